@@ -1,0 +1,1 @@
+"""A series to Weibull fits, shear, density, energy and cost."""

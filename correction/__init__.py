@@ -1,0 +1,1 @@
+"""Observations and a reference to a long-term series and its skill."""

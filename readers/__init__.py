@@ -1,0 +1,1 @@
+"""Bytes to records: station files and reanalysis grids."""

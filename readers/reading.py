@@ -1,0 +1,31 @@
+"""What comes of reading a station file."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from wind.flags import Flag
+from wind.records import Records
+from wind.stations import Station
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One station's records from one file, in the kept units and in UTC.
+
+    `station` holds what the file says of itself; its id comes from the file's name when the file
+    gives none. `first` and `last` are the earliest and latest stamps in the file's own clock.
+    `rows` counts the rows that were read and `skipped_lines` the broken ones, which `warnings`
+    show by number. `flags` are the provider's own. `date_order` is the one that the dates turned
+    out to have, where they needed one.
+    """
+
+    format: str
+    station: Station
+    records: Records
+    rows: int
+    first: datetime
+    last: datetime
+    warnings: tuple[str, ...] = ()
+    skipped_lines: int = 0
+    flags: tuple[Flag, ...] = ()
+    date_order: str | None = None

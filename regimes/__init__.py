@@ -1,0 +1,1 @@
+"""Fields to synoptic states, and stations to wind regions."""

@@ -1,0 +1,1 @@
+"""Everything that touches the world: store, pipeline, scheduler, web, API, command line."""

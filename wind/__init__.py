@@ -1,0 +1,1 @@
+"""The shared vocabulary: channels, records, units, directions, flags and errors."""

@@ -1,0 +1,66 @@
+"""Means over hours, with directions averaged on the circle."""
+
+import numpy as np
+import pandas as pd
+
+from wind.arrays import Floats, Ints
+from wind.directions import wrap
+from wind.records import Records
+from wind.times import HOUR_S, time_index
+
+# Four of an hour's six 10-minute records.
+HOURLY_COVERAGE = 2 / 3
+# At this step or more, a record is an hour's one report.
+_ONE_REPORT_S = 45 * 60
+
+
+def wind_directions(records: Records, vane: str, cup: str | None = None) -> Floats:
+    """Return a vane's directions, NaN in a calm. `cup` defaults to the nearest anemometer."""
+    nearest = records.nearest(records.channel(vane), "speed")
+    cup = cup or (nearest.name if nearest else None)
+    values = records.values(vane)
+    return np.where(records.values(cup) == 0, np.nan, values) if cup else values
+
+
+def binned_means(bins: Ints, values: Floats, weights: Floats, *, bearing: bool = False) -> Floats:
+    """Return the weighted mean of the values in each bin from 0 up; NaN where a bin has none."""
+    weights = np.where(np.isnan(values), 0.0, weights)
+    values = np.nan_to_num(values)
+    if bearing:
+        angle = np.radians(values)
+        east, north = (np.bincount(bins, weights * part(angle)) for part in (np.sin, np.cos))
+        mean = wrap(np.round(np.degrees(np.arctan2(east, north)), 9))
+        return np.where(np.hypot(east, north) > 1e-9, mean, np.nan)
+    with np.errstate(invalid="ignore"):
+        return np.bincount(bins, weights * values) / np.bincount(bins, weights)
+
+
+def hourly_means(
+    records: Records, values: Floats, *, bearing: bool = False, coverage: float = HOURLY_COVERAGE
+) -> pd.Series:
+    """Return the mean of `values`, one for each row of `records`, in every hour that they span.
+
+    An hour is NaN unless `coverage` of it has values. One report an hour or fewer, such as an
+    airport's at :51, counts for the nearest hour.
+    """
+    if not len(values):
+        return pd.Series([], time_index(records.seconds), dtype=float)
+    single = records.steps_s >= _ONE_REPORT_S
+    hours = (records.seconds + np.where(single, HOUR_S // 2 - 1, 0)) // HOUR_S
+    shares = np.where(single, 1.0, records.steps_s / HOUR_S)
+    bins = hours - hours.min()
+    means = binned_means(bins, values, shares, bearing=bearing)
+    means[np.bincount(bins, shares * ~np.isnan(values)) < coverage - 1e-9] = np.nan
+    return pd.Series(means, time_index((hours.min() + np.arange(len(means))) * HOUR_S))
+
+
+def hourly_wind(
+    records: Records, cup: str, vane: str | None, coverage: float = HOURLY_COVERAGE
+) -> pd.DataFrame:
+    """Return hourly `speed` and `direction`. Any record that is not calm gives a direction."""
+    speed = hourly_means(records, records.values(cup), coverage=coverage)
+    if vane is None:
+        return pd.DataFrame({"speed": speed, "direction": np.nan})
+    directions = wind_directions(records, vane, cup)
+    direction = hourly_means(records, directions, bearing=True, coverage=0.0)
+    return pd.DataFrame({"speed": speed, "direction": direction})

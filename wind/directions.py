@@ -1,0 +1,46 @@
+"""Directions: degrees clockwise from north that the wind comes from. A calm has none (NaN)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wind.arrays import Floats, Ints
+
+
+def wrap(degrees: ArrayLike) -> Floats:
+    """Return the same directions from 0 up to, but not including, 360."""
+    # The second pass catches tiny negative angles, which the first rounds to 360.
+    return np.asarray(degrees, dtype=np.float64) % 360.0 % 360.0
+
+
+def turn(origin: ArrayLike, target: ArrayLike) -> Floats:
+    """Return the shortest turn from `origin` to `target`, clockwise positive, in [−180, 180)."""
+    return wrap(np.subtract(target, origin) + 180.0) - 180.0
+
+
+def components(speed: ArrayLike, direction: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the eastward and northward parts (u, v) of a wind. A calm gives zeros."""
+    size = np.asarray(speed, dtype=np.float64)
+    angle = np.radians(np.where(size == 0, 0.0, direction))
+    return -size * np.sin(angle), -size * np.cos(angle)
+
+
+def from_components(u: ArrayLike, v: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the speed and direction of a wind with eastward part `u` and northward part `v`."""
+    east, north = np.asarray(u, dtype=np.float64), np.asarray(v, dtype=np.float64)
+    speed = np.hypot(east, north)
+    return speed, np.where(speed > 0, wrap(np.degrees(np.arctan2(-east, -north))), np.nan)
+
+
+def circular_mean(direction: ArrayLike, weights: ArrayLike = 1.0) -> float:
+    """Return the mean on the circle, leaving out NaN; NaN when there is none or they cancel."""
+    angle = np.radians(np.asarray(direction, dtype=np.float64))
+    east, north = np.nansum(np.sin(angle) * weights), np.nansum(np.cos(angle) * weights)
+    if np.hypot(east, north) < 1e-9:
+        return float("nan")
+    return float(wrap(np.round(np.degrees(np.arctan2(east, north)), 9)))
+
+
+def sector_of(direction: ArrayLike, sectors: int) -> Ints:
+    """Return each direction's sector, the first being centred on north; −1 where there is none."""
+    place = wrap(np.add(direction, 180.0 / sectors)) * sectors / 360.0
+    return np.where(np.isnan(place), -1, place).astype(np.int64)

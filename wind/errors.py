@@ -1,0 +1,42 @@
+"""Errors that are shown to people as they stand, never as a traceback."""
+
+
+class WindkeepError(Exception):
+    """A failure whose message says what went wrong and the way out."""
+
+
+class InputError(WindkeepError):
+    """Input that cannot be used. Trying again will not help until it changes.
+
+    `field` names the option or request field at fault, where there is one.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        field: str | None = None,
+    ) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+        self.file, self.line, self.field = file, line, field
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.file, self.line and f"line {self.line}") if part)
+        sentences = " ".join(_sentence(part) for part in (self.cause, self.remedy) if part)
+        return f"{place}: {sentences}" if place else sentences
+
+
+class NotFoundError(InputError):
+    """A station, channel, flag, file or result that does not exist."""
+
+
+class UnavailableError(WindkeepError):
+    """A passing fault, such as a database that is down. Trying again may help."""
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else f"{text}."

@@ -1,0 +1,52 @@
+"""Which anemometer and vane stand for a station."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wind.channels import Channel, Kind
+from wind.errors import InputError
+from wind.records import Records, height_gap
+
+# A sensor is sound when it has this share of the clean values that the best of its kind has.
+SOUND_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class WindSensors:
+    """An anemometer and, where the station has one, a vane."""
+
+    cup: Channel
+    vane: Channel | None
+
+
+def choose_sensors(clean: Records, cup: str | None = None, vane: str | None = None) -> WindSensors:
+    """Take the named channels, else the highest sound anemometer and the sound vane nearest it."""
+    cups = [_named(clean, cup, "speed", "channel")] if cup else _sound(clean, "speed")
+    if not cups:
+        raise InputError(
+            "No anemometer has clean values",
+            "See `windkeep flags`, or name the speed column with --column NAME=speed",
+        )
+    top = min(cups, key=lambda c: np.inf if c.height_m is None else -c.height_m)
+    if vane:
+        return WindSensors(top, _named(clean, vane, "direction", "direction_channel"))
+    vanes = _sound(clean, "direction")
+    return WindSensors(top, min(vanes, key=lambda c: height_gap(c, top), default=None))
+
+
+def _sound(clean: Records, kind: Kind) -> list[Channel]:
+    """Return the sound mean channels of a kind, the fullest first."""
+    counts = {c: int(clean.frame[c.name].count()) for c in clean.of_kind(kind)}
+    enough = max(1, SOUND_SHARE * max(counts.values(), default=0))
+    return sorted((c for c in counts if counts[c] >= enough), key=lambda c: -counts[c])
+
+
+def _named(clean: Records, name: str, kind: Kind, field: str) -> Channel:
+    channel = clean.channel(name)
+    if channel.kind != kind:
+        others = ", ".join(c.name for c in clean.of_kind(kind)) or "none"
+        raise InputError(
+            f"Channel {name!r} is not a {kind}", f"The {kind} channels: {others}", field=field
+        )
+    return channel

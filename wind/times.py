@@ -1,0 +1,101 @@
+"""Stamps, steps and clocks. Stamps are whole seconds in UTC, at the start of their interval."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from wind.arrays import Ints
+from wind.errors import InputError
+
+HOUR_S = 3600
+DAY_S = 86400
+
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
+_STEPS_IN_WINDOW = 25
+
+
+def time_index(seconds: Ints) -> pd.DatetimeIndex:
+    """Return the UTC index, named `time`, of seconds since 1970."""
+    stamps = (np.asarray(seconds, dtype=np.int64) * 1_000_000).view("datetime64[us]")
+    return pd.DatetimeIndex(stamps, name="time").tz_localize("UTC")
+
+
+def epoch_seconds(index: pd.DatetimeIndex) -> Ints:
+    """Return seconds since 1970, whatever the resolution of the index."""
+    ticks = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}[index.unit]
+    return np.asarray(index.asi8 // ticks, dtype=np.int64)
+
+
+def timestamp(seconds: float) -> pd.Timestamp:
+    """Return the UTC stamp of seconds since 1970."""
+    return pd.Timestamp(int(seconds) * 1_000_000, unit="us", tz="UTC")
+
+
+def iso(moment: datetime) -> str:
+    """Write a zone-aware moment as `2016-01-09T15:30:00Z`."""
+    return moment.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
+
+
+def parse_time(text: str, field: str = "time") -> pd.Timestamp:
+    """Read an ISO 8601 time, date, month or year. Without an offset it is UTC."""
+    whole = text.strip()
+    whole += "-01-01" if re.fullmatch(r"\d{4}", whole) else ""
+    whole += "-01" if re.fullmatch(r"\d{4}-\d\d", whole) else ""
+    try:
+        moment = datetime.fromisoformat(whole)
+        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{field} {text!r} is not an ISO 8601 time",
+            "Write it like 2016-01-09 or 2016-01-09T15:30:00Z",
+            field=field,
+        ) from None
+    return pd.Timestamp(moment)
+
+
+def parse_zone(name: str) -> tzinfo:
+    """Read an IANA zone name or a fixed offset such as `+02:00`."""
+    offset = _OFFSET.fullmatch(name.strip())
+    if offset and int(offset[2]) <= 14:
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-size if offset[1] == "-" else size)
+    if name.strip().upper() in {"UTC", "GMT", "Z"}:
+        return UTC
+    try:
+        return ZoneInfo(name.strip())
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(
+            f"{name!r} is not a time zone",
+            "Give an IANA name such as Europe/Paris, or an offset such as +02:00",
+            field="timezone",
+        ) from None
+
+
+def usual_step(seconds: Ints) -> int:
+    """Return the commonest spacing of rising stamps, in seconds; an hour for a lone stamp."""
+    if len(seconds) < 2:
+        return HOUR_S
+    spacings, counts = np.unique(np.diff(seconds), return_counts=True)
+    return int(spacings[counts.argmax()])
+
+
+def local_steps(seconds: Ints) -> Ints:
+    """Return the time step in force at each stamp, in seconds.
+
+    It is the median of the nearby spacings, so gaps and extra reports leave it alone while a
+    logger that moves from hourly to 10-minute records changes it.
+    """
+    spacings = np.diff(seconds)
+    if len(spacings) < _STEPS_IN_WINDOW or (spacings == spacings[0]).all():
+        return np.full(len(seconds), usual_step(seconds), dtype=np.int64)
+    half = _STEPS_IN_WINDOW // 2
+    padded = np.pad(np.append(spacings, spacings[-1]), half, mode="reflect")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, _STEPS_IN_WINDOW)
+    changes = np.concatenate([[0], np.cumsum(np.diff(padded) != 0)])
+    uneven = np.flatnonzero(changes[2 * half :] != changes[: -2 * half])
+    steps = padded[half:-half].copy()
+    steps[uneven] = np.partition(windows[uneven], half, axis=1)[:, half]
+    return steps
