@@ -1,0 +1,1 @@
+"""Reanalysis grids in netCDF and GRIB: references at stations, and fields for regimes."""

@@ -1,0 +1,111 @@
+"""What a set of downloads holds: every layer of every file, before any value is read."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from readers.grids.files import GridFile, files_under, grid_files
+from readers.grids.layers import MONTH_S, Contents, Layer
+from wind.errors import InputError
+from wind.fields import Grid
+from wind.times import time_index, usual_step
+
+_NAMES_SHOWN = 3
+_VARIABLES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The layers of some files. Layers on the same cells share one `Grid` object.
+
+    `workspace` is a folder for temporary files that lasts as long as the catalogue is open.
+    """
+
+    layers: tuple[Layer, ...]
+    notes: tuple[str, ...]
+    files: tuple[GridFile, ...]
+    workspace: Path
+
+    def holding(self) -> str:
+        """Say what the files hold, for a message about what they lack."""
+        levels: dict[str, dict[str, None]] = defaultdict(dict)
+        for layer in self.layers:
+            if layer.level.value is not None:
+                levels[layer.name][str(layer.level)] = None
+        names = dict.fromkeys(layer.name for layer in self.layers)
+        found = [f"{n} ({', '.join(levels[n])})" if levels[n] else n for n in names]
+        held = f"Found: {some_of(found, _VARIABLES_SHOWN)}" if found else "No variable was found"
+        return ". ".join((held, *self.notes))
+
+    @property
+    def place(self) -> str:
+        """The files' names, shortened for a message."""
+        return some_of(file.name for file in self.files)
+
+
+@contextmanager
+def open_grids(paths: Iterable[Path]) -> Iterator[Catalogue]:
+    """List the grids in files, folders and archives. One damaged file refuses them all."""
+    given = list(paths)
+    with TemporaryDirectory(prefix="windkeep-grids-") as folder:
+        found = {path: grid_files(path, Path(folder)) for path in files_under(given)}
+        files = [file for inside in found.values() for file in inside]
+        strangers = [path for path, inside in found.items() if not inside]
+        if not files or any(path in given for path in strangers):
+            raise InputError(
+                "No netCDF or GRIB data was found",
+                "A failed download is often an empty file or a web page: fetch it again",
+                file=some_of(str(path) for path in given if path in strangers or not files),
+            )
+        layers: list[Layer] = []
+        about: dict[str, list[str]] = defaultdict(list)
+        for path in strangers:
+            about["Passed over, as neither netCDF nor GRIB"].append(path.name)
+        grids: list[Grid] = []
+        for file in files:
+            contents = _contents(file)
+            layers += [replace(x, grid=_shared(x.grid, grids)) for x in contents.layers]
+            for note in contents.notes:
+                about[note].append(file.name)
+        notes = tuple(f"{some_of(names)}: {note}" for note, names in about.items())
+        yield Catalogue(tuple(layers), notes, tuple(files), Path(folder))
+
+
+def is_monthly(layer: Layer) -> bool:
+    """Whether a layer holds monthly means, plain or for each hour of the day."""
+    stamps = layer.stamps
+    if stamps.mean_s >= MONTH_S:
+        return True
+    seconds = stamps.seconds.copy()
+    seconds.sort()
+    if len(seconds) < 2 or seconds[-1] - seconds[0] < MONTH_S:
+        return False
+    return usual_step(seconds) >= MONTH_S or bool((time_index(seconds).day == 1).all())
+
+
+def some_of(names: Iterable[str], shown: int = _NAMES_SHOWN) -> str:
+    """List the first few distinct names, and count the rest."""
+    distinct: Sequence[str] = list(dict.fromkeys(names))
+    rest = len(distinct) - shown
+    return ", ".join(distinct[:shown]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def _contents(file: GridFile) -> Contents:
+    # Each library takes a good part of a second to load.
+    if file.format == "grib":
+        from readers.grids.grib import grib_contents
+
+        return grib_contents(file)
+    from readers.grids.netcdf import netcdf_contents
+
+    return netcdf_contents(file)
+
+
+def _shared(grid: Grid, known: list[Grid]) -> Grid:
+    same = next((other for other in reversed(known) if other.same_as(grid)), None)
+    if same is None:
+        known.append(grid)
+    return same or grid
