@@ -1,0 +1,143 @@
+"""Air density, from the best of what a station knows. Dry air: ρ = p/(RT)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from climate.series import WindSeries, group_means, month_hours
+from wind.arrays import Floats, Ints
+from wind.units import GRAVITY_MS2, ZERO_CELSIUS_K
+
+STANDARD_DENSITY = 1.225  # kg/m³
+# The International Standard Atmosphere.
+_GAS_CONSTANT = 287.05  # J/(kg K)
+_SEA_LEVEL_HPA = 1013.25
+_SEA_LEVEL_K = 288.15
+_LAPSE_K_PER_M = 0.0065
+_SCREEN_HEIGHT_M = 2.0
+# Values beyond these are a sensor's faults, not weather.
+_TEMPERATURES_C = (-80.0, 60.0)
+_PRESSURES_HPA = (450.0, 1100.0)
+_PRESSURE_SWING_HPA = 80.0
+# From this elevation up, a station's own pressure can be told from one reduced to sea level.
+_TELLING_ELEVATION_M = 150.0
+
+
+@dataclass(frozen=True, eq=False)
+class AirReadings:
+    """Temperatures (°C) or pressures (hPa), and what to call their source."""
+
+    source: str
+    seconds: Ints
+    values: Floats
+    height_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Air:
+    """What is known of the air at a station, the best source first. `stated` overrides all."""
+
+    temperatures: tuple[AirReadings, ...] = ()
+    pressures: tuple[AirReadings, ...] = ()
+    elevation_m: float | None = None
+    stated: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """A density in kg/m³ for each value of a series, and where it came from."""
+
+    values: Floats
+    source: str
+
+
+def dry_density(pressure_hpa: Floats, temperature_k: Floats) -> Floats:
+    """Return the density of dry air in kg/m³."""
+    return 100 * pressure_hpa / (_GAS_CONSTANT * temperature_k)
+
+
+def pressure_above(pressure_hpa: Floats | float, rise_m: float, top_k: Floats) -> Floats:
+    """Return the pressure `rise_m` higher up, where the temperature is `top_k` (barometric)."""
+    layer_k = top_k + _LAPSE_K_PER_M * rise_m / 2
+    return np.asarray(pressure_hpa * np.exp(-GRAVITY_MS2 * rise_m / (_GAS_CONSTANT * layer_k)))
+
+
+def air_density(air: Air, series: WindSeries) -> Density:
+    """Return the density at the series' height and times."""
+    count = len(series.speed)
+    if air.stated is not None:
+        return Density(np.full(count, air.stated), "as stated")
+    temperature = _first_usable(air.temperatures, *_TEMPERATURES_C)
+    pressure = _first_usable(air.pressures, *_PRESSURES_HPA, swing=_PRESSURE_SWING_HPA)
+    if temperature is None and pressure is None and air.elevation_m is None:
+        source = "assumed, as no temperature, pressure or elevation is known"
+        return Density(np.full(count, STANDARD_DENSITY), source)
+    height = series.height_m or _SCREEN_HEIGHT_M
+    kelvin, warmth = _temperature_at(temperature, series, height, air.elevation_m or 0.0)
+    hpa, weight = _pressure_at(pressure, series, height, air.elevation_m, kelvin)
+    return Density(dry_density(hpa, kelvin), f"from {warmth} and {weight}")
+
+
+def _temperature_at(
+    readings: AirReadings | None, series: WindSeries, height: float, elevation: float
+) -> tuple[Floats, str]:
+    if readings is None:
+        standard = _SEA_LEVEL_K - _LAPSE_K_PER_M * (elevation + height)
+        source = f"an assumed {standard - ZERO_CELSIUS_K:.1f} °C"
+        return np.full(len(series.speed), standard), source
+    celsius, source = _at_times_of(readings, series)
+    rise = height - (readings.height_m or _SCREEN_HEIGHT_M)
+    return celsius + ZERO_CELSIUS_K - _LAPSE_K_PER_M * rise, source
+
+
+def _pressure_at(
+    readings: AirReadings | None,
+    series: WindSeries,
+    height: float,
+    elevation: float | None,
+    kelvin: Floats,
+) -> tuple[Floats, str]:
+    altitude = (elevation or 0.0) + height
+    if readings is None:
+        place = "an assumed elevation of 0 m" if elevation is None else f"{elevation:g} m"
+        return pressure_above(_SEA_LEVEL_HPA, altitude, kelvin), f"standard pressure for {place}"
+    hpa, source = _at_times_of(readings, series)
+    if _is_reduced(float(np.median(hpa)), elevation or 0.0):
+        return pressure_above(hpa, altitude, kelvin), f"{source}, taken as reduced to sea level"
+    return pressure_above(hpa, height - (readings.height_m or _SCREEN_HEIGHT_M), kelvin), source
+
+
+def _is_reduced(usual_hpa: float, elevation: float) -> bool:
+    """Whether a barometer reads more like sea level than like its own elevation."""
+    expected = pressure_above(_SEA_LEVEL_HPA, elevation, np.array(_SEA_LEVEL_K))
+    return elevation >= _TELLING_ELEVATION_M and usual_hpa > (float(expected) + _SEA_LEVEL_HPA) / 2
+
+
+def _first_usable(
+    sources: tuple[AirReadings, ...], low: float, high: float, swing: float = np.inf
+) -> AirReadings | None:
+    """Return the believable values of the first source that mostly has such."""
+    for readings in sources:
+        values = readings.values
+        kept = (values >= low) & (values <= high)
+        if 2 * kept.sum() > np.isfinite(values).sum():
+            kept &= np.abs(values - np.quantile(values[kept], 0.5, method="lower")) <= swing
+            return AirReadings(
+                readings.source, readings.seconds[kept], values[kept], readings.height_m
+            )
+    return None
+
+
+def _at_times_of(readings: AirReadings, series: WindSeries) -> tuple[Floats, str]:
+    """Return the reading at each stamp, else the mean for its month and hour, else the mean."""
+    place = np.searchsorted(readings.seconds, series.seconds).clip(max=len(readings.seconds) - 1)
+    read = readings.seconds[place] == series.seconds
+    if read.all():
+        return readings.values[place], readings.source
+    cells = month_hours(readings.seconds, series.offset)
+    usual = group_means(cells, readings.values, np.ones(len(cells)), 12 * 24)
+    usual = np.nan_to_num(usual, nan=float(readings.values.mean()))
+    values = np.where(read, readings.values[place], usual[series.months % 12 * 24 + series.hours])
+    filled = series.mean(~read)
+    note = f" (its month-by-hour means for {filled:.0%} of the time)" if filled >= 0.01 else ""
+    return values, readings.source + note

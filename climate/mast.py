@@ -1,0 +1,107 @@
+"""What only a station's own records show: turbulence, shear and the tower's shadow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from climate.cups import Level, cup_speeds, mast_levels, single_level
+from climate.series import local_hours
+from climate.shear import LEAST_HEIGHT_RATIO, Shear, measured_shear, shear_levels, spans_heights
+from climate.turbulence import IEC_STEP_S, Turbulence, turbulence
+from wind.arrays import Floats
+from wind.averaging import wind_directions
+from wind.errors import InputError
+from wind.records import Records
+from wind.sensors import WindSensors, choose_sensors
+
+
+@dataclass(frozen=True)
+class CupPair:
+    """Two cups at one height, with the means of each and of both merged, while both worked."""
+
+    height_m: float
+    channels: tuple[str, ...]
+    wakes_deg: tuple[float | None, ...]
+    means: tuple[float, ...]
+    merged_mean: float
+
+
+class Mast:
+    """A station's records, seen from the anemometer and vane that stand for it."""
+
+    def __init__(self, records: Records, sensors: WindSensors, offset: timedelta) -> None:
+        self.records, self.sensors, self.offset = records, sensors, offset
+        self.direction = self._directions()
+        self.levels = mast_levels(records, self.direction)
+
+    def merged_level(self) -> Level:
+        """Return the anemometer merged with its partner."""
+        name = self.sensors.cup.name
+        for level in self.levels:
+            if name in level.channels and len(level.channels) > 1:
+                return level
+        raise InputError(
+            f"Channel {name!r} has no second anemometer at its height to merge with",
+            "Leave out --merge-cups, or give the heights with --column NAME=speed@HEIGHT",
+            field="merge_cups",
+        )
+
+    def pairs(self) -> tuple[CupPair, ...]:
+        """Return the heights that have two cups working at once."""
+        pairs = []
+        for level in (level for level in self.levels if len(level.channels) > 1):
+            speeds = [cup_speeds(self.records, self.records.channel(n)) for n in level.channels]
+            both = np.isfinite(speeds).all(axis=0)
+            if both.any():
+                means = tuple(float(speed[both].mean()) for speed in speeds)
+                merged = float(level.speed[both].mean())
+                pairs.append(
+                    CupPair(level.height_m, level.channels, level.wakes_deg, means, merged)
+                )
+        return tuple(pairs)
+
+    def shear(self, sectors: int, channels: Sequence[str] = ()) -> Shear | None:
+        """Return the shear between the named anemometers, else between the mast's levels."""
+        levels = self._named_levels(channels) if channels else shear_levels(self.levels)
+        hours = local_hours(self.records.seconds, self.offset)
+        shear = measured_shear(levels, self.direction, hours, sectors)
+        if channels and shear is None:
+            raise InputError(
+                f"{', '.join(channels)} have too few records with wind at the same time",
+                "Name other anemometers",
+                field="shear_channels",
+            )
+        return shear
+
+    def turbulence(self, sectors: int) -> Turbulence | None:
+        """Return the anemometer's turbulence, from the records that last 10 minutes."""
+        cup = self.sensors.cup
+        deviation = self.records.companion(cup, "sd")
+        if deviation is None:
+            return None
+        # A longer record's deviation holds the weather's drift too; a shorter one misses eddies.
+        sd = np.where(
+            self.records.steps_s == IEC_STEP_S, self.records.values(deviation.name), np.nan
+        )
+        return turbulence(cup.name, self.records.values(cup.name), sd, self.direction, sectors)
+
+    def _directions(self) -> Floats:
+        if self.sensors.vane is None:
+            return np.full(len(self.records.seconds), np.nan)
+        direction = wind_directions(self.records, self.sensors.vane.name, self.sensors.cup.name)
+        return np.where((direction >= 0) & (direction <= 360), direction, np.nan)
+
+    def _named_levels(self, names: Sequence[str]) -> list[Level]:
+        cups = [choose_sensors(self.records, name).cup for name in names]
+        levels = [single_level(self.records, cup) for cup in cups]
+        if not all(cup.height_m for cup in cups) or not spans_heights(levels):
+            heights = (f"{c.name} at {f'{c.height_m:g} m' if c.height_m else '?'}" for c in cups)
+            raise InputError(
+                "Shear needs anemometers at two known heights or more, the top at least "
+                f"{LEAST_HEIGHT_RATIO:g} times the lowest, but got {', '.join(heights)}",
+                "Name one at another height",
+                field="shear_channels",
+            )
+        return levels
