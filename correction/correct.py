@@ -1,0 +1,186 @@
+"""The whole correction of one station: pair, cross-validate, choose, fit, apply and prove."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from correction.cautions import pairing_cautions, period_cautions, skill_cautions
+from correction.fitting import Fitter, block_unit
+from correction.hours import Hours, Wind
+from correction.long_term import long_term
+from correction.methods.table import AUTO, METHODS, methods_to_try
+from correction.pairing import (
+    Pairing,
+    best_pairing,
+    on_rows,
+    shared_rows,
+    split_records,
+    station_hours,
+)
+from correction.result import Candidate, Correction, Proof, Skill
+from correction.scores import Scores, score
+from correction.settings import Settings
+from correction.stability import reference_changes
+from correction.training_length import skill_by_length
+from wind.arrays import Ints
+from wind.errors import InputError
+from wind.records import Records
+from wind.references import Reference
+from wind.sensors import WindSensors, choose_sensors
+from wind.times import HOUR_S, time_index, timestamp
+
+_LEAST_HELD_OUT_HOURS = 24
+
+
+def correct(
+    clean: Records,
+    references: Sequence[Reference],
+    settings: Settings,
+    standard_offset: timedelta = timedelta(),
+) -> Correction:
+    """Correct the best of a station's references to its clean records.
+
+    `standard_offset` is the station's local standard time less UTC.
+    """
+    names = methods_to_try(settings)
+    offset_h = int(np.floor(standard_offset / timedelta(hours=1) + 0.5))
+    early, late = split_records(clean, settings)
+    sensors = choose_sensors(early, settings.channel, settings.direction_channel)
+    pairing = best_pairing(
+        _training_hours(early, sensors, settings), references, settings, offset_h
+    )
+    reference, training = pairing.reference, pairing.training
+    known = np.flatnonzero(~np.isnan(reference.wind.speed))
+    period = _long_term_rows(reference, known, settings)
+
+    fitters = {name: fitter_for(name, pairing, settings) for name in names}
+    observed = pairing.observed.at(training)
+    candidates = tuple(_candidate(name, fitters[name], training, observed) for name in names)
+    chosen = _choose(candidates, settings.method)
+    wind = _on_every_row(fitters[chosen.method].wind(training, known), known, len(reference))
+
+    held_out = _held_out(late, sensors, reference, wind, settings) if late else None
+    climate = long_term(pairing.lagged, period, wind.speed[period], training, observed.speed)
+    relied_on = known[
+        (known >= min(period[0], training[0])) & (known <= max(period[-1], training[-1]))
+    ]
+    changes = reference_changes(reference, relied_on, pairing.source.seams)
+    warnings = (
+        *pairing_cautions(pairing),
+        *period_cautions(climate, changes),
+        *skill_cautions(held_out.corrected if held_out else None, settings),
+    )
+    proof = Proof(
+        method=chosen.method,
+        channel=sensors.cup.name,
+        direction_channel=sensors.vane.name if sensors.vane else None,
+        height_m=sensors.cup.height_m,
+        reference=pairing.source.name,
+        utc_offset_hours=offset_h,
+        lag=pairing.lag,
+        blocks=block_unit(reference.calendar, training),
+        cross_validation=_skill(reference, training, observed, chosen.scores),
+        held_out=held_out,
+        candidates=candidates,
+        long_term=climate,
+        training_length=skill_by_length(fitters[chosen.method], training),
+        reference_changes=changes,
+        warnings=warnings,
+    )
+    return Correction(_series(reference, wind, settings), proof)
+
+
+def fitter_for(name: str, pairing: Pairing, settings: Settings) -> Fitter:
+    """Return a method, by its name, ready to be fitted to a pairing."""
+    method = METHODS[name](pairing.lagged, settings)
+    return Fitter(method, pairing.lagged, pairing.observed, settings.least_error)
+
+
+def cost(scores: Scores) -> float:
+    """Return the RMSE, raised by a hundredth for each hundredth that the distribution is off."""
+    shape = scores.distribution_error or scores.speed_distribution_error
+    return scores.rmse * (1 + shape + abs(scores.power_density_error))
+
+
+def _training_hours(early: Records, sensors: WindSensors, settings: Settings) -> pd.DataFrame:
+    hourly = station_hours(early, sensors, settings.coverage)
+    if settings.train_until:
+        hourly = hourly[hourly.index < settings.train_until]
+    if hourly["speed"].notna().any():
+        return hourly
+    cup = sensors.cup.name
+    if not early.frame[cup].count():
+        raise InputError(f"{cup} has no clean values to fit", "Choose another with --channel")
+    raise InputError(
+        f"{cup} gives no hourly means: it has daily values only, or too few in each hour",
+        "A correction needs several values a day; for thin hours, lower --coverage",
+    )
+
+
+def _candidate(name: str, fitter: Fitter, training: Ints, observed: Wind) -> Candidate:
+    cycle = fitter.reference.calendar.cycle[training]
+    scores = score(fitter.cross_validated(training), observed, cycle)
+    return Candidate(name, cost(scores), scores)
+
+
+def _choose(candidates: Sequence[Candidate], method: str) -> Candidate:
+    allowed = [each for each in candidates if method in (AUTO, each.method)]
+    return min(allowed, key=lambda each: each.cost)
+
+
+def _on_every_row(wind: Wind, rows: Ints, count: int) -> Wind:
+    speed, direction = np.full((2, count), np.nan)
+    speed[rows], direction[rows] = wind.speed, wind.direction
+    return Wind(speed, direction)
+
+
+def _skill(reference: Hours, rows: Ints, observed: Wind, corrected: Scores) -> Skill:
+    before = score(reference.wind.at(rows), observed, reference.calendar.cycle[rows])
+    start, last = reference.seconds(rows[[0, -1]])
+    return Skill(timestamp(start), timestamp(last + HOUR_S), before, corrected)
+
+
+def _held_out(
+    late: Records, sensors: WindSensors, reference: Hours, wind: Wind, settings: Settings
+) -> Skill | None:
+    measured = on_rows(station_hours(late, sensors, settings.coverage), reference)
+    rows = shared_rows(reference, measured)
+    rows = rows[rows >= _row_at(reference, settings.train_until, 0)]
+    if len(rows) < _LEAST_HELD_OUT_HOURS:
+        return None
+    observed = measured.at(rows)
+    corrected = score(wind.at(rows), observed, reference.calendar.cycle[rows])
+    return _skill(reference, rows, observed, corrected)
+
+
+def _row_at(reference: Hours, moment: datetime | None, otherwise: int) -> int:
+    """Return the first row at or after a moment, kept within the reference."""
+    if moment is None:
+        return otherwise
+    row = np.ceil(moment.timestamp() / HOUR_S) - reference.first_hour
+    return int(np.clip(row, 0, len(reference)))
+
+
+def _long_term_span(reference: Hours, settings: Settings) -> tuple[int, int]:
+    start = _row_at(reference, settings.long_term_start, 0)
+    return start, _row_at(reference, settings.long_term_end, len(reference))
+
+
+def _long_term_rows(reference: Hours, known: Ints, settings: Settings) -> Ints:
+    first, stop = np.searchsorted(known, _long_term_span(reference, settings))
+    if first == stop:
+        start, end = map(timestamp, reference.seconds(known[[0, -1]]))
+        raise InputError(
+            "The reference has nothing in the long-term period",
+            f"Choose a period within {start:%Y-%m-%d} to {end:%Y-%m-%d}",
+            field="long_term_start",
+        )
+    return known[first:stop]
+
+
+def _series(reference: Hours, wind: Wind, settings: Settings) -> pd.DataFrame:
+    start, stop = _long_term_span(reference, settings)
+    columns = {"speed": wind.speed[start:stop], "direction": wind.direction[start:stop]}
+    return pd.DataFrame(columns, time_index(reference.seconds(np.arange(start, stop))))

@@ -1,0 +1,75 @@
+"""Fits a method to some hours and estimates others: once, or in turn for cross-validation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from correction.hours import Calendar, Hours, Wind, on_compass
+from correction.methods.interface import Estimate, Method
+from correction.spread import with_observed_spread
+from wind.arrays import Floats, Ints
+
+# Five shares no factor with 12, so that a fold of months meets every season.
+FOLDS = 5
+# From this many months on, a held-out month leaves the same month of another year to train on.
+_MONTHS_FOR_MONTH_BLOCKS = 24
+# Fewer hours than two days' cannot say how a vane is turned.
+LEAST_DIRECTION_HOURS = 48
+
+
+@dataclass(frozen=True, eq=False)
+class Fitter:
+    """A method with its lagged reference, and the station's wind on the same rows."""
+
+    method: Method
+    reference: Hours
+    observed: Wind
+    least_error: bool
+
+    def speed(self, training: Ints) -> Estimate:
+        """Fit the speeds of the training rows."""
+        observed = self.observed.speed[training]
+        fit = self.method.fit_speed(training, observed)
+        if self.least_error:
+            return lambda at: np.maximum(fit(at), 0.0)
+        return with_observed_spread(fit, training, observed, self.reference.calendar.hour)
+
+    def wind(self, training: Ints, at: Ints) -> Wind:
+        """Fit the training rows, and return the wind in the rows `at`."""
+        speed = self.speed(training)(at)
+        unknown = (speed == 0) | np.isnan(self.reference.wind.direction[at])
+        return Wind(speed, np.where(unknown, np.nan, self._direction(training, at)))
+
+    def cross_validated(self, rows: Ints) -> Wind:
+        """Return the wind in `rows`, each estimated by a fit that saw nothing of its block."""
+        fold = folds(self.reference.calendar, rows)
+        speed, direction = np.empty(len(rows)), np.empty(len(rows))
+        for number in range(FOLDS):
+            held = fold == number
+            wind = self.wind(rows[~held], rows[held])
+            speed[held], direction[held] = wind.speed, wind.direction
+        return Wind(speed, direction)
+
+    def _direction(self, training: Ints, at: Ints) -> Floats:
+        rows = with_directions(self.reference.wind, self.observed, training)
+        if len(rows) < LEAST_DIRECTION_HOURS:
+            return self.reference.wind.direction[at]
+        return on_compass(self.method.fit_direction(rows, self.observed.at(rows))(at))
+
+
+def with_directions(reference: Wind, observed: Wind, rows: Ints) -> Ints:
+    """Return those of the rows in which both winds have a direction."""
+    return rows[~np.isnan(reference.direction[rows] + observed.direction[rows])]
+
+
+def block_unit(calendar: Calendar, rows: Ints) -> str:
+    """Return what cross-validation holds out whole: `month` or `week`."""
+    months = np.count_nonzero(np.diff(calendar.month[rows])) + 1
+    return "month" if months >= _MONTHS_FOR_MONTH_BLOCKS else "week"
+
+
+def folds(calendar: Calendar, rows: Ints) -> Ints:
+    """Deal whole weeks or months to the folds in turn. Hours alone would leak their weather."""
+    monthly = block_unit(calendar, rows) == "month"
+    block = calendar.month[rows] if monthly else calendar.day[rows] // 7
+    return np.cumsum(np.diff(block, prepend=block[0]) != 0) % FOLDS

@@ -1,0 +1,181 @@
+"""The reference on an even hourly grid. A row number stands for an hour throughout the package."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from wind.arrays import Floats, Ints
+from wind.averaging import binned_means
+from wind.directions import components, from_components
+from wind.errors import InputError
+from wind.references import Reference
+from wind.times import HOUR_S, epoch_seconds, local_steps
+
+LONGEST_STEP_H = 6
+# No hourly mean wind is this fast: such a number in a reference is a code for a missing value.
+FASTEST_MS = 75.0
+
+
+@dataclass(frozen=True, eq=False)
+class Wind:
+    """Speeds in m/s and directions in degrees; NaN where there is none."""
+
+    speed: Floats
+    direction: Floats
+
+    def at(self, rows: Ints) -> "Wind":
+        """Return the wind of some rows."""
+        return Wind(self.speed[rows], self.direction[rows])
+
+    @cached_property
+    def heading(self) -> tuple[Floats, Floats]:
+        """The eastward and northward parts of a wind of 1 m/s from each direction."""
+        return components(1.0, self.direction)
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """Where each row lies in the station's local standard time.
+
+    `day` and `month` count from 1970, so `month % 12` is 0 in January.
+    """
+
+    hour: Ints
+    day: Ints
+    month: Ints
+
+    @classmethod
+    def of(cls, local_hours: Ints) -> "Calendar":
+        """Place hours that are counted from 1970 in local standard time."""
+        day = local_hours // 24
+        first, last = (day.min(), day.max()) if len(day) else (0, 0)
+        days = np.arange(first, last + 1).astype("datetime64[D]")
+        months = days.astype("datetime64[M]").astype(np.int64)
+        return cls(local_hours - day * 24, day, months[day - first])
+
+    @cached_property
+    def cycle(self) -> Ints:
+        """Each row's month and hour as one of 288 numbers, from January at midnight."""
+        return self.month % 12 * 24 + self.hour
+
+
+@dataclass(frozen=True, eq=False)
+class Hours:
+    """A reference's wind, and its further columns, in every hour from `first_hour` since 1970."""
+
+    first_hour: int
+    wind: Wind
+    calendar: Calendar
+    further: Mapping[str, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.wind.speed)
+
+    def seconds(self, rows: Ints) -> Ints:
+        """Return the stamps of some rows, in seconds since 1970."""
+        return (self.first_hour + rows) * HOUR_S
+
+    def lagged(self, lag_h: float) -> "Hours":
+        """Return the wind of `lag_h` hours earlier, so that it arrives with the station's.
+
+        At the ends and beside a gap an hour keeps its own value, and a missing one stays missing.
+        """
+        if not lag_h:
+            return self
+        whole = math.floor(lag_h)
+        speed, direction = (_delayed(v, whole) for v in (self.wind.speed, self.wind.direction))
+        if share := lag_h - whole:
+            speed = speed + share * (_delayed(self.wind.speed, whole + 1) - speed)
+            swing = _delayed(self.wind.direction, whole + 1) - direction
+            direction = on_compass(direction + share * (swing - 360 * np.rint(swing / 360)))
+        return replace(self, wind=Wind(speed, direction))
+
+    def placed(self, first_hour: int, values: Floats) -> Floats:
+        """Return another even hourly series on these rows, NaN where it does not reach."""
+        placed = np.full(len(self), np.nan)
+        offset = first_hour - self.first_hour
+        start, stop = max(offset, 0), min(offset + len(values), len(self))
+        if start < stop:
+            placed[start:stop] = values[start - offset : stop - offset]
+        return placed
+
+
+def on_compass(degrees: Floats) -> Floats:
+    """Do what `wind.directions.wrap` does, without the division that dominates a long series."""
+    wrapped = degrees - 360 * np.floor(degrees / 360)
+    return np.where((wrapped >= 360) | (wrapped < 0), 0.0, wrapped)
+
+
+def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
+    """Put a reference on every hour that it spans.
+
+    Steps of up to six hours are bridged by straight lines, and a gap is not. A stamp between two
+    hours counts for the nearer, and one at half past for the hour that it lies in.
+    """
+    frame = reference.frame
+    if "speed" not in frame or not frame["speed"].between(0, FASTEST_MS).any():
+        raise InputError(f"The reference {reference.name!r} has no wind speeds", "Add another")
+    seconds = epoch_seconds(frame.index)
+    steps = local_steps(seconds)
+    if np.median(steps) > LONGEST_STEP_H * HOUR_S:
+        raise InputError(
+            f"The reference {reference.name!r} has a value every {np.median(steps) / HOUR_S:g} h",
+            f"Add one with steps of 1 to {LONGEST_STEP_H} hours",
+        )
+    stamps = (seconds + np.where(steps >= HOUR_S, HOUR_S // 2 - 1, 0)) // HOUR_S
+    grid = _Grid(stamps - stamps[0], np.minimum(np.rint(steps / HOUR_S), LONGEST_STEP_H))
+    columns = {str(name): np.asarray(frame[name], dtype=np.float64) for name in frame}
+    speed = columns.pop("speed")
+    speed = np.where((speed >= 0) & (speed <= FASTEST_MS), speed, np.nan)
+    direction = columns.pop("direction", np.full(len(speed), np.nan))
+    has_direction = (speed > 0) & (direction >= 0) & (direction <= 360)
+    wind = grid.wind(speed, on_compass(np.where(has_direction, direction, np.nan)))
+    calendar = Calendar.of(stamps[0] + utc_offset_h + np.arange(len(wind.speed)))
+    return Hours(int(stamps[0]), wind, calendar, {n: grid.fill(v) for n, v in columns.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """The row of each of a reference's stamps, and the step in force there."""
+
+    rows: Ints
+    steps_h: Floats
+
+    @cached_property
+    def _spacings(self) -> Ints:
+        return np.diff(self.rows)
+
+    @cached_property
+    def _is_even(self) -> bool:
+        return bool((self._spacings == 1).all())
+
+    @cached_property
+    def _bridged(self) -> Ints:
+        """The stamps that are followed by hours to fill."""
+        usual = np.maximum(self.steps_h[:-1], self.steps_h[1:])
+        return np.flatnonzero((self._spacings > 1) & (self._spacings <= usual))
+
+    def fill(self, values: Floats) -> Floats:
+        if self._is_even:
+            return values
+        filled = binned_means(self.rows, values, np.ones(len(values)))
+        for ahead in range(1, LONGEST_STEP_H):
+            left = self._bridged[self._spacings[self._bridged] > ahead]
+            rise = (values[left + 1] - values[left]) / self._spacings[left]
+            filled[self.rows[left] + ahead] = values[left] + ahead * rise
+        return filled
+
+    def wind(self, speed: Floats, direction: Floats) -> Wind:
+        if self._is_even:
+            return Wind(speed, direction)
+        # Speed is bridged by itself: the mean of two vectors would slacken whenever the wind turns.
+        u, v = components(speed, direction)
+        return Wind(self.fill(speed), from_components(self.fill(u), self.fill(v))[1])
+
+
+def _delayed(values: Floats, hours: int) -> Floats:
+    earlier = values[np.clip(np.arange(len(values)) - hours, 0, len(values) - 1)]
+    return np.where(np.isnan(earlier) | np.isnan(values), values, earlier)

@@ -1,0 +1,1 @@
+"""Ways to estimate a station's wind from a reference. `table` names them."""

@@ -1,0 +1,160 @@
+"""Sets a station's hourly wind beside a reference, and refuses what cannot be fitted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from correction.hours import Hours, Wind, hourly_reference
+from correction.lag import Lag, correlation, find_lag
+from correction.settings import Settings
+from wind.arrays import Ints
+from wind.averaging import hourly_wind
+from wind.directions import components
+from wind.errors import InputError
+from wind.records import Records
+from wind.references import Reference
+from wind.sensors import WindSensors
+from wind.times import HOUR_S, epoch_seconds, timestamp
+
+# The least overlap: four weeks, so that every fold has weather of its own.
+LEAST_DAYS = 28
+LEAST_HOURS = 240
+# Values further apart than this are taken for means of a day or more, not reports of an hour.
+_LONGEST_STEP_S = 18 * HOUR_S
+# A reference competes when it has this share of the hours that the longest has.
+_LONG_ENOUGH = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """A reference, as it came and lagged, and the station's wind on the same rows.
+
+    `observed` holds the training hours alone, so that no fit can reach any other.
+    """
+
+    source: Reference
+    reference: Hours
+    lagged: Hours
+    lag: Lag
+    observed: Wind
+    training: Ints
+
+
+def split_records(clean: Records, settings: Settings) -> tuple[Records, Records | None]:
+    """Return the records that may be fitted to, and those that are held out."""
+    if not len(clean.frame):
+        raise InputError("There are no measurements", "Add some with `windkeep ingest`")
+    if settings.train_until is None:
+        return clean, None
+    until = pd.Timestamp(settings.train_until)
+    if until <= clean.frame.index[0]:
+        raise InputError(
+            f"Nothing was measured before {until:%Y-%m-%d}",
+            f"Give --train-until a date after the start, {clean.frame.index[0]:%Y-%m-%d}",
+            field="train_until",
+        )
+    # A mean that starts before the date but ends after it was partly measured from that date on.
+    before = clean.between(None, until)
+    step_s = int(before.steps_s[-1])
+    if step_s < HOUR_S and before.seconds[-1] + step_s > until.timestamp():
+        before = before.with_frame(before.frame.iloc[:-1])
+    return before, clean.between(until, None)
+
+
+def station_hours(records: Records, sensors: WindSensors, coverage: float) -> pd.DataFrame:
+    """Return the hourly wind of two sensors, leaving out any stretch of daily values."""
+    names = [sensor.name for sensor in (sensors.cup, sensors.vane) if sensor]
+    frame = records.frame[names]
+    has_speed = frame[sensors.cup.name].notna().to_numpy()
+    own = records if has_speed.all() else records.with_frame(frame[has_speed])
+    daily = own.steps_s > _LONGEST_STEP_S
+    if daily.any():
+        frame = frame.drop(own.frame.index[daily])
+        records = records.with_frame(frame)
+    return hourly_wind(records, names[0], names[1] if sensors.vane else None, coverage)
+
+
+def on_rows(hourly: pd.DataFrame, reference: Hours) -> Wind:
+    """Return an even hourly table's wind on the rows of a reference."""
+    first = int(epoch_seconds(hourly.index[:1])[0]) // HOUR_S if len(hourly) else 0
+    speed, direction = (
+        reference.placed(first, hourly[column].to_numpy()) for column in ("speed", "direction")
+    )
+    return Wind(speed, np.where(speed > 0, direction, np.nan))
+
+
+def shared_rows(reference: Hours, observed: Wind) -> Ints:
+    """Return the rows in which both have a speed."""
+    return np.flatnonzero(~np.isnan(reference.wind.speed + observed.speed))
+
+
+def best_pairing(
+    hourly: pd.DataFrame, references: Sequence[Reference], settings: Settings, offset_h: int
+) -> Pairing:
+    """Pair the station with the best correlated of its long references.
+
+    The others' winds join it as further columns, for the methods that can use them.
+    """
+    if not references:
+        raise InputError("There is no reference", "Add one with `windkeep reference add`")
+    pairings, refusals = [], []
+    for source in references:
+        try:
+            pairings.append(_pair(hourly, source, settings, offset_h))
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not pairings:
+        raise refusals[0]
+    lengths = [np.count_nonzero(~np.isnan(p.reference.wind.speed)) for p in pairings]
+    long = [p for p, n in zip(pairings, lengths, strict=True) if n >= _LONG_ENOUGH * max(lengths)]
+    best = max(long, key=lambda pairing: pairing.lag.correlation)
+    return _joined(best, [pairing for pairing in pairings if pairing is not best])
+
+
+def _pair(hourly: pd.DataFrame, source: Reference, settings: Settings, offset_h: int) -> Pairing:
+    reference = hourly_reference(source, offset_h)
+    observed = on_rows(hourly, reference)
+    rows = shared_rows(reference, observed)
+    _require_overlap(hourly, source, reference, rows)
+    speed = observed.speed[rows]
+    for name, values in (("station", speed), ("reference", reference.wind.speed[rows])):
+        if values.min() == values.max():
+            raise InputError(
+                f"The {name}'s speed is {values[0]:g} m/s throughout the overlap",
+                "Check that the right column was read as the speed",
+            )
+    found = settings.lag_hours is None
+    hours = find_lag(reference, observed.speed) if found else float(settings.lag_hours or 0)
+    lagged = reference.lagged(hours)
+    before, after = (correlation(each.wind.speed[rows], speed) for each in (reference, lagged))
+    return Pairing(source, reference, lagged, Lag(hours, found, before, after), observed, rows)
+
+
+def _require_overlap(hourly: pd.DataFrame, source: Reference, reference: Hours, rows: Ints) -> None:
+    if not len(rows):
+        measured = hourly["speed"].dropna().index
+        first, last = map(timestamp, reference.seconds(np.array([0, len(reference) - 1])))
+        raise InputError(
+            f"The measurements ({measured[0]:%Y-%m-%d} to {measured[-1]:%Y-%m-%d}) and the "
+            f"reference {source.name!r} ({first:%Y-%m-%d} to {last:%Y-%m-%d}) have no overlap",
+            "Add a reference that covers the measured period",
+        )
+    days = np.count_nonzero(np.diff(reference.calendar.day[rows])) + 1
+    if days < LEAST_DAYS or len(rows) < LEAST_HOURS:
+        raise InputError(
+            f"The overlap with the reference {source.name!r} is too short: {len(rows):,} hours on "
+            f"{days} days, where a correction needs at least {LEAST_HOURS} hours on "
+            f"{LEAST_DAYS} days",
+            "Add measurements or a longer reference, or train until a later date",
+        )
+
+
+def _joined(best: Pairing, others: Sequence[Pairing]) -> Pairing:
+    further = dict(best.lagged.further)
+    for other in others:
+        wind, first = other.lagged.wind, other.lagged.first_hour
+        for part, values in zip("uv", components(wind.speed, wind.direction), strict=True):
+            further[f"{part}_reference {other.source.name}"] = best.lagged.placed(first, values)
+    return replace(best, lagged=replace(best.lagged, further=further))

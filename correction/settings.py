@@ -1,0 +1,92 @@
+"""What a person may choose about a correction."""
+
+import math
+import re
+from dataclasses import astuple, dataclass
+from datetime import datetime
+
+from wind.averaging import HOURLY_COVERAGE
+from wind.errors import InputError
+
+# A logger set to any local time on Earth is within this many hours of UTC.
+LONGEST_LAG_H = 14
+_MOST_DIRECTIONS = 36
+_MOST_SPEEDS = 20
+
+
+@dataclass(frozen=True)
+class Classes:
+    """How many classes divide the year, the day, the compass and the reference's speeds."""
+
+    seasons: int = 4
+    times: int = 8
+    directions: int = 8
+    speeds: int = 3
+
+    def __post_init__(self) -> None:
+        whole = min(astuple(self)) > 0 and 12 % self.seasons == 0 and 24 % self.times == 0
+        if not whole or self.directions > _MOST_DIRECTIONS or self.speeds > _MOST_SPEEDS:
+            raise InputError(
+                f"The classes {self} cannot be used",
+                "Seasons must divide 12 and times must divide 24, with 1 to "
+                f"{_MOST_DIRECTIONS} directions and 1 to {_MOST_SPEEDS} speeds",
+                field="classes",
+            )
+
+    def __str__(self) -> str:
+        return "x".join(map(str, astuple(self)))
+
+    @classmethod
+    def parse(cls, text: str) -> "Classes":
+        """Read `4x8x8x3`: seasons, times of day, directions and speeds."""
+        counts = re.fullmatch("[xX×]".join([r"\s*([0-9]{1,6})\s*"] * 4), text)
+        if counts is None:
+            raise InputError(
+                f"{text!r} is not a set of classes",
+                "Write seasons x times x directions x speeds, like 4x8x8x3",
+                field="classes",
+            )
+        return cls(*map(int, counts.groups()))
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to correct a station. None leaves a choice to the data.
+
+    `lag_hours` is how long after the reference the station sees the same wind. `coverage` is the
+    share of an hour that must be measured. `compare` also scores the thesis's four methods. The
+    long-term period includes its start and excludes its end.
+    """
+
+    method: str = "integrated"
+    channel: str | None = None
+    direction_channel: str | None = None
+    classes: Classes = Classes()
+    sectors: int = 12
+    train_until: datetime | None = None
+    least_error: bool = False
+    unshrunk: bool = False
+    compare: bool = False
+    lag_hours: float | None = None
+    coverage: float = HOURLY_COVERAGE
+    long_term_start: datetime | None = None
+    long_term_end: datetime | None = None
+
+    def __post_init__(self) -> None:
+        _within("sectors", self.sectors, 1, _MOST_DIRECTIONS)
+        _within("coverage", self.coverage, 0, 1)
+        _within("lag", self.lag_hours or 0, -LONGEST_LAG_H, LONGEST_LAG_H)
+        start, end = self.long_term_start, self.long_term_end
+        if start and end and end <= start:
+            raise InputError(
+                "The long-term period ends before it starts",
+                "Give --long-term-end a later date than --long-term-start",
+                field="long_term_end",
+            )
+
+
+def _within(field: str, value: float, least: float, most: float) -> None:
+    if math.isnan(value) or not least <= value <= most:
+        raise InputError(
+            f"--{field} cannot be {value:g}", f"Give a value from {least} to {most}", field=field
+        )

@@ -1,0 +1,79 @@
+"""Gives a least-error fit the spread of the observations.
+
+Any such fit is too seldom calm and too seldom stormy, and so loses a tenth or more of the wind's
+power. Its quantiles are therefore mapped onto the observed ones.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from correction.methods.interface import Estimate
+from wind.arrays import Floats, Ints
+
+_KNOTS = 50
+# The fewest hours behind a knot, so that no single storm sets the top of the map.
+_KNOT_HOURS = 20
+# Beyond the last knot the map goes on as it does over this top share of the hours.
+_TOP_SHARE = 0.2
+# Where the daily cycle is nearly all that a fit knows, enough stays to rank the hours by.
+_LEAST_CYCLE_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class QuantileMap:
+    """A rising curve from fitted to observed speeds. Fits up to `calm_below` become calms."""
+
+    fitted: Floats
+    observed: Floats
+    top_slope: float
+    calm_below: float
+
+    def __call__(self, speed: Floats) -> Floats:
+        mapped = np.interp(speed, self.fitted, self.observed)
+        mapped += self.top_slope * np.maximum(speed - self.fitted[-1], 0.0)
+        return np.where(speed < self.calm_below, 0.0, mapped)
+
+
+def with_observed_spread(fit: Estimate, rows: Ints, observed: Floats, hour: Ints) -> Estimate:
+    """Return `fit` with the distribution that was observed in `rows`.
+
+    The map stretches everything, but the fit's daily cycle is already the right size. So that
+    cycle, over `hour` of the day, is first shrunk by as much as the map will stretch it.
+    """
+    fitted, hours = fit(rows), hour[rows]
+    departure = fitted - fitted.mean()
+    cycle = np.bincount(hours, departure, 24) / np.maximum(np.bincount(hours, minlength=24), 1)
+    daily = cycle[hours].var()
+    shrink = np.sqrt(max(fitted.var() - daily, 0.0) / max(observed.var() - daily, 1e-9))
+    excess = cycle * (1 - np.clip(shrink, _LEAST_CYCLE_SHARE, 1.0))
+    mapping = quantile_map(fitted - excess[hours], observed)
+    return lambda at: mapping(fit(at) - excess[hour[at]])
+
+
+def quantile_map(fitted: Floats, observed: Floats) -> QuantileMap:
+    """Return the map that gives `fitted` the distribution of `observed`, calms included."""
+    fitted, observed = np.sort(fitted), np.sort(observed)
+    calms = min(int(np.searchsorted(observed, 0, side="right")), len(observed) - 1)
+    calm_below = fitted[calms] if calms else -np.inf
+    x, y = fitted[calms:], observed[calms:]
+    starts = _knot_starts(len(x))
+    sizes = np.diff(starts, append=len(x))
+    knots_x, knots_y = (np.r_[v[0], np.add.reduceat(v, starts) / sizes] for v in (x, y))
+    if not calms and knots_x[0] > 0:
+        knots_x, knots_y = np.r_[0.0, knots_x], np.r_[0.0, knots_y]
+    top = int(len(x) * (1 - _TOP_SHARE))
+    return QuantileMap(knots_x, knots_y, _top_slope(x[top:], y[top:]), float(calm_below))
+
+
+def _knot_starts(count: int) -> Ints:
+    """Cut sorted values into groups that shrink towards both ends, where the curve bends."""
+    shares = (1 - np.cos(np.linspace(0, np.pi, _KNOTS, endpoint=False))) / 2
+    groups = max(count // _KNOT_HOURS, 1)
+    return np.unique((shares * groups).astype(np.int64)) * count // groups
+
+
+def _top_slope(fitted: Floats, observed: Floats) -> float:
+    """Return the ratio of the spreads, held near the ratio of the speeds themselves."""
+    ratio = observed.mean() / max(fitted.mean(), 1e-9)
+    return float(np.clip(observed.std() / max(fitted.std(), 1e-9), 0.5 * ratio, 1.5 * ratio))
