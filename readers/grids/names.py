@@ -77,7 +77,7 @@ def quantity_of(name: str, level: Level, standard_name: str = "", long_name: str
     if not re.search(_IMPOSTORS, _plain(f"{name} {standard_name} {long_name}")):
         for text in (name, standard_name, long_name):
             for quantity, pattern in _NAMES.items():
-                if re.fullmatch(pattern, _plain(text)):
+                if re.fullmatch(pattern, _plain(text).removeprefix("avg_")):
                     return "mslp" if (quantity, level.surface) == ("pressure", "sea") else quantity
     return name.lower()
 

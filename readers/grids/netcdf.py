@@ -13,6 +13,7 @@ import numpy as np
 from readers.grids.files import GridFile
 from readers.grids.layers import Axes, Contents, Layer, Level, Stamps, ordered_axes
 from readers.grids.names import HPA_PER_UNIT, level_in, product_in, quantity_of
+from readers.grids.netcdf_length import least_length
 from readers.grids.netcdf_times import TimeLayout, attribute, time_layout
 from wind.arrays import Ints
 from wind.errors import InputError
@@ -33,7 +34,9 @@ def netcdf_contents(file: GridFile) -> Contents:
     """List a file's layers without reading their values."""
     contents = Contents([], [])
     with _opened(file) as dataset:
-        _check_length(dataset, file)
+        is_classic = dataset.data_model.startswith("NETCDF3")
+        if is_classic and file.path.stat().st_size < least_length(dataset):
+            raise InputError("The file is cut short", "Download it again")
         lats, lons = _coordinates(dataset, *_LATITUDE), _coordinates(dataset, *_LONGITUDE)
         if not lats or not lons:
             contents.notes.append("It has no grid of plain latitudes and longitudes")
@@ -61,23 +64,6 @@ def _opened(file: GridFile) -> Iterator[Any]:
         raise InputError(
             f"The netCDF file cannot be read ({reason})", "Download it again", file=file.name
         ) from None
-
-
-def _check_length(dataset: Any, file: GridFile) -> None:
-    """Refuse a classic file that was cut short, for which the library would make up zeros."""
-    if not dataset.data_model.startswith("NETCDF3"):
-        return
-    variables = list(dataset.variables.values())
-    values = sum(int(v.size) * v.dtype.itemsize for v in variables)
-    # In the header, an attribute takes its name, its value and 12 bytes; a variable, 28 more.
-    header = sum(
-        12 + len(name) + (len(value) if isinstance(value, str) else value.nbytes)
-        for holder in (dataset, *variables)
-        for name, value in holder.__dict__.items()
-        if isinstance(value, str | np.generic | np.ndarray)
-    )
-    if file.path.stat().st_size < values + header + 28 * len(variables):
-        raise InputError("The file is cut short", "Download it again")
 
 
 def _coordinates(dataset: Any, names: str, units: str) -> list[Any]:
