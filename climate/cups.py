@@ -85,7 +85,7 @@ def _sector_ratios(first: Floats, second: Floats, direction: Floats) -> Floats:
     totals = np.bincount(sector, np.log(first[steady] / second[steady]), _WAKE_SECTORS)
     full = counts >= _FEWEST_IN_SECTOR
     ratios = totals / np.maximum(counts, 1)
-    return np.where(full, ratios - np.median(ratios[full]), 0.0) if full.any() else counts * 0.0
+    return np.where(full, ratios - (np.median(ratios[full]) if full.any() else 0.0), 0.0)
 
 
 def _wake(cup: Channel, deficits: Floats) -> float | None:

@@ -15,7 +15,7 @@ def speed_edges(series: WindSeries) -> Floats:
 
 def speed_shares(series: WindSeries, edges: Floats) -> Floats:
     """Return the share of the time in each bin, calms included."""
-    return _shares(series, edges, np.zeros(len(series.speed), dtype=np.int64), 1)[0]
+    return _shares(series, edges, np.zeros(len(series.speed), dtype=np.int64), 1).ravel()
 
 
 def sector_speed_shares(series: WindSeries, edges: Floats, sectors: int) -> Floats:

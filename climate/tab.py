@@ -54,7 +54,7 @@ def _with_every_speed(shares: Floats) -> Floats:
 def _rounded(shares: Floats, total: int) -> Floats:
     """Scale to `total` and round to two decimals, so that the sum stays exact."""
     running = np.round(np.cumsum(shares) / shares.sum() * total, 2)
-    return np.diff(running, prepend=0.0)
+    return np.asarray(np.diff(running, prepend=0.0))
 
 
 def _cells(values: Floats) -> str:

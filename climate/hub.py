@@ -1,0 +1,109 @@
+"""Carrying a series from its own height to a turbine's hub."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from climate.series import WindSeries
+from climate.shear import Shear, log_law, power_law
+from wind.arrays import Floats
+from wind.errors import InputError
+
+ShearBy = Literal["overall", "sector", "hour"]
+
+# A common rule of due diligence: measure to two thirds of the hub's height.
+_SOUND_REACH = 1.5
+# A mean exponent outside this range more likely comes of a wrong height or cup than of the site.
+_LIKELY_EXPONENTS = (0.0, 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class HubWind:
+    """A series at hub height, the height that it came from, and how it got there."""
+
+    series: WindSeries
+    from_height_m: float
+    method: str
+    warnings: tuple[str, ...] = ()
+
+
+def at_hub(
+    series: WindSeries,
+    hub_m: float,
+    *,
+    exponent: float | None = None,
+    roughness_m: float | None = None,
+    measured: Shear | None = None,
+    by: ShearBy = "overall",
+) -> HubWind:
+    """Scale by a stated exponent or roughness, else by the measured shear. Nothing is guessed."""
+    height = series.height_m
+    if not height:
+        raise InputError(
+            "The anemometer's height is unknown, so the wind at the hub is too",
+            "State it with --height, or ingest the file with --column NAME=speed@HEIGHT",
+            field="height_m",
+        )
+    if height == hub_m:
+        return HubWind(series, height, "none needed: the series is at hub height")
+    warnings = _reach_warnings(height, hub_m)
+    factor: Floats | float
+    if exponent is not None:
+        factor, method = power_law(height, hub_m, exponent), f"power law, stated α = {exponent:g}"
+    elif roughness_m is not None:
+        factor = _log_factor(height, hub_m, roughness_m)
+        method = f"log law, stated z0 = {roughness_m:g} m"
+    elif measured is not None:
+        factor = power_law(height, hub_m, _exponents(series, measured, by))
+        method = _measured_method(measured, by)
+        if not _LIKELY_EXPONENTS[0] <= measured.exponent <= _LIKELY_EXPONENTS[1]:
+            warnings.append(
+                f"The measured shear exponent, {measured.exponent:.2f}, is unusual. Check the "
+                "anemometers and their heights, or state one with --shear."
+            )
+    else:
+        raise InputError(
+            f"Going from {height:g} m to a hub at {hub_m:g} m needs the shear, and the station "
+            "does not have enough speeds at two heights to measure it",
+            "State an exponent with --shear (0.11 at sea, about 0.14 on open land) or a "
+            "roughness length with --roughness (0.0002 m at sea, 0.03 m on grass)",
+            field="shear",
+        )
+    return HubWind(series.scaled(factor, hub_m), height, method, tuple(warnings))
+
+
+def _log_factor(height: float, hub_m: float, roughness_m: float) -> float:
+    if 2 * roughness_m > min(height, hub_m):
+        raise InputError(
+            f"The log law does not hold at {min(height, hub_m):g} m over a roughness length of "
+            f"{roughness_m:g} m",
+            "Give the length in metres, well below both heights",
+            field="roughness_m",
+        )
+    return log_law(height, hub_m, roughness_m)
+
+
+def _exponents(series: WindSeries, shear: Shear, by: ShearBy) -> Floats | float:
+    """Return each value's exponent. Thin groups, and values in none, take the overall one."""
+    if by == "overall":
+        return shear.exponent
+    profiles = shear.by_sector if by == "sector" else shear.by_hour
+    groups = series.sectors(len(profiles)) if by == "sector" else series.hours
+    table = [shear.exponent if p.exponent is None else p.exponent for p in profiles]
+    return np.array([*table, shear.exponent])[groups]
+
+
+def _measured_method(shear: Shear, by: ShearBy) -> str:
+    heights = ", ".join(f"{level.height_m:g}" for level in shear.levels)
+    detail = "" if by == "overall" else f" overall, applied by {by}"
+    return f"power law, α = {shear.exponent:.3f}{detail}, measured at {heights} m"
+
+
+def _reach_warnings(height: float, hub_m: float) -> list[str]:
+    if max(hub_m / height, height / hub_m) <= _SOUND_REACH:
+        return []
+    return [
+        f"The wind is carried from {height:g} m to {hub_m:g} m. So far, the result depends on the "
+        "shear as much as on the measurements."
+    ]
