@@ -1,0 +1,98 @@
+"""`calm`: a dead cup, or zeros written for missing values."""
+
+import numpy as np
+
+from qc.study import REST_MS, Study
+from qc.traces import Trace, duration_text, natural_length, run_means
+from wind.arrays import Floats, Ints, Mask
+from wind.channels import Channel
+from wind.flags import Flag, Severity
+from wind.times import HOUR_S
+
+# No real calm among 243 stations was longer (Argent 2015, section 2.3.3).
+_LONGEST_S = 28 * HOUR_S
+_LONGEST_STEPS = 7
+# A calm this many times the longest is not taken as an example of the station's real ones.
+_NO_EXAMPLE = 3
+# Another cup on the mast that reads this much (m/s) for this long disproves a calm.
+_BLOWING_MS = 4.0
+_BLOWING_S = HOUR_S
+# A reanalysis is a weaker witness: it needs a longer calm, and a wind above its own median.
+_DISPUTED_S = 8 * HOUR_S
+# Under this quantile of its speeds, a reference bears a long calm out.
+_QUIET_QUANTILE = 0.15
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag calms that outlast the station's other calms, or that a witness disproves."""
+    return [flag for cup in study.cups() for flag in _false_calms(study, cup)]
+
+
+def at_rest(speed: Floats, cut_in_ms: float) -> Mask:
+    """Mark calms, and the repeated offset that a calibrated cup reads when it stands still."""
+    same = speed[1:] == speed[:-1]
+    repeated = np.append(same, False) | np.append(False, same) if len(speed) else same
+    return np.asarray((speed == 0) | (speed < cut_in_ms) | (repeated & (speed <= REST_MS)))
+
+
+def _false_calms(study: Study, cup: Channel) -> list[Flag]:
+    trace = study.trace(study.values(cup))
+    first, last = trace.runs(at_rest(trace.values, study.settings.cut_in_ms))
+    if not len(first):
+        return []
+    lasted = trace.durations(first, last)
+    rows = study.rows(trace, first), study.rows(trace, last)
+    if (hours := study.settings.calm_hours) is not None:
+        limit = np.full(len(first), hours * HOUR_S)
+        reasons = {int(i): _too_long(limit[i]) for i in np.flatnonzero(lasted > limit)}
+    else:
+        reasons = _judged(study, trace, lasted, first, rows)
+    if study.others(cup):
+        beside = run_means(study.nearest_values(cup, "speed"), *rows)
+        for i in np.flatnonzero((beside >= _BLOWING_MS) & (lasted >= _BLOWING_S)):
+            words = f"the nearest cup read {beside[i]:.1f} m/s; the limit is {_BLOWING_MS:g} m/s"
+            reasons[int(i)] = "bad", words
+    flags = []
+    for i, (severity, reason) in reasons.items():
+        period = study.period(trace.seconds[first[i]], trace.seconds[last[i]])
+        channels = study.family(cup) + _zeroed_vanes(study, cup, slice(rows[0][i], rows[1][i] + 1))
+        note = f"{cup.name} was calm for {duration_text(lasted[i])}; {reason}."
+        flags += study.flag(channels, "calm", severity, period, note)
+    return flags
+
+
+def _too_long(limit_s: float) -> tuple[Severity, str]:
+    return "bad", f"the limit at this station is {duration_text(limit_s)}"
+
+
+def _judged(
+    study: Study, trace: Trace, lasted: Ints, first: Ints, rows: tuple[Ints, Ints]
+) -> dict[int, tuple[Severity, str]]:
+    """Judge each calm against the station's others, and against the reference."""
+    steps = trace.steps[first]
+    floor = np.maximum(_LONGEST_S, _LONGEST_STEPS * steps)
+    example = lasted <= _NO_EXAMPLE * floor
+    natural = np.zeros(len(first))
+    for step in np.unique(steps[lasted >= _DISPUTED_S]):
+        alike = np.abs(np.log(steps / step)) < 0.3
+        natural[steps == step] = step * natural_length(lasted[example & alike] / step)
+    limit = np.maximum(floor, natural)
+    reasons = {int(i): _too_long(limit[i]) for i in np.flatnonzero(lasted > limit)}
+    reference = study.reference("speed")
+    if np.isnan(reference).all():
+        return reasons
+    quiet, median = np.nanquantile(reference, (_QUIET_QUANTILE, 0.5))
+    during = run_means(reference, *rows)
+    for i in np.flatnonzero((lasted > limit) & (lasted < 2 * limit) & (during < quiet)):
+        reasons[int(i)] = "suspect", f"{reasons[int(i)][1]}, but the reference was quiet too"
+    shortest = np.maximum(np.maximum(_DISPUTED_S, 4 * steps), 0.6 * natural)
+    for i in np.flatnonzero((lasted > shortest) & (lasted <= limit) & (during > median)):
+        words = f"the reference read {during[i]:.1f} m/s, above its median of {median:.1f} m/s"
+        reasons[int(i)] = "bad", words
+    return reasons
+
+
+def _zeroed_vanes(study: Study, cup: Channel, rows: slice) -> list[Channel]:
+    """Return the cup's vanes that carry the code for a calm: alone, it would read as north."""
+    own = (v for v in study.sensors("direction") if study.records.nearest(v, "speed") == cup)
+    return [vane for vane in own if np.nanmax(study.values(vane)[rows], initial=-1) == 0]

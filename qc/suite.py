@@ -1,0 +1,66 @@
+"""Runs every check on a station, and says which of them could not run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from qc.checks import calm, contradiction, flat, gross, step
+from qc.settings import Settings, settings_for
+from qc.study import CannotRunError, Study
+from qc.subject import Subject
+from wind.flags import Flag
+
+State = Literal["passed", "flagged", "not run", "skipped"]
+
+# In the order that they run. Each sees the records less what those before it found `bad`.
+CHECKS: dict[str, Callable[[Study], list[Flag]]] = {
+    "gross": gross.check,
+    "calm": calm.check,
+    "flat": flat.check,
+    "contradiction": contradiction.check,
+    "step": step.check,
+}
+
+
+@dataclass(frozen=True)
+class CheckStatus:
+    """How one check ended. `note` says why it did not run, or what it could not see."""
+
+    check: str
+    state: State
+    flags: int = 0
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The flags in order of time, the status of every check, and the settings that applied."""
+
+    flags: tuple[Flag, ...]
+    statuses: tuple[CheckStatus, ...]
+    settings: Settings
+
+
+def run_checks(subject: Subject, settings: Settings | None = None) -> Outcome:
+    """Check a station; without `settings`, by the profile that its records suggest."""
+    study = Study(subject, settings or settings_for(subject.records))
+    statuses = tuple(_run(study, name) for name in CHECKS)
+    flags = sorted(study.flags, key=lambda f: (f.start.value, f.channel, f.check))
+    return Outcome(tuple(flags), statuses, study.settings)
+
+
+def _run(study: Study, name: str) -> CheckStatus:
+    if name in study.settings.skip:
+        return CheckStatus(name, "skipped", note="switched off by the profile or the settings")
+    if not len(study.seconds):
+        return CheckStatus(name, "not run", note="there are no records")
+    study.remarks.clear()
+    try:
+        flags = CHECKS[name](study)
+    except CannotRunError as reason:
+        return CheckStatus(name, "not run", note=str(reason))
+    if name in study.settings.strict:
+        flags = [replace(flag, severity="bad") for flag in flags]
+    study.accept(flags)
+    note = "; ".join(dict.fromkeys(study.remarks))
+    return CheckStatus(name, "flagged" if flags else "passed", len(flags), note)
