@@ -6,7 +6,7 @@ import numpy as np
 
 from correction.hours import Calendar, Hours, Wind, on_compass
 from correction.methods.interface import Estimate, Method
-from correction.spread import with_observed_spread
+from correction.spread import with_observed_rose, with_observed_spread
 from wind.arrays import Floats, Ints
 
 # Five shares no factor with 12, so that a fold of months meets every season.
@@ -54,7 +54,11 @@ class Fitter:
         rows = with_directions(self.reference.wind, self.observed, training)
         if len(rows) < LEAST_DIRECTION_HOURS:
             return self.reference.wind.direction[at]
-        return on_compass(self.method.fit_direction(rows, self.observed.at(rows))(at))
+        observed = self.observed.at(rows)
+        fit = self.method.fit_direction(rows, observed)
+        if not self.least_error:
+            fit = with_observed_rose(fit, rows, observed.direction)
+        return on_compass(fit(at))
 
 
 def with_directions(reference: Wind, observed: Wind, rows: Ints) -> Ints:

@@ -64,12 +64,16 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False)
 class Hours:
-    """A reference's wind, and its further columns, in every hour from `first_hour` since 1970."""
+    """A reference's wind, and its further columns, in every hour from `first_hour` since 1970.
+
+    `seams` are the rows at which its grid changes.
+    """
 
     first_hour: int
     wind: Wind
     calendar: Calendar
     further: Mapping[str, Floats] = field(default_factory=dict)
+    seams: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.wind.speed)
@@ -86,10 +90,10 @@ class Hours:
         if not lag_h:
             return self
         whole = math.floor(lag_h)
-        speed, direction = (_delayed(v, whole) for v in (self.wind.speed, self.wind.direction))
+        speed, direction = (delayed(v, whole) for v in (self.wind.speed, self.wind.direction))
         if share := lag_h - whole:
-            speed = speed + share * (_delayed(self.wind.speed, whole + 1) - speed)
-            swing = _delayed(self.wind.direction, whole + 1) - direction
+            speed = speed + share * (delayed(self.wind.speed, whole + 1) - speed)
+            swing = delayed(self.wind.direction, whole + 1) - direction
             direction = on_compass(direction + share * (swing - 360 * np.rint(swing / 360)))
         return replace(self, wind=Wind(speed, direction))
 
@@ -134,7 +138,10 @@ def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
     has_direction = (speed > 0) & (direction >= 0) & (direction <= 360)
     wind = grid.wind(speed, on_compass(np.where(has_direction, direction, np.nan)))
     calendar = Calendar.of(stamps[0] + utc_offset_h + np.arange(len(wind.speed)))
-    return Hours(int(stamps[0]), wind, calendar, {n: grid.fill(v) for n, v in columns.items()})
+    further = {name: grid.fill(values) for name, values in columns.items()}
+    seams = sorted(int(seam.timestamp() // HOUR_S - stamps[0]) for seam in reference.seams)
+    inside = tuple(row for row in seams if 0 < row < len(wind.speed))
+    return Hours(int(stamps[0]), wind, calendar, further, inside)
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +183,7 @@ class _Grid:
         return Wind(self.fill(speed), from_components(self.fill(u), self.fill(v))[1])
 
 
-def _delayed(values: Floats, hours: int) -> Floats:
+def delayed(values: Floats, hours: int) -> Floats:
+    """Return the values of `hours` earlier; an hour's own where that one has none."""
     earlier = values[np.clip(np.arange(len(values)) - hours, 0, len(values) - 1)]
     return np.where(np.isnan(earlier) | np.isnan(values), values, earlier)

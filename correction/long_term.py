@@ -87,12 +87,17 @@ def balanced_mean(values: Floats, month: Ints) -> float:
     return float((weights * sums / np.maximum(counts, 1)).sum() / weights.sum())
 
 
-def season_imbalance(day: Ints) -> float:
+def spans_the_year(day: Ints) -> bool:
+    """Say whether days since 1970 meet ten of the year's twelfths, enough to show its cycle."""
+    return np.count_nonzero(np.bincount((day * 12 / YEAR_DAYS).astype(np.int64) % 12)) >= 10
+
+
+def _season_imbalance(day: Ints) -> float:
     """Return 0 for days spread evenly round the year, rising to 1 for days of a single date."""
     return float(np.abs(np.exp(2j * np.pi * day / YEAR_DAYS).mean()))
 
 
-def student_t(freedom: float) -> float:
+def _student_t(freedom: float) -> float:
     """Return the two-sided point of Student's t at `CONFIDENCE`, by the Cornish-Fisher series."""
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     return z + (z**3 + z) / (4 * freedom) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * freedom**2)
@@ -115,11 +120,6 @@ class _Days:
         source, station = (np.add.reduceat(v, starts) / hours for v in (reference, observed))
         return cls(day[starts], hours, source, station)
 
-    @property
-    def span_the_year(self) -> bool:
-        """Whether they meet ten of the year's twelfths, and so can show a yearly cycle."""
-        return len(np.unique(self.day % YEAR_DAYS * 12 // YEAR_DAYS)) >= 10
-
 
 def _margin(days: _Days, reference_mean: float, mean: float) -> float:
     """Return half the width of the interval for a long-term `mean`, by a block bootstrap.
@@ -128,8 +128,9 @@ def _margin(days: _Days, reference_mean: float, mean: float) -> float:
     measured days. So one plain model of daily means is bootstrapped, whatever the method. Added
     to that are the seasons that were not seen, and how far the method is from the plain model.
     """
+    seasonal = spans_the_year(days.day)
     terms = [np.ones(len(days.day)), days.reference - reference_mean]
-    if days.span_the_year:
+    if seasonal:
         terms += [part(2 * np.pi * days.day / YEAR_DAYS) for part in (np.sin, np.cos)]
     design = np.stack(terms)
     inverse = np.linalg.pinv(np.einsum("in,jn,n->ij", design, design, days.hours))
@@ -137,11 +138,11 @@ def _margin(days: _Days, reference_mean: float, mean: float) -> float:
     weights = np.einsum("in,n->i", influence, days.hours * days.observed)
     residuals = days.hours * (days.observed - np.einsum("i,in->n", weights, design))
     blocks = _block_count(len(days.day))
-    freedom = blocks - (3 if days.span_the_year else 1)
+    freedom = blocks - (3 if seasonal else 1)
     spread = _bootstrap(influence[0], residuals, blocks).std() * np.sqrt(blocks / freedom)
-    unseen = 0.0 if days.span_the_year else _SEASONAL_STRAY * mean * season_imbalance(days.day)
-    further = student_t(np.inf) * np.hypot(unseen, mean - weights[0])
-    return float(np.hypot(student_t(freedom) * spread, further))
+    unseen = 0.0 if seasonal else _SEASONAL_STRAY * mean * _season_imbalance(days.day)
+    further = _student_t(np.inf) * np.hypot(unseen, mean - weights[0])
+    return float(np.hypot(_student_t(freedom) * spread, further))
 
 
 def _block_count(days: int) -> int:
@@ -179,4 +180,4 @@ def _trend(years: tuple[Year, ...]) -> tuple[float | None, float | None]:
     slope = (decade * mean).sum() / (decade**2).sum()
     freedom = len(years) - 2
     error = np.sqrt(((mean - slope * decade) ** 2).sum() / freedom / (decade**2).sum())
-    return float(slope), float(student_t(freedom) * error)
+    return float(slope), float(_student_t(freedom) * error)

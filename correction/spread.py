@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from correction.hours import on_compass
 from correction.methods.interface import Estimate
 from wind.arrays import Floats, Ints
 
@@ -18,6 +19,11 @@ _KNOT_HOURS = 20
 _TOP_SHARE = 0.2
 # Where the daily cycle is nearly all that a fit knows, enough stays to rank the hours by.
 _LEAST_CYCLE_SHARE = 0.1
+# Bins of 10° centred on north, as an airport reports them.
+_ROSE_BINS = 36
+_ROSE_START = 180 / _ROSE_BINS
+# Both roses gain this many hours from all round, so that a direction never seen is left alone.
+_EVEN_HOURS = 360
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +55,34 @@ def with_observed_spread(fit: Estimate, rows: Ints, observed: Floats, hour: Ints
     excess = cycle * (1 - np.clip(shrink, _LEAST_CYCLE_SHARE, 1.0))
     mapping = quantile_map(fitted - excess[hours], observed)
     return lambda at: mapping(fit(at) - excess[hour[at]])
+
+
+def with_observed_rose(fit: Estimate, rows: Ints, observed: Floats) -> Estimate:
+    """Return `fit` with the share of each direction that was observed in `rows`."""
+    fitted = _shares_up_to(fit(rows), 360)
+    degrees = np.linspace(0, 360, 361)
+    edges = np.linspace(0, 360, _ROSE_BINS + 1)
+    wanted = _shares_up_to(observed, _ROSE_BINS)
+    # A circle has no first direction to count from: take the count that turns the wind least.
+    shares = fitted + (np.interp(degrees, edges, wanted) - fitted)[:-1].mean()
+    laps = np.floor(shares)
+    turns = np.interp(shares - laps, wanted, edges) + 360 * laps - degrees
+    rises = np.diff(turns)
+
+    def estimate(at: Ints) -> Floats:
+        direction = fit(at)
+        place = on_compass(np.nan_to_num(direction) + _ROSE_START)
+        below = place.astype(np.int64)
+        return direction + turns[below] + rises[below] * (place - below)
+
+    return estimate
+
+
+def _shares_up_to(direction: Floats, bins: int) -> Floats:
+    """Return the share of the directions below each edge, counting from the rose's first."""
+    place = (on_compass(direction + _ROSE_START) * (bins / 360)).astype(np.int64)
+    counts = np.bincount(place % bins, minlength=bins) + _EVEN_HOURS / bins
+    return np.r_[0.0, counts.cumsum() / counts.sum()]
 
 
 def quantile_map(fitted: Floats, observed: Floats) -> QuantileMap:

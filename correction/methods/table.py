@@ -5,6 +5,7 @@ from collections.abc import Callable
 from correction.hours import Hours
 from correction.methods.classes import cycle, integrated, quantile, successive
 from correction.methods.interface import Method
+from correction.methods.learned import Learned
 from correction.methods.lines import SectorLines, least_squares, variance_ratio
 from correction.settings import Settings
 from wind.errors import InputError
@@ -16,6 +17,7 @@ METHODS: dict[str, Callable[[Hours, Settings], Method]] = {
     "successive": successive,
     "regression": lambda hours, settings: SectorLines(hours, settings.sectors, least_squares),
     "variance-ratio": lambda hours, settings: SectorLines(hours, settings.sectors, variance_ratio),
+    "learned": lambda hours, _: Learned(hours),
 }
 AUTO = "auto"
 METHOD_NAMES = (*METHODS, AUTO)
