@@ -107,6 +107,11 @@ def in_blocks(positions: Ints, width: int) -> Iterator[Ints]:
     return (positions[start : start + length] for start in range(0, len(positions), length))
 
 
+def same_place(a: tuple[float, float], b: tuple[float, float]) -> bool:
+    """Whether two pairs of latitude and longitude are equal, but for rounding."""
+    return max(abs(a[0] - b[0]), abs((a[1] - b[1] + 180.0) % 360.0 - 180.0)) < SAME_PLACE_DEG
+
+
 def signed_longitude(degrees: Floats) -> Floats:
     """Return the same longitudes from −180 up to, but not including, 180."""
     return (degrees + 180.0) % 360.0 - 180.0

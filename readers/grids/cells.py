@@ -27,15 +27,6 @@ class Cell:
     lon: float
     distance_km: float
 
-    def is_at(self, lat: float, lon: float) -> bool:
-        """Whether the cell lies there, but for rounding."""
-        east = (self.lon - lon + 180.0) % 360.0 - 180.0
-        return max(abs(self.lat - lat), abs(east)) < SAME_PLACE_DEG
-
-    def __str__(self) -> str:
-        north = f"{abs(self.lat):.3f}° {'S' if self.lat < 0 else 'N'}"
-        return f"{north}, {abs(self.lon):.3f}° {'W' if self.lon < 0 else 'E'}"
-
 
 @dataclass(frozen=True, eq=False)
 class LandMask:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from readers.grids.cells import LAND_REACH_CELLS, Cell, cells_around, filled_cells, land_mask
 from readers.grids.winds import Product, Wind
 from wind.errors import InputError
+from wind.fields import same_place
 from wind.stations import Station
 
 STANDARD_HEIGHT_M = 10.0
@@ -119,7 +120,7 @@ class Chooser:
     def _pick(self, wind: Wind, cells: list[Cell], target: Target, warnings: list[str]) -> Pick:
         mask = self._land[wind.u.grid]
         if mask is None:
-            held = [c for c in cells if any(c.is_at(*place) for place in target.held_cells)]
+            held = [c for c in cells for at in target.held_cells if same_place((c.lat, c.lon), at)]
             if held and held[0] is not cells[0]:
                 return Pick(wind, held[0], "the cell that this reference already uses")
             if self._masks:

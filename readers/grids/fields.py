@@ -37,27 +37,42 @@ class FieldRequest:
     end_s: int | None = None
 
 
-def read_field(catalogue: Catalogue, request: FieldRequest) -> tuple[Field, list[str]]:
-    """Return the field that is asked for, and notes on how it was read."""
+def read_field(
+    catalogue: Catalogue, request: FieldRequest, grid: Grid | None = None
+) -> tuple[Field, list[str]]:
+    """Return the field that is asked for, on `grid` if one is given, and notes on its reading."""
     layers, notes = _layers(catalogue, request)
     lines = [_in_period(line, request) for line in timelines(layers)]
     lines = [line for line in lines if len(line.seconds)]
     if not lines:
         raise InputError("The files have no time in that period", "Check --start and --end")
-    cuts = [_cut(line.grid, request.area) for line in lines]
-    grid = cuts[0]
-    for line, other in zip(lines, cuts, strict=True):
-        if not other.same_as(grid):
+    grid = grid or _thinned(_common_grid(lines, request.area), notes)
+    if lacking := [line for line in lines if _cells(line.grid, grid) is None]:
+        raise InputError(
+            f"The grid ({lacking[0].grid}) lacks points of the map's ({grid})",
+            "Download the same grid and area, or fit a new map",
+            file=lacking[0].layers[0].file.name,
+        )
+    return _field(_parts(lines, grid), grid), notes
+
+
+def _common_grid(lines: list[Timeline], area: Area | None) -> Grid:
+    grid = _cut(lines[0].grid, area)
+    for line in lines[1:]:
+        if not (other := _cut(line.grid, area)).same_as(grid):
             raise InputError(
                 f"The files are on different grids: {lines[0].layers[0].file.name} has {grid}, "
                 f"and {line.layers[0].file.name} has {other}",
                 "Give files of one grid, or an --area in which they have the same points",
             )
+    return grid
+
+
+def _thinned(grid: Grid, notes: list[str]) -> Grid:
     stride = int(np.ceil(np.sqrt(grid.size / MOST_POINTS)))
     if stride > 1:
         notes.append(f"The grid has {grid.size:,} points, so one in {stride} is taken each way")
-    thinned = Grid(grid.lats[::stride], grid.lons[::stride])
-    return _field(_parts(lines, thinned), thinned), notes
+    return Grid(grid.lats[::stride], grid.lons[::stride])
 
 
 def companion(catalogue: Catalogue, quantity: str, level_hpa: float | None) -> list[Timeline]:

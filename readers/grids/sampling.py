@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from readers.grids.cells import Cell, cells_around, neighbours
+from readers.grids.cells import cells_around, neighbours
 from readers.grids.choices import Choice, Pick
 from readers.grids.spill import Spill
 from readers.grids.timeline import CYCLE_S, Timeline
@@ -17,20 +17,11 @@ from readers.grids.winds import Product
 from wind.arrays import Floats, Ints, runs
 from wind.directions import from_components
 from wind.fields import in_blocks
+from wind.stretches import Stretch
 from wind.times import time_index
 
 # For each column of a station's series, the cell to read from each timeline. The later one shows.
 _Plan = dict[str, list[tuple[Timeline, int]]]
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """The first and last stamp of a run of values from one cell, and why that cell."""
-
-    first_s: int
-    last_s: int
-    cell: Cell
-    reason: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,8 +130,15 @@ def _sample(station: str, choice: Choice, plan: _Plan, columns: _Columns) -> Sam
 
 def _stretches(seconds: Ints, origin: Ints, picks: Sequence[Pick]) -> tuple[Stretch, ...]:
     found = [
-        Stretch(int(seconds[start]), int(seconds[stop - 1]), pick.cell, pick.reason)
-        for index, pick in enumerate(picks)
+        Stretch(
+            int(seconds[start]),
+            int(seconds[stop - 1]),
+            cell.lat,
+            cell.lon,
+            cell.distance_km,
+            reason,
+        )
+        for index, (cell, reason) in enumerate((pick.cell, pick.reason) for pick in picks)
         for start, stop in zip(*runs(origin == index), strict=True)
     ]
     return tuple(sorted(found, key=lambda stretch: stretch.first_s))

@@ -33,19 +33,19 @@ def test_a_mask_by_any_of_its_names_gives_the_nearest_land_cell(name, wind, tmp_
     (stretch,) = sampled([wind, saved(land_mask(name, EAST_IS_LAND), tmp_path / "m.nc")])[
         0
     ].stretches
-    assert (stretch.cell.lat, stretch.cell.lon, stretch.reason) == (-34, 0, "the nearest land cell")
+    assert (stretch.lat, stretch.lon, stretch.reason) == (-34, 0, "the nearest land cell")
     # 1.1° of longitude at 34° S is 101.5 km, and 0.1° of latitude is 11.1 km.
-    assert stretch.cell.distance_km == pytest.approx(102.1, abs=0.2)
+    assert stretch.distance_km == pytest.approx(102.1, abs=0.2)
 
 
 def test_a_station_far_from_land_keeps_its_own_cell_with_a_warning(wind, tmp_path):
     sample, _ = sampled([wind, saved(land_mask("lsm", 0 * EAST_IS_LAND), tmp_path / "m.nc")])
-    assert sample.stretches[0].cell.lon == -1
+    assert sample.stretches[0].lon == -1
     assert "no land" in sample.warnings[0]
 
 
 def test_later_files_without_the_mask_keep_to_the_cell_in_use(wind):
-    assert sampled([wind], held_cells=((-34.0, 0.0),))[0].stretches[0].cell.lon == 0
+    assert sampled([wind], held_cells=((-34.0, 0.0),))[0].stretches[0].lon == 0
 
 
 def test_a_mask_alone_asks_for_the_wind(tmp_path):

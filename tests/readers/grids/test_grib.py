@@ -53,7 +53,7 @@ def test_a_land_mask_in_grib_moves_the_cell(tmp_path):
     (tmp_path / "land.grb2").write_bytes(message("land", pd.Timestamp("1979-01-01"), 0, land))
     wind_grib(tmp_path / "w.grb2", RUNS[:1])
     # 359.375° is the first column of the 0.3125° grid east of the simulated shore.
-    assert sampled([tmp_path])[0].stretches[0].cell.lon == -0.625
+    assert sampled([tmp_path])[0].stretches[0].lon == -0.625
 
 
 @pytest.mark.parametrize("lost", [3, 100])

@@ -10,6 +10,7 @@ from readers.grids.catalogue import open_grids
 from readers.grids.fields import Area, FieldRequest, read_field
 from tests.readers.grids.layouts import sampled
 from wind.errors import InputError
+from wind.fields import same_place
 from wind.stations import Station
 
 
@@ -36,7 +37,8 @@ def test_real_wind_matches_the_expected_values(name, shared_data, tmp_path):
         (tmp_path / name).write_bytes(path.read_bytes()[:12_000])
         path = tmp_path / name
     sample, _ = sampled([path], station)
-    assert sample.stretches[0].cell.is_at(point["cell_lat"], point["cell_lon"])
+    cell = sample.stretches[0]
+    assert same_place((cell.lat, cell.lon), (point["cell_lat"], point["cell_lon"]))
     for hour in point["first3"]:
         row = sample.frame.loc[pd.Timestamp(hour["time"], tz="UTC").floor("h")]
         assert row["speed"] == pytest.approx(hour["speed_ms"], abs=1e-4)
