@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from climate.power_curve import PowerCurve
-from climate.series import MONTHS, WindSeries, group_means, group_shares, known
-from climate.summary import sector_labels
+from climate.series import WindSeries
 from climate.weibull import Fit, Sample, Weibull, fit
-from wind.arrays import Floats, Ints
+from wind.arrays import Floats
 from wind.errors import InputError
 from wind.times import DAY_S
 
@@ -20,71 +19,42 @@ _TALL_TOWER_M = 50.0
 _INTEGRATION_EDGES_MS = np.linspace(0, 50, 5001)
 
 
-@dataclass(frozen=True)
-class YieldPart:
-    """What a month, an hour of the day or a sector gives of the year's gross yield."""
-
-    label: str
-    gross_mwh: float
-    share: float
-    mean_kw: float | None
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GrossYield:
-    """A year's yield before losses.
+    """A year's yield before losses, and the power at each value of the series.
 
-    Each calendar month counts for its days where all twelve have data; `unweighted_mwh` takes the
-    record as it stands. `sensitivity` is the % of yield gained for 1 % more speed.
+    `mwh` takes the record as it stands. `balanced_mwh` counts each calendar month for its days
+    where all twelve have data, by `weights`. `sensitivity` is the % gained for 1 % more speed.
     """
 
-    hub_mean: float
-    air_density: float
     mwh: float
-    unweighted_mwh: float
+    balanced_mwh: float
     weibull_mwh: float | None
     weibull: Fit | None
     sensitivity: float
-    by_month: tuple[YieldPart, ...]
-    by_hour: tuple[YieldPart, ...]
-    by_sector: tuple[YieldPart, ...]
+    power_kw: Floats
+    weights: Floats
     warnings: tuple[str, ...]
 
 
-def gross_yield(hub: WindSeries, density: Floats, curve: PowerCurve, sectors: int) -> GrossYield:
+def gross_yield(hub: WindSeries, density: Floats, curve: PowerCurve) -> GrossYield:
     """Run every value of the series through the power curve."""
     _refuse_unsound(hub, curve)
     seasonal = hub.season_weights()
     weights = hub.weights if seasonal is None else seasonal
     power = curve.power(hub.speed, density)
-
-    def mean(values: Floats) -> float:
-        return float(np.average(values, weights=weights))
-
-    def parts(groups: Ints, labels: list[str]) -> tuple[YieldPart, ...]:
-        shares = group_shares(groups, power * weights, len(labels)).tolist()
-        means = group_means(groups, power, weights, len(labels))
-        return tuple(
-            YieldPart(label, share * mwh, share, known(kw))
-            for label, share, kw in zip(labels, shares, means, strict=True)
-        )
-
-    mwh = _yearly_mwh(mean(power))
-    faster, slower = (mean(curve.power(hub.speed * step, density)) for step in (1.01, 0.99))
-    fitted = fit(Sample(hub.speed[~hub.calm], weights[~hub.calm]), "wasp")
-    windy = mean((~hub.calm).astype(np.float64))
-    directed = not np.isnan(hub.direction).all()
+    mean_kw = hub.mean(power)
+    faster, slower = (hub.mean(curve.power(hub.speed * step, density)) for step in (1.01, 0.99))
+    fitted = fit(Sample(hub.speed[~hub.calm], hub.weights[~hub.calm]), "wasp")
+    windy = hub.mean(~hub.calm)
     return GrossYield(
-        hub_mean=mean(hub.speed),
-        air_density=mean(density),
-        mwh=mwh,
-        unweighted_mwh=_yearly_mwh(hub.mean(power)),
-        weibull_mwh=windy * weibull_yield_mwh(fitted, curve, mean(density)) if fitted else None,
+        mwh=_yearly_mwh(mean_kw),
+        balanced_mwh=_yearly_mwh(float(np.average(power, weights=weights))),
+        weibull_mwh=windy * weibull_yield_mwh(fitted, curve, hub.mean(density)) if fitted else None,
         weibull=fitted,
-        sensitivity=(faster - slower) / 0.02 / mean(power) if mwh else 0.0,
-        by_month=parts(hub.months % 12, list(MONTHS)),
-        by_hour=() if hub.is_coarse else parts(hub.hours, [f"{hour:02}" for hour in range(24)]),
-        by_sector=parts(hub.sectors(sectors), sector_labels(sectors)) if directed else (),
+        sensitivity=(faster - slower) / 0.02 / mean_kw if mean_kw else 0.0,
+        power_kw=power,
+        weights=weights,
         warnings=(*hub.notes, *_warnings(hub, curve)),
     )
 

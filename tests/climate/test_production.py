@@ -22,7 +22,7 @@ CURVE = turbine_named("NZ-8MW")
 
 
 def gross(series, curve=CURVE):
-    return gross_yield(series, np.full(len(series.speed), 1.225), curve, 12)
+    return gross_yield(series, np.full(len(series.speed), 1.225), curve)
 
 
 @pytest.mark.parametrize(("mean", "sd", "gwh"), [(10.12, 5.35, 39.1), (10.73, 5.16, 43.0)])
@@ -60,11 +60,11 @@ def test_uncertainties_add_in_quadrature_and_give_normal_quantiles():
     )
 
 
-def test_a_second_windy_january_does_not_raise_the_yield():
+def test_a_second_windy_january_does_not_raise_the_balanced_yield():
     january = [15.0] * 744
     found = gross(series_of(january + [0.0] * (YEAR - 744) + january))
-    assert found.mwh == pytest.approx(8 * YEAR * 31 / 365.25)
-    assert found.unweighted_mwh == pytest.approx(8 * YEAR * 62 / 396)
+    assert found.balanced_mwh == pytest.approx(8 * YEAR * 31 / 365.25)
+    assert found.mwh == pytest.approx(8 * YEAR * 62 / 396)
 
 
 def test_gaps_are_not_taken_for_calms_and_calms_give_nothing_by_either_method():
@@ -75,13 +75,6 @@ def test_gaps_are_not_taken_for_calms_and_calms_give_nothing_by_either_method():
         whole.mwh
     )
     assert gross(series_of(half, step_s=1800)).weibull_mwh == pytest.approx(whole.mwh / 2, rel=0.01)
-
-
-def test_months_hours_and_sectors_each_add_up_to_the_year():
-    direction = np.where(np.arange(YEAR) % 7, np.arange(YEAR) % 360, np.nan)
-    found = gross(series_of(weibull_speeds(YEAR), direction))
-    for parts in (found.by_month, found.by_hour, found.by_sector):
-        assert sum(part.gross_mwh for part in parts) == pytest.approx(found.mwh)
 
 
 def test_daily_means_part_of_a_year_and_a_short_curve_each_bring_a_warning():
