@@ -18,7 +18,7 @@ from wind.times import DAY_S, HOUR_S, epoch_seconds, timestamp
 # A cup at rest reads its calibration's offset, which is below this (m/s).
 REST_MS = 0.55
 # Doubtful records no further apart than this make one `suspect` flag.
-EVENT_BRIDGE_S = 3 * HOUR_S
+_BRIDGE_S = 3 * HOUR_S
 _REFERENCE_STEP_S = 6 * HOUR_S
 
 
@@ -37,6 +37,7 @@ class Study:
         # What the running check wants said beside its status, such as a period it cannot see.
         self.remarks: list[str] = []
         self._values: dict[str, Floats] = {}
+        self._earlier: dict[int, Ints] = {}
         self._bearings: dict[str, Floats] = {}
         self._reference: dict[str, Floats] = {}
 
@@ -68,6 +69,12 @@ class Study:
             self._values[channel.name] = self.records.values(channel.name)
         return self._values[channel.name]
 
+    def possible(self, channel: Channel) -> Floats:
+        """Return a channel's values less gross errors alone, for a check that names a cause."""
+        gross = (f for f in self.flags if f.check == "gross" and f.severity == "bad")
+        impossible = covered(self.seconds, (f for f in gross if f.channel == channel.name))
+        return np.where(impossible, np.nan, self.records.values(channel.name))
+
     def trace(self, values: Floats) -> Trace:
         """Return values, one for each record, without their blanks."""
         return trace_of(self.seconds, values, self.steps)
@@ -75,6 +82,12 @@ class Study:
     def rows(self, trace: Trace, indices: Ints | slice = slice(None)) -> Ints:
         """Return the records that a trace's values came from."""
         return np.searchsorted(self.seconds, trace.seconds[indices])
+
+    def rows_before(self, span_s: int) -> Ints:
+        """Return, for each record, the earliest one that is at most `span_s` before it."""
+        if span_s not in self._earlier:
+            self._earlier[span_s] = np.searchsorted(self.seconds, self.seconds - span_s)
+        return self._earlier[span_s]
 
     def nearest_values(self, channel: Channel, kind: Kind) -> Floats:
         """Return, for each record, the value of the nearest other sensor of `kind` that has one."""
@@ -180,7 +193,7 @@ class Study:
             first, last = (kept[side] for side in trace.runs(marks[kept]))
         else:
             whole = Trace(self.seconds, self.values(channel), self.steps)
-            first, last = whole.events(marks, EVENT_BRIDGE_S)
+            first, last = whole.events(marks, _BRIDGE_S)
         channels = self.family(channel) if severity == "bad" else [channel]
         flags = []
         for a, b in zip(first, last, strict=True):

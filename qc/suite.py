@@ -4,7 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from qc.checks import calm, contradiction, flat, gross, step
+from qc.checks import (
+    calm,
+    clock,
+    contradiction,
+    duplicate,
+    flat,
+    gross,
+    icing,
+    level,
+    neighbour,
+    relational,
+    shadow,
+    step,
+    trend,
+    vane,
+    variance,
+)
 from qc.settings import Settings, settings_for
 from qc.study import CannotRunError, Study
 from qc.subject import Subject
@@ -17,8 +33,18 @@ CHECKS: dict[str, Callable[[Study], list[Flag]]] = {
     "gross": gross.check,
     "calm": calm.check,
     "flat": flat.check,
+    "icing": icing.check,
     "contradiction": contradiction.check,
+    "duplicate": duplicate.check,
+    "level": level.check,
     "step": step.check,
+    "variance": variance.check,
+    "vane": vane.check,
+    "clock": clock.check,
+    "shadow": shadow.check,
+    "relational": relational.check,
+    "trend": trend.check,
+    "neighbour": neighbour.check,
 }
 
 

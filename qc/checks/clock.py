@@ -1,0 +1,140 @@
+"""`clock`: a period, or a whole record, that is shifted in time against the reference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qc.lags import LAGS, Mismatch, mismatch
+from qc.study import CannotRunError, Study
+from wind.arrays import Floats, Mask
+from wind.flags import Flag
+from wind.repairs import Repair
+from wind.times import HOUR_S, timestamp
+
+# A station may lead or trail its reference by this many hours with nothing wrong.
+_NATURAL_H = 2
+# The log likelihood ratio that a shifted period must reach.
+_EVIDENCE = 16.0
+_FEWEST_DAYS = 5
+# Below this correlation at its best lag, a period does not follow the reference at all.
+_LEAST_CORRELATION = 0.25
+_COARSEST_S = 3 * HOUR_S
+_MOST_PERIODS = 40
+
+
+@dataclass(frozen=True)
+class _Shifted:
+    """Days `first` up to `stop`, which match the reference best `lag` hours later."""
+
+    first: int
+    stop: int
+    lag: float
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag a shifted period on every channel as `suspect`, and propose the shift."""
+    cups = study.cups()
+    if study.subject.reference is None:
+        raise CannotRunError("there is no reference")
+    if study.records.step_s > _COARSEST_S:
+        raise CannotRunError("it needs a record at least every 3 hours")
+    match = mismatch(study, max(cups, key=lambda c: np.count_nonzero(study.values(c) >= 0)))
+    if match is None:
+        raise CannotRunError("it needs 10 days shared with the reference")
+    if (unseen := np.isnan(study.reference("speed")).mean()) > 0.05:
+        study.remarks.append(f"the reference does not cover {unseen:.0%} of the records")
+    natural, periods = _natural_lag_and_periods(match)
+    # Shifts are whole hours, so one that rounds to the limit has reached it.
+    shifted = [
+        period
+        for period in periods
+        if abs(period.lag - natural) >= study.settings.clock_hours - 0.75
+        and match.correlation(period.first, period.stop, round(period.lag)) >= _LEAST_CORRELATION
+    ]
+    whole = match.correlation(0, len(match.daily), round(natural))
+    if not shifted and whole < _LEAST_CORRELATION:
+        raise CannotRunError(f"the winds follow the reference too loosely (r = {whole:.2f})")
+    return [flag for period in shifted for flag in _flags(study, match, period, natural)]
+
+
+def _best_lag(costs: Floats) -> float:
+    """Return the lag of least cost, between whole hours where the costs on both sides say so."""
+    i = int(costs.argmin())
+    if not 0 < i < len(costs) - 1:
+        return float(LAGS[i])
+    left, middle, right = costs[i - 1 : i + 2]
+    return float(LAGS[i] + (left - right) / max(2 * (left - 2 * middle + right), 1e-9))
+
+
+def _natural_lag_and_periods(match: Mismatch) -> tuple[float, list[_Shifted]]:
+    """Return the lag of the days that are not shifted, and the periods that have another."""
+    overall = _best_lag(match.daily.sum(axis=0))
+    natural = overall if abs(overall) < _NATURAL_H + 0.6 else 0.0
+    periods = _periods(match, round(natural), round(overall))
+    sound: Mask = match.daily.any(axis=1)
+    for period in periods:
+        if abs(period.lag - natural) > _NATURAL_H:
+            sound[period.first : period.stop] = False
+    rest = _best_lag(match.daily[sound].sum(axis=0)) if sound.sum() >= 30 else natural
+    if abs(rest) > _NATURAL_H + 0.6:
+        return natural, periods
+    if round(rest) != round(natural):
+        periods = _periods(match, round(rest), round(overall))
+    return rest, periods
+
+
+def _periods(match: Mismatch, natural: int, commonest: int) -> list[_Shifted]:
+    evidence = _evidence(match.daily, natural, commonest)
+    found: list[_Shifted] = []
+    pending = [(0, len(evidence))]
+    while pending and len(found) < _MOST_PERIODS:
+        start, end = pending.pop()
+        totals = np.vstack([np.zeros(len(LAGS)), np.cumsum(evidence[start:end], axis=0)])
+        gains = totals - np.minimum.accumulate(totals, axis=0)
+        stop, lag = np.unravel_index(gains.argmax(), gains.shape)
+        if gains[stop, lag] < _EVIDENCE:
+            continue
+        first = int(stop - totals[stop::-1, lag].argmin())
+        days = match.daily[start + first : start + stop]
+        if days.any(axis=1).sum() >= _FEWEST_DAYS:
+            found.append(_Shifted(start + first, start + int(stop), _best_lag(days.sum(axis=0))))
+        pending += [(start, start + first), (start + int(stop), end)]
+    return found
+
+
+def _evidence(daily: Floats, natural: int, commonest: int) -> Floats:
+    """Return each day's log likelihood ratio for each lag against the natural one.
+
+    How much worse a day matches k hours from the right lag, and how much that varies, is learnt
+    from the record itself around its commonest lag.
+    """
+    seen = daily[daily.any(axis=1)]
+    centre = int(np.clip(commonest - LAGS[0], 0, len(LAGS) - 1))
+    losses = seen - seen[:, [centre]]
+    scale = np.zeros(len(LAGS))
+    for i, distance in enumerate(np.abs(LAGS - natural)):
+        sides = [j for j in (centre - distance, centre + distance) if 0 <= j < len(LAGS)]
+        if distance >= _NATURAL_H:
+            loss = losses[:, sides or [0, -1]]
+            scale[i] = 2 * max(loss.mean(), 0) / max(loss.var(), 1e-9)
+    return np.asarray((daily[:, [natural - LAGS[0]]] - daily) * scale)
+
+
+def _flags(study: Study, match: Mismatch, period: _Shifted, natural: float) -> list[Flag]:
+    size = period.lag - natural
+    shift = int(np.sign(size) * max(round(abs(size)), np.ceil(study.settings.clock_hours)))
+    first_s, last_s = match.ends(period.first, period.stop, round(period.lag), round(natural))
+    rows = np.searchsorted(study.seconds, (first_s, last_s)).clip(1, None) - (0, 1)
+    # A shift that runs to an end of what the reference covers is taken to the record's own end
+    # only if the two are the same.
+    rows[0] = 0 if first_s <= study.seconds[0] else rows[0]
+    span = study.period(*study.seconds[rows])
+    channels = study.records.channels
+    repair = Repair(tuple(c.name for c in channels), *map(timestamp, span), shift_hours=shift)
+    note = (
+        f"The stamps are {abs(shift)} h {'early' if shift > 0 else 'late'} against the reference; "
+        f"the limit is {study.settings.clock_hours:g} h."
+    )
+    if span[1] - span[0] > 0.9 * (study.seconds[-1] - study.seconds[0]):
+        note += f" Check the file's time zone; up to {_NATURAL_H} h of this may be natural."
+    return study.flag(channels, "clock", "suspect", span, note, repair)

@@ -1,0 +1,159 @@
+"""`duplicate`: a stretch of speeds that was copied from another time or another station."""
+
+import numpy as np
+
+from qc.copies import Copy, copies
+from qc.days import correlation
+from qc.departures import within
+from qc.study import CannotRunError, Study
+from qc.traces import Trace, duration_text
+from qc.witnesses import neighbour_trace
+from wind.arrays import Floats
+from wind.channels import Channel
+from wind.directions import turn
+from wind.flags import Flag, Severity
+from wind.times import iso, timestamp
+
+_FEWEST_VALUES = 48
+# A stretch whose correlation with a witness is this much below its twin's is the copy.
+_WORSE = 0.2
+# Failing that, the one whose ends jump this much more, in usual changes of one step.
+_ROUGHER = 1.0
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag the copy as `bad`. Where nothing tells which one is the copy, say so."""
+    cups = [cup for cup in study.cups() if len(_trace(study, cup)) >= _FEWEST_VALUES]
+    if not cups:
+        raise CannotRunError(f"it needs {_FEWEST_VALUES} speeds")
+    flags: list[Flag] = []
+    for cup in cups:
+        for copy in copies(_trace(study, cup)):
+            if not _is_known(flags, cup, copy):
+                flags += _from_own_record(study, cup, copy)
+    for neighbour in study.subject.neighbours:
+        if theirs := neighbour_trace(study, neighbour):
+            for copy in copies(_trace(study, cups[0]), theirs):
+                flags += _from_neighbour(study, cups[0], copy, neighbour.id, theirs)
+    if not study.subject.neighbours:
+        study.remarks.append("there is no neighbour, so only the station's own record was searched")
+    return flags
+
+
+def _trace(study: Study, cup: Channel) -> Trace:
+    # Raw values, since a spike that was copied may have been found bad on one side only.
+    return study.trace(study.records.values(cup.name))
+
+
+def _is_known(flags: list[Flag], cup: Channel, copy: Copy) -> bool:
+    """Whether the same stretch was found on another cup and flagged on this one too."""
+    middle = (copy.first_s + copy.last_s) // 2
+    moments = (timestamp(middle), timestamp(middle - copy.offset_s))
+    return any(f.channel == cup.name and f.start <= m < f.end for f in flags for m in moments)
+
+
+def _from_own_record(study: Study, cup: Channel, copy: Copy) -> list[Flag]:
+    later = study.period(copy.first_s, copy.last_s)
+    earlier = study.period(copy.first_s - copy.offset_s, copy.last_s - copy.offset_s)
+    channels = _copied_channels(study, later, copy.offset_s)
+    channels = channels if cup in channels else [cup, *channels]
+
+    def flag(period: tuple[int, int], twin_s: int, severity: Severity, doubt: str) -> list[Flag]:
+        note = (
+            f"{duration_text(period[1] - period[0])} of values equal those from "
+            f"{iso(timestamp(twin_s))}, which chance would not do{doubt}."
+        )
+        return study.flag(channels, "duplicate", severity, period, note)
+
+    # A stretch that overlaps its source repeats over and over, as a logger's buffer does.
+    lean = 1.0 if earlier[1] > later[0] else _blame(study, cup, channels, later, earlier)
+    if lean:
+        copied, source = (later, earlier) if lean > 0 else (earlier, later)
+        return flag(copied, source[0], "bad", "")
+    doubt = "; nothing shows which is the copy, so the later is taken to be"
+    return flag(later, earlier[0], "bad", doubt) + flag(earlier, later[0], "suspect", doubt)
+
+
+def _copied_channels(study: Study, period: tuple[int, int], offset_s: int) -> list[Channel]:
+    rows = np.flatnonzero(within(study.seconds, period))
+    twins = np.searchsorted(study.seconds, study.seconds[rows] - offset_s)
+    paired = study.seconds[twins] == study.seconds[rows] - offset_s
+    found = []
+    for channel in study.records.channels:
+        values = study.records.values(channel.name)
+        a, b = values[rows[paired]], values[twins[paired]]
+        both = ~np.isnan(a + b)
+        if both.any() and np.mean(a[both] == b[both]) > 0.9 and np.ptp(a[both]) > 0:
+            found.append(channel)
+    return found
+
+
+def _blame(
+    study: Study, cup: Channel, copied: list[Channel], a: tuple[int, int], b: tuple[int, int]
+) -> float:
+    """Return more than 0 if period `a` is the copy, less if `b` is, and 0 if nothing tells."""
+    speed = study.records.values(cup.name)
+    for witness in _witnesses(study, cup, copied):
+        fits = [
+            _fit(speed[part], witness[part]) for part in (within(study.seconds, p) for p in (a, b))
+        ]
+        if not np.isnan(fits).any() and abs(fits[1] - fits[0]) >= _WORSE:
+            return fits[1] - fits[0]
+        # Where the witness saw only one of the two, that one either follows it or does not.
+        usual = _fit(speed, witness)
+        if np.isnan(fits).sum() == 1 and usual > 2 * _WORSE:
+            follows = np.nanmax(fits) > usual * 0.6
+            return 1.0 if follows == np.isnan(fits[0]) else -1.0
+    rougher = _seams(study, copied, a) - _seams(study, copied, b)
+    return rougher if abs(rougher) >= _ROUGHER else 0.0
+
+
+def _witnesses(study: Study, cup: Channel, copied: list[Channel]) -> list[Floats]:
+    found = [study.values(other) for other in study.others(cup) if other not in copied]
+    found.append(study.reference("speed"))
+    for neighbour in study.subject.neighbours[:2]:
+        if trace := neighbour_trace(study, neighbour):
+            found.append(np.interp(study.seconds, trace.seconds, trace.values, np.nan, np.nan))
+    return found
+
+
+def _fit(speed: Floats, witness: Floats) -> float:
+    return correlation(speed, witness) if (witness >= 0).sum() >= 12 else float("nan")
+
+
+def _seams(study: Study, channels: list[Channel], period: tuple[int, int]) -> float:
+    """Return how sharply the channels jump at a period's ends, against their usual changes."""
+    total = 0.0
+    for channel in (c for c in channels if c.statistic == "mean" and c.kind != "other"):
+        trace = study.trace(study.records.values(channel.name))
+        changes = np.abs(turn(0, np.diff(trace.values)))
+        ends = np.searchsorted(trace.seconds, period) - 1
+        ends = ends[(ends >= 0) & (ends < len(changes))]
+        total += np.log1p(changes[ends] / max(changes.mean(), 1e-9)).sum()
+    return float(total)
+
+
+def _from_neighbour(
+    study: Study, cup: Channel, copy: Copy, neighbour: str, theirs: Trace
+) -> list[Flag]:
+    """Stations close together fit the same witnesses, so the copy is told by its own record."""
+    period = study.period(copy.first_s, copy.last_s)
+    inside, speed = within(study.seconds, period), study.records.values(cup.name)
+    reference = study.reference("speed")
+    worse = _fit(speed[~inside], reference[~inside]) - _fit(speed[inside], reference[inside])
+    source = within(theirs.seconds + copy.offset_s, period)
+    strange = [_strangeness(v, part) for v, part in ((speed, inside), (theirs.values, source))]
+    if worse < _WORSE and strange[1] > 3 * strange[0] + 0.2:
+        return []
+    ours = worse >= 2 * _WORSE or strange[0] > 3 * strange[1] + 0.2
+    note = (
+        f"{duration_text(period[1] - period[0])} of speeds equal those of station {neighbour} from "
+        f"{iso(timestamp(copy.first_s - copy.offset_s))}, which chance would not do"
+    ) + ("." if ours else "; nothing shows which is the copy.")
+    return study.flag(study.family(cup), "duplicate", "bad" if ours else "suspect", period, note)
+
+
+def _strangeness(speed: Floats, inside: np.ndarray) -> float:
+    """Return the share of a stretch's values that the rest of its record never takes."""
+    values = speed[inside & ~np.isnan(speed)]
+    return float(1 - np.isin(values, speed[~inside]).mean()) if len(values) else 0.0

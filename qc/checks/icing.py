@@ -1,0 +1,168 @@
+"""`icing`: cups and vanes held by ice, and the rest of the event around them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qc.checks.calm import at_rest
+from qc.study import CannotRunError, Study
+from qc.traces import Trace, duration_text, marked, natural_length, run_means
+from wind.arrays import Floats, Ints, Mask
+from wind.channels import Channel
+from wind.directions import turn
+from wind.flags import Flag
+from wind.times import DAY_S, HOUR_S
+
+# A sensor is held when it stands still this long while a cup reads this much (m/s).
+_HELD_S = 30 * 60
+_BLOWING_MS = 2.0
+# With no wind to show for it, it must outlast this, and the station's stills in warm weather.
+_STILL_S = 6 * HOUR_S
+_WARM_TIMES = 1.5
+# A vane whose deviation is below this is not moving (°).
+_STILL_VANE_DEG = 0.5
+# Ice builds up before a sensor stops, and stays after it starts, until a thaw or this long.
+_MARGIN_S = HOUR_S
+_LINGERS_S = 6 * HOUR_S
+_THAW_C = 0.0
+# A sensor that is still for longer may be broken, and then says nothing about the others.
+_LONGEST_EVENT_S = 2 * DAY_S
+# A reanalysis's temperature is that of a wide area, often lower down.
+_REFERENCE_ALLOWANCE_C = 1.0
+
+
+@dataclass(frozen=True)
+class _Held:
+    """A sensor that stood still in the cold, from one record to another."""
+
+    sensor: Channel
+    first: int
+    last: int
+    lasted: int
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag each event as `bad`: on every cup, and on the vanes if one of them was held."""
+    cups = study.cups()
+    if study.records.step_s > 3 * HOUR_S:
+        raise CannotRunError("it needs a record at least every 3 hours")
+    temperature = _temperature(study, cups[0])
+    wind = np.fmax.reduce([study.values(cup) for cup in cups])
+    held = [h for cup in cups for h in _held_cups(study, cup, wind, temperature)]
+    for vane in study.sensors("direction"):
+        held += _held_vanes(study, vane, wind, temperature)
+    spreading = [h for h in held if h.lasted <= _LONGEST_EVENT_S and study.settings.icing_spreads]
+    flags = []
+    for first, last in zip(*_events(study, spreading, temperature), strict=True):
+        inside = [h for h in spreading if first <= h.first <= last]
+        any_vane = any(h.sensor.kind == "direction" for h in inside)
+        sensors = cups + (study.sensors("direction") if any_vane else [])
+        flags += _flags(study, sensors, (first, last), inside, temperature)
+    for h in held:
+        if h not in spreading:
+            flags += _flags(study, [h.sensor], (h.first, h.last), [h], temperature)
+    return flags
+
+
+def _temperature(study: Study, cup: Channel) -> Floats:
+    own = study.nearest_values(cup, "temperature")
+    temperature = own
+    if np.isnan(own).any():
+        reference = study.reference("temperature") - _REFERENCE_ALLOWANCE_C
+        temperature = np.where(np.isnan(own), reference, own)
+    if np.isnan(temperature).all():
+        raise CannotRunError("neither the station nor a reference has a temperature")
+    if np.isnan(own).all():
+        study.remarks.append("the temperature is the reference's")
+    if (unknown := np.isnan(temperature).mean()) > 0.05:
+        study.remarks.append(f"{unknown:.0%} of the records have no temperature")
+    return temperature
+
+
+def _held_cups(study: Study, cup: Channel, wind: Floats, temperature: Floats) -> list[_Held]:
+    trace = study.trace(study.possible(cup))
+    first, last = trace.runs(at_rest(trace.values, study.settings.cut_in_ms))
+    rows = study.rows(trace, first), study.rows(trace, last)
+    lasted = trace.durations(first, last)
+    disproved = (run_means(wind, *rows) >= _BLOWING_MS) & (lasted >= _HELD_S)
+    unusual = _outlasts_warm_stills(study, lasted, rows, temperature)
+    if not study.others(cup):
+        # A cold night can be truly calm, but then the vane rests too.
+        swings = np.abs(turn(0, np.diff(study.nearest_values(cup, "direction"), prepend=np.nan)))
+        unusual &= run_means((swings > 0).astype(np.float64), *rows) > 0.5
+    return _in_the_cold(study, cup, rows, lasted, disproved | unusual, temperature)
+
+
+def _held_vanes(study: Study, vane: Channel, wind: Floats, temperature: Floats) -> list[_Held]:
+    """Only its deviation shows in half an hour that a vane is held; `flat` finds longer holds."""
+    if not (deviation := study.records.companion(vane, "sd")):
+        return []
+    trace = study.trace(study.possible(deviation))
+    still = trace.values < _STILL_VANE_DEG
+    first, last = trace.runs(still)
+    rows = study.rows(trace, first), study.rows(trace, last)
+    lasted = trace.durations(first, last)
+    held = (run_means(wind, *rows) >= _BLOWING_MS) & (lasted >= _HELD_S)
+    # A vane that does the same in warm weather is stiff, or its deviation is not logged finely.
+    warm = held & (run_means(temperature, *rows) > study.settings.icing_below_c + 3)
+    held &= lasted > natural_length(lasted[warm] / _HELD_S) * _HELD_S
+    held |= _outlasts_warm_stills(study, lasted, rows, temperature)
+    return _in_the_cold(study, vane, rows, lasted, held, temperature)
+
+
+def _outlasts_warm_stills(
+    study: Study, lasted: Ints, rows: tuple[Ints, Ints], temperature: Floats
+) -> Mask:
+    warm = np.sort(lasted[run_means(temperature, *rows) >= study.settings.icing_below_c])
+    if len(warm) < 20:
+        warm = np.sort(lasted)[:-1] if len(lasted) >= 20 else np.array([_STILL_S / _WARM_TIMES])
+    return np.asarray(lasted > _WARM_TIMES * warm[int(0.99 * (len(warm) - 1))])
+
+
+def _in_the_cold(
+    study: Study,
+    sensor: Channel,
+    rows: tuple[Ints, Ints],
+    lasted: Ints,
+    held: Mask,
+    temperature: Floats,
+) -> list[_Held]:
+    limit = study.settings.icing_below_c
+    cold = run_means(np.where(np.isnan(temperature), np.nan, temperature < limit), *rows) >= 0.75
+    return [
+        _Held(sensor, int(rows[0][i]), int(rows[1][i]), int(lasted[i]))
+        for i in np.flatnonzero(held & cold & (rows[1] > rows[0]))
+    ]
+
+
+def _events(study: Study, held: list[_Held], temperature: Floats) -> tuple[Ints, Ints]:
+    """Widen each hold to its event, and join those that touch."""
+    seconds, firsts, lasts = study.seconds, [], []
+    # A lone cup's own stillness is all that is known of its event.
+    margin, lingers = (_MARGIN_S, _LINGERS_S) if study.records.step_s < HOUR_S else (0, 0)
+    for h in held:
+        firsts.append(seconds.searchsorted(seconds[h.first] - margin))
+        least, most = seconds.searchsorted(seconds[h.last] + np.array([margin, lingers]), "right")
+        frozen = np.append(temperature[least:most] < _THAW_C, False)
+        lasts.append(least + frozen.argmin() - 1)
+    iced = marked(len(seconds), np.array(firsts, np.int64), np.array(lasts, np.int64))
+    return Trace(seconds, temperature, study.steps).events(iced, 0)
+
+
+def _flags(
+    study: Study,
+    sensors: list[Channel],
+    rows: tuple[int, int],
+    held: list[_Held],
+    temperature: Floats,
+) -> list[Flag]:
+    longest = max(held, key=lambda h: h.lasted)
+    names = list(dict.fromkeys(h.sensor.name for h in held if h.sensor != longest.sensor))
+    note = (
+        f"{longest.sensor.name} stood still for {duration_text(longest.lasted)} at "
+        f"{np.nanmean(temperature[longest.first : longest.last + 1]):.1f} °C; ice is possible "
+        f"below {study.settings.icing_below_c:g} °C."
+    ) + (f" So did {', '.join(names)}." if names else "")
+    period = study.period(study.seconds[rows[0]], study.seconds[rows[1]])
+    channels = [channel for sensor in sensors for channel in study.family(sensor)]
+    return study.flag(channels, "icing", "bad", period, note)

@@ -1,0 +1,211 @@
+"""`level`: a period whose mean speed is off, as after a change of unit or of instrument."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qc.days import Days, anomalies, logarithm, row_medians
+from qc.departures import Departure, Segmented, dated, segmented, within
+from qc.segments import Sensitivity
+from qc.study import CannotRunError, Study
+from qc.unit_changes import Explanation, explain, fits_a_unit
+from qc.witnesses import outside_witnesses
+from wind.arrays import Floats
+from wind.channels import Channel
+from wind.flags import Flag, Severity
+from wind.repairs import Repair
+from wind.times import DAY_S, timestamp
+
+# Standard errors and days that a change needs: against other cups, and against all else.
+_BESIDE = (8.0, 3)
+_OUTSIDE = (6.5, 10)
+# The sensor's own record must show this share of a change, or the witness may be what changed.
+_OWN_SHARE = 0.4
+# Wrong units inflate. A record mostly this many times its reference is the inflated part.
+_INFLATED = 1.6
+# The power law that brings a reference to the cup's height, for that comparison alone.
+_SHEAR = 1 / 7
+
+
+@dataclass(frozen=True)
+class _Finding:
+    cup: Channel
+    period: tuple[int, int]
+    factor: float
+    error: float
+    against: str
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag a lasting change: `bad` if it fits a unit, else `suspect`. Propose the factor."""
+    days, cups = Days(study.seconds), study.cups()
+    witnesses = outside_witnesses(study, days)
+    findings: list[_Finding] = []
+    speeds = {cup: study.values(cup) for cup in cups}
+    if len(cups) > 1:
+        findings = [f for cup in cups for f in _beside(study, days, cup, witnesses)]
+        for finding in findings:
+            inside = within(study.seconds, finding.period)
+            speeds[finding.cup] = np.where(inside, np.nan, speeds[finding.cup])
+    outside = [_outside(study, days, cup, speeds[cup], witnesses) for cup in cups]
+    if all(found is None for found in outside):
+        raise CannotRunError(f"it needs {2 * _OUTSIDE[1]} days of speeds")
+    if not witnesses:
+        study.remarks.append("with no reference or neighbour, the station's own seasons judged")
+    findings += [finding for found in outside for finding in found or ()]
+    return [flag for group in _grouped(findings) for flag in _flags(study, group)]
+
+
+def _sensitivity(study: Study, needs: tuple[float, int]) -> Sensitivity:
+    return Sensitivity(float(np.log(study.settings.level_factor)), *needs)
+
+
+def _beside(study: Study, days: Days, cup: Channel, witnesses: dict[str, Floats]) -> list[_Finding]:
+    """Compare a cup with the others on the mast."""
+    own = logarithm(study.values(cup))
+    ratios = [own - logarithm(study.values(other)) for other in study.others(cup)[:4]]
+    daily = [days.means(ratio) for ratio in ratios]
+    shared = [i for i, ratio in enumerate(daily) if not np.isnan(ratio).all()]
+    if not shared:
+        return []
+    usual_ratios = np.array([np.nanmedian(daily[i]) for i in shared])
+    excess = row_medians(np.column_stack([daily[i] for i in shared]) - usual_ratios)
+    sensitivity = _sensitivity(study, _BESIDE)
+    if not (fit := segmented(days, excess, [], sensitivity)):
+        return []
+    usual = fit.usual(sensitivity.size)
+    findings = []
+    for departure in fit.departures(usual, sensitivity):
+        if _is_its_own(study, days, cup, departure, witnesses):
+            sizes = row_medians(np.column_stack([ratios[i] for i in shared]) - usual_ratios)
+            period = dated(study, days, departure, sizes - usual)
+            factor = float(np.exp(departure.size))
+            findings.append(_Finding(cup, period, factor, departure.error, "the other cups"))
+    return findings
+
+
+def _is_its_own(
+    study: Study, days: Days, cup: Channel, departure: Departure, witnesses: dict[str, Floats]
+) -> bool:
+    """Whether this cup moved further from the weather than the others did."""
+    weather = np.nan_to_num(next(iter(witnesses.values()), 0.0))
+
+    def moved(channel: Channel) -> float:
+        daily = logarithm(days.means(study.values(channel))) - weather
+        inside = daily[departure.first : departure.stop]
+        if np.isnan(inside).all():
+            return float("inf")
+        return float(abs(np.nanmean(inside) - np.nanmedian(daily)))
+
+    return moved(cup) > min(map(moved, study.others(cup))) + _OWN_SHARE * abs(departure.size) / 2
+
+
+def _outside(
+    study: Study, days: Days, cup: Channel, speed: Floats, witnesses: dict[str, Floats]
+) -> list[_Finding] | None:
+    """Compare a cup with the reference, the neighbours and its own seasons."""
+    sensitivity, means = _sensitivity(study, _OUTSIDE), days.means(speed)
+    daily = logarithm(means)
+    if not (fit := segmented(days, daily, list(witnesses.values()), sensitivity)):
+        return None
+    usual = _usual(study, days, cup, means, fit, sensitivity.size)
+    departures = fit.departures(usual, sensitivity)
+    ordinary = ~np.isnan(daily)
+    for departure in departures:
+        ordinary[departure.first : departure.stop] = False
+    if not departures or not ordinary.any():
+        return []
+    season = daily - anomalies(days.numbers, np.where(ordinary, daily, np.nan))
+    own = daily - np.interp(np.arange(len(daily)), np.flatnonzero(ordinary), season[ordinary])
+    sizes = _record_sizes(study, days, speed, fit.expected + usual)
+    sizes -= np.nanmean(sizes[days.at_records(ordinary.astype(np.float64)) > 0])
+    findings = []
+    for departure in departures:
+        span = slice(departure.first, departure.stop)
+        if np.nanmean(own[span]) / departure.size < _OWN_SHARE:
+            continue
+        heard = [name for name, w in witnesses.items() if np.isnan(w[span]).mean() < 0.5]
+        # A ratio of sums is what the repair must undo; a mean of logarithms leans on calm days.
+        ratios = [_ratio(means[part], fit.expected[part]) for part in (span, ordinary)]
+        period = dated(study, days, departure, sizes)
+        against = " and ".join(heard) or "its own seasons"
+        if abs(np.log(ratios[0] / ratios[1])) >= sensitivity.size:
+            findings.append(_Finding(cup, period, ratios[0] / ratios[1], departure.error, against))
+    return findings
+
+
+def _ratio(means: Floats, expected: Floats) -> float:
+    present = ~np.isnan(means)
+    return float(max(means[present].sum(), 1e-6) / np.exp(expected[present]).sum())
+
+
+def _record_sizes(study: Study, days: Days, speed: Floats, expected: Floats) -> Floats:
+    """Return the logarithm of each record over what was expected of it. A calm has none."""
+    reference = logarithm(study.reference("speed"))
+    hourly = np.nan_to_num(reference - days.at_records(days.means(reference)))
+    sizes = logarithm(speed) - days.at_records(expected) - 0.7 * hourly
+    return np.where(speed > 0, sizes, np.nan)
+
+
+def _usual(
+    study: Study, days: Days, cup: Channel, means: Floats, fit: Segmented, size: float
+) -> float:
+    """Return the level of most days, unless the reference shows those to be in the wrong unit."""
+    usual, reference = fit.usual(size), study.subject.reference
+    lower = [level for level in fit.levels if fits_a_unit(float(np.exp(usual - level)))]
+    ratios = means / np.maximum(days.means(study.reference("speed")), 0.1)
+    if not lower or reference is None or np.isnan(ratios).all():
+        return usual
+    lift = (cup.height_m / reference.height_m) if cup.height_m and reference.height_m else 1.0
+    inflated = np.nanmedian(ratios) > _INFLATED * abs(lift) ** _SHEAR
+    return float(np.median(lower)) if inflated else usual
+
+
+def _grouped(findings: list[_Finding]) -> list[list[_Finding]]:
+    """Gather the cups that changed together, so that one repair mends them all."""
+    groups: list[list[_Finding]] = []
+    for finding in findings:
+        for group in groups:
+            apart = np.abs(np.subtract(group[0].period, finding.period)).max()
+            alike = abs(np.log(group[0].factor / finding.factor)) < 0.1
+            if alike and apart <= 3 * DAY_S:
+                group.append(finding)
+                break
+        else:
+            groups.append([finding])
+    return groups
+
+
+def _flags(study: Study, group: list[_Finding]) -> list[Flag]:
+    start, end = (sorted(f.period[side] for f in group)[len(group) // 2] for side in (0, 1))
+    factor = float(np.median([f.factor for f in group]))
+    finding = replace(group[0], period=(start, end), factor=factor)
+    inside = within(study.seconds, finding.period)
+    cause: Explanation = explain(study.values(finding.cup), inside, factor, finding.error)
+    channels = [c for f in group for c in _changed_with(study, f.cup, finding)]
+    severity: Severity = "bad" if cause.certain else "suspect"
+    repair = Repair(
+        tuple(c.name for c in channels), timestamp(start), timestamp(end), factor=cause.repair
+    )
+    note = (
+        f"The speed was {factor:.2f} times what {finding.against} would have it; the limit is "
+        f"{study.settings.level_factor:.2f} either way. {cause.words}"
+    )
+    return study.flag(channels, "level", severity, finding.period, note.strip(), repair)
+
+
+def _changed_with(study: Study, cup: Channel, finding: _Finding) -> list[Channel]:
+    """Return the cup with those of its other statistics that kept their proportion to it."""
+    inside, mean = within(study.seconds, finding.period), study.values(cup)
+    channels = [cup]
+    for other in study.family(cup):
+        values = study.values(other)
+        both = (values > 0) & (mean > 0)
+        if other == cup or not (both & inside).any():
+            continue
+        ratios = [
+            np.median(values[p] / mean[p]) for p in (both & inside, both & ~inside) if p.any()
+        ]
+        if np.log(ratios[-1] / ratios[0]) / np.log(finding.factor) < 0.5:
+            channels.append(other)
+    return channels

@@ -1,0 +1,174 @@
+"""`relational`: sensors, or statistics of one sensor, that disagree. Only the wrong one is flagged."""
+
+import numpy as np
+
+from qc.checks.drag import dragging
+from qc.days import row_medians
+from qc.study import CannotRunError, Study
+from qc.wakes import PAIRED_M, STEADY_MS, ratios_at, sector_ratios, twin
+from wind.arrays import Floats, Ints, Mask
+from wind.channels import Channel
+from wind.directions import circular_mean, turn
+from wind.flags import Flag
+from wind.records import height_gap
+from wind.times import HOUR_S
+
+# Means and extremes are rounded apart, by up to a knot (m/s).
+_ROUNDING_MS = 0.55
+# In strong wind, cups may differ by these shares, if that is more than the setting.
+_PAIR_SHARE = 0.08
+_HEIGHTS_SHARE = 0.25
+# A deviation above this share of a steady mean is not turbulence.
+_MOST_TURBULENCE = 0.7
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag disagreement as `suspect`."""
+    cups, vanes = study.sensors("speed"), study.sensors("direction")
+    if len(vanes) < 2 and len(cups) < 2 and not any(len(study.family(c)) > 1 for c in cups):
+        raise CannotRunError("it needs a gust, a deviation, a second cup or a second vane")
+    flags = [flag for cup in cups for flag in _statistics(study, cup)]
+    for cup in cups:
+        flags += _against_twin(study, cup) + _against_heights(study, cup)
+    return flags + [flag for vane in vanes for flag in _against_vanes(study, vane)]
+
+
+def _statistics(study: Study, cup: Channel) -> list[Flag]:
+    # A mean at the wrong level has been reported, and its gust is not to blame.
+    mean = np.where(study.flagged(cup, "level"), np.nan, study.values(cup))
+    steady = (mean >= STEADY_MS) & (study.steps <= HOUR_S)
+    factor = study.settings.gust_factor
+    flags = []
+    for channel in study.family(cup):
+        values = study.values(channel)
+        tests = {
+            "mean": [],
+            "max": [
+                (values < mean - _ROUNDING_MS, "a gust cannot be below its mean"),
+                (steady & (values > factor * mean), f"the limit is {factor:g} times the mean"),
+            ],
+            "min": [(values > mean + _ROUNDING_MS, "a lull cannot be above its mean")],
+            "sd": [
+                (steady & (values == 0), "wind is never that even"),
+                (
+                    steady & (values > _MOST_TURBULENCE * mean),
+                    f"the limit is {_MOST_TURBULENCE:g} of it",
+                ),
+            ],
+        }[channel.statistic]
+        for marks, limit in tests:
+            flags += _flag_pair(study, channel, marks, (values, mean), "a mean of", limit)
+    return flags
+
+
+def _flag_pair(
+    study: Study,
+    channel: Channel,
+    marks: Mask,
+    values: tuple[Floats, Floats],
+    other: str,
+    limit: str,
+) -> list[Flag]:
+    def note(rows: Ints) -> str:
+        row = rows[np.abs(values[0][rows] - values[1][rows]).argmax()]
+        return f"{channel.name} read {values[0][row]:.1f} m/s with {other} {values[1][row]:.1f} m/s; {limit}."
+
+    return study.flag_marks(channel, "relational", "suspect", marks, note)
+
+
+def _against_twin(study: Study, cup: Channel) -> list[Flag]:
+    if not (other := twin(study, cup)):
+        return []
+    own, theirs = (_unexplained(study, c) for c in (cup, other))
+    direction = study.nearest_values(cup, "direction")
+    expected = theirs * ratios_at(sector_ratios(own, theirs, direction), direction)
+    drags, dragged = dragging(study, cup, other, own, expected)
+    top = np.maximum(own, expected)
+    limit = np.maximum(study.settings.pair_ms, _PAIR_SHARE * top)
+    apart = (np.abs(own - expected) > limit) & (top >= STEADY_MS) & ~dragged
+    if apart.any():
+        # A third cup tells which is wrong. Without one, it is the slower: faults brake a cup.
+        third = _from_other_heights(study, cup, (own + expected) / 2)
+        further = np.abs(own - third) > np.abs(expected - third)
+        apart &= np.where(np.isnan(third), own < expected, further)
+    words = f"the limit is {study.settings.pair_ms:g} m/s or {_PAIR_SHARE:.0%} apart"
+    return drags + _flag_pair(study, cup, apart, (own, theirs), f"{other.name} at", words)
+
+
+def _unexplained(study: Study, cup: Channel) -> Floats:
+    return np.where(study.flagged(cup, "level", "shadow"), np.nan, study.values(cup))
+
+
+def _scaled(values: Floats, target: Floats) -> Floats:
+    """Return another height's speeds, brought to a cup's by their usual ratio."""
+    both = np.flatnonzero((values >= STEADY_MS) & (target > 0))
+    ratio = np.median(target[both[::5]] / values[both[::5]]) if len(both) else np.nan
+    return np.asarray(values * ratio)
+
+
+def _other_heights(study: Study, cup: Channel, target: Floats) -> list[Floats]:
+    others = [c for c in study.others(cup) if height_gap(c, cup) > PAIRED_M]
+    return [_scaled(study.values(other), target) for other in others[:4]]
+
+
+def _from_other_heights(study: Study, cup: Channel, target: Floats) -> Floats:
+    estimates = _other_heights(study, cup, target)[:2]
+    return np.fmax.reduce(estimates) if estimates else np.full(len(target), np.nan)
+
+
+def _against_heights(study: Study, cup: Channel) -> list[Flag]:
+    """Flag a cup, where no twin vouches for it, that the other heights agree against."""
+    own = _unexplained(study, cup)
+    if other := twin(study, cup):
+        own = np.where(np.isnan(study.values(other)), own, np.nan)
+    if np.isnan(own).all() or not (estimates := _other_heights(study, cup, study.values(cup))):
+        return []
+    table = np.column_stack(estimates)
+    low, high = np.fmin.reduce(table, axis=1), np.fmax.reduce(table, axis=1)
+    limit = np.maximum(study.settings.heights_ms, _HEIGHTS_SHARE * high)
+    # On a stable night the top runs far ahead of the rest, but never far behind them.
+    is_top = cup.height_m is not None and cup.height_m == study.cups()[0].height_m
+    is_bottom = cup.height_m is not None and cup.height_m == study.cups()[-1].height_m
+    ahead = own > high + limit * (3 if is_top else 1)
+    behind = own < low - limit * (2 if is_bottom else 1)
+    # Of two cups that disagree, only the slower is blamed.
+    ahead &= np.count_nonzero(~np.isnan(table), axis=1) > 1
+    words = f"the limit is {study.settings.heights_ms:g} m/s or {_HEIGHTS_SHARE:.0%} apart"
+    expected = np.where(ahead, high, low)
+    return _flag_pair(study, cup, ahead | behind, (own, expected), "other heights implying", words)
+
+
+def _against_vanes(study: Study, vane: Channel) -> list[Flag]:
+    if not (others := study.others(vane)[:3]):
+        return []
+    own, *theirs = (
+        np.where(study.flagged(v, "vane"), np.nan, study.values(v)) for v in (vane, *others)
+    )
+    limit = study.settings.vanes_deg
+    turns = np.column_stack([_unusual_turns(direction, own) for direction in theirs])
+    least = np.fmin.reduce(np.abs(turns), axis=1)
+    apart = (least > limit) & (study.nearest_values(vane, "speed") >= STEADY_MS)
+    rows = np.flatnonzero(apart)
+    apart[rows] = _is_odd_vane(study, own, turns[rows], rows)
+
+    def note(rows: Ints) -> str:
+        return (
+            f"{vane.name} was up to {least[rows].max():.0f}° from the other vanes, beyond their "
+            f"usual veer; the limit is {limit:g}°."
+        )
+
+    return study.flag_marks(vane, "relational", "suspect", apart, note)
+
+
+def _unusual_turns(origin: Floats, target: Floats) -> Floats:
+    turns = turn(origin, target)
+    return turn(np.nan_to_num(circular_mean(turns[::11])), turns)
+
+
+def _is_odd_vane(study: Study, own: Floats, turns: Floats, rows: Ints) -> Mask:
+    """Whether the other vanes agree; or, with one other, whether that is nearer the reference."""
+    lone = np.count_nonzero(~np.isnan(turns), axis=1) == 1
+    spread = np.fmax.reduce(turns, axis=1) - np.fmin.reduce(turns, axis=1)
+    off = _unusual_turns(study.reference("direction"), own)[rows]
+    vouched_for = np.abs(off) < np.abs(turn(row_medians(turns), off))
+    return np.where(lone, ~vouched_for, spread <= study.settings.vanes_deg)

@@ -1,0 +1,191 @@
+"""`vane`: a period whose directions are turned by a fixed angle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qc.days import Days
+from qc.departures import Departure, dated, within
+from qc.segments import Sensitivity, cuts, levels, weather_noise
+from qc.study import CannotRunError, Study
+from wind.arrays import Floats
+from wind.channels import Channel
+from wind.directions import circular_mean, sector_of, turn
+from wind.flags import Flag
+from wind.repairs import Repair
+from wind.times import timestamp
+
+_Z = 6.5
+_FEWEST_DAYS = 5
+_RECORD_DAYS = 20
+# In lighter winds than this quantile of the witness's, directions wander.
+_LIGHT_QUANTILE = 0.25
+# Terrain turns each sector's wind in its own way.
+_SECTORS = 12
+# Vanes on one mast agree this many times as closely as a vane and a reanalysis.
+_BESIDE = 2
+# Terrain does not turn every wind by this much (°), so such a turn is never the usual one.
+_UNNATURAL_DEG = 45.0
+# The length of the mean unit vector of turns, below which they share no fixed angle.
+_STEADY = 0.6
+
+
+@dataclass(frozen=True)
+class _Turned:
+    period: tuple[int, int]
+    angle: float
+    against: str
+    limit: float
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag a turned period as `suspect`, and propose the angle that turns it back."""
+    vanes = study.sensors("direction")
+    if not vanes:
+        raise CannotRunError("there is no vane")
+    days = Days(study.seconds)
+    found = {vane: _turned(study, days, vane) for vane in vanes}
+    if all(turns is None for turns in found.values()):
+        raise CannotRunError(
+            f"it needs {_RECORD_DAYS} days shared with a reference, or with a second vane"
+        )
+    if len(vanes) == 1 and (unseen := np.isnan(study.reference("direction")).mean()) > 0.05:
+        study.remarks.append(f"the reference does not cover {unseen:.0%} of the records")
+    return [
+        flag
+        for vane in vanes
+        for turned in found[vane] or ()
+        for flag in _flags(study, vane, turned)
+    ]
+
+
+def _turned(study: Study, days: Days, vane: Channel) -> list[_Turned] | None:
+    direction, limit = _directions(study, vane), study.settings.turn_deg
+    beside = None
+    if study.others(vane):
+        turns = np.column_stack([_turns_beside(study, vane, other) for other in study.others(vane)])
+        found = _periods(study, days, _least_turn(turns), limit / _BESIDE, "the other vanes")
+        beside = found and [t for t in found if _is_its_own(study, vane, t)]
+        for turned in beside or ():
+            direction = np.where(within(study.seconds, turned.period), np.nan, direction)
+    outside = _periods(study, days, _turns_outside(study, direction), limit, "the reference")
+    return None if beside is None and outside is None else (beside or []) + (outside or [])
+
+
+def _directions(study: Study, vane: Channel) -> Floats:
+    return np.where(np.isnan(study.values(vane)), np.nan, study.bearings(vane))
+
+
+def _in_wind(speed: Floats, values: Floats) -> Floats:
+    if np.isnan(speed).all():
+        return values
+    return np.where(speed < np.nanquantile(speed[::7], _LIGHT_QUANTILE), np.nan, values)
+
+
+def _turns_beside(study: Study, vane: Channel, other: Channel) -> Floats:
+    """Return the turns from another vane, less the usual one if the veer can explain it."""
+    turns = turn(_directions(study, other), _directions(study, vane))
+    turns = _in_wind(study.nearest_values(vane, "speed"), turns)
+    usual = 0.0 if np.isnan(turns).all() else np.nanmedian(turns)
+    return turn(usual, turns) if abs(usual) < study.settings.turn_deg / _BESIDE else turns
+
+
+def _least_turn(turns: Floats) -> Floats:
+    """Return each record's smallest turn: a vane that agrees with any other is not the odd one."""
+    best = np.nan_to_num(np.abs(turns), nan=np.inf).argmin(axis=1)
+    return np.asarray(turns[np.arange(len(turns)), best])
+
+
+def _turns_outside(study: Study, direction: Floats) -> Floats:
+    """Return the turns from the reference, less what sets each of its sectors apart."""
+    reference = study.reference("direction")
+    turns = _in_wind(study.reference("speed"), turn(reference, direction))
+    known = np.flatnonzero(~np.isnan(turns))
+    if not len(known):
+        return turns
+    # Measured against the surrounding weeks, a sector's turn owes nothing to a turned period.
+    angles = np.radians(turns[known])
+    vectors = np.cos(angles) + 1j * np.sin(angles)
+    totals = np.append(0, np.cumsum(vectors))
+    reach = max(1, len(known) * 15 // len(np.unique(study.seconds[known] // 86400)))
+    places = np.arange(len(known))
+    around = totals[np.minimum(places + reach, len(known))] - totals[np.maximum(places - reach, 0)]
+    apart, sectors = vectors * around.conj(), sector_of(reference[known], _SECTORS)
+    own = np.arctan2(np.bincount(sectors, apart.imag), np.bincount(sectors, apart.real))
+    turns[known] = turn(np.degrees(own[sectors]), turns[known])
+    return turns
+
+
+def _periods(
+    study: Study, days: Days, turns: Floats, limit: float, against: str
+) -> list[_Turned] | None:
+    angles = np.radians(turns)
+    daily = days.means(np.cos(angles)) + 1j * days.means(np.sin(angles))
+    used = np.flatnonzero(~np.isnan(daily))
+    if len(used) < _RECORD_DAYS:
+        return None
+    vectors = daily[used]
+    noise = max(0.01, weather_noise(np.unwrap(np.angle(vectors))))
+    weights = np.abs(vectors) ** 2 / np.mean(np.abs(vectors) ** 2) / noise**2 + 1e-6
+    unit = np.exp(1j * np.angle(vectors))
+    bounds = cuts(unit, weights, Sensitivity(float(np.radians(limit)), _Z, _FEWEST_DAYS))
+    means, lengths = levels(unit, weights, bounds), np.diff(bounds)
+    steady = np.abs(levels(vectors, np.ones(len(vectors)), bounds)) >= _STEADY
+    usual = _usual(np.degrees(np.angle(means)), lengths, limit)
+    sizes = np.concatenate([[0], turn(usual, np.degrees(np.angle(means))), [0]])
+    errors = np.degrees(np.add.reduceat(weights, bounds[:-1]) ** -0.5)
+    large = np.abs(sizes[1:-1]) >= np.maximum(limit, _Z * errors)
+    found = []
+    for i in np.flatnonzero(large & steady & (lengths >= _FEWEST_DAYS)):
+        before, size, after = sizes[i : i + 3]
+        # As a share of the way from the usual direction to the turned one, a turn has no seam.
+        share = _towards(turn(usual, turns), size)
+        ends = _towards(np.array([before, after]), size)
+        first, stop = int(used[bounds[i]]), int(used[bounds[i + 1] - 1]) + 1
+        period = dated(study, days, Departure(first, stop, 1.0, 0.0, *ends), share)
+        found.append(_Turned(period, float(size), against, limit))
+    return found
+
+
+def _towards(turns: Floats, size: float) -> Floats:
+    """Return 0 for no turn and 1 for a turn of `size`, never far beyond either."""
+    return np.clip((np.abs(turns) - np.abs(turn(size, turns))) / abs(size) / 2 + 0.5, 0, 1)
+
+
+def _usual(angles: Floats, lengths: NDArray[np.int64], limit: float) -> float:
+    """Return the turn that most days have, among those that terrain could cause."""
+    natural = np.abs(angles) < _UNNATURAL_DEG
+    if not natural.any():
+        return 0.0
+    angles, lengths = angles[natural], lengths[natural]
+    near = np.abs(angles[:, None] - angles) < limit / 2
+    # Of two long periods, the one that agrees with the witness is likelier to be right.
+    crowd = near[np.argmax(near @ lengths / (1 + (angles / 20) ** 2))]
+    return float(np.average(angles[crowd], weights=lengths[crowd]))
+
+
+def _is_its_own(study: Study, vane: Channel, turned: _Turned) -> bool:
+    """Whether this vane is the one that moved. Where nothing can tell, both are doubted."""
+    inside = within(study.seconds, turned.period)
+    working = [v for v in study.others(vane) if np.isnan(study.values(v)[inside]).mean() < 0.5]
+    if len(working) > 1:
+        return True
+
+    def moved(channel: Channel) -> float:
+        turns = turn(study.reference("direction"), _directions(study, channel))
+        usual = np.nan_to_num(circular_mean(turns[~inside]))
+        return float(abs(turn(usual, circular_mean(turns[inside]))))
+
+    return not any(moved(other) > moved(vane) for other in working)
+
+
+def _flags(study: Study, vane: Channel, turned: _Turned) -> list[Flag]:
+    channels = [c for c in study.family(vane) if c.is_bearing]
+    start, end = map(timestamp, turned.period)
+    repair = Repair(tuple(c.name for c in channels), start, end, angle_deg=-round(turned.angle))
+    note = (
+        f"{vane.name} was turned by {turned.angle:+.0f}° against {turned.against}; "
+        f"the limit is {turned.limit:g}°."
+    )
+    return study.flag(channels, "vane", "suspect", turned.period, note, repair)

@@ -1,0 +1,87 @@
+"""`variance`: a period whose speeds change far more, or far less, than they should."""
+
+import numpy as np
+
+from qc.days import Days, anomalies, logarithm
+from qc.departures import dated, segmented
+from qc.segments import Sensitivity
+from qc.study import CannotRunError, Study
+from wind.arrays import Floats
+from wind.channels import Channel
+from wind.flags import Flag
+from wind.times import DAY_S, HOUR_S
+
+_Z = 6.5
+_FEWEST_DAYS = 4
+# Records this far apart give only a few changes a day, so more days are needed.
+_SPARSE_S = 6 * HOUR_S
+_FEWEST_SPARSE_DAYS = 20
+
+
+def check(study: Study) -> list[Flag]:
+    """Flag days to months whose hour-to-hour changes don't fit the season, mean and reference."""
+    days = Days(study.seconds)
+    found = [_abnormal(study, days, cup) for cup in study.cups()]
+    if all(flags is None for flags in found):
+        raise CannotRunError("it needs 20 days of speeds, or 40 of daily ones")
+    return [flag for flags in found for flag in flags or ()]
+
+
+def _changes(study: Study, speed: Floats) -> Floats:
+    """Return each record's absolute change since an hour, or one longer step, before."""
+    span = np.maximum(study.steps, HOUR_S)
+    earlier = np.searchsorted(study.seconds, study.seconds - span * 5 // 4 + study.steps // 8)
+    earlier = np.minimum(earlier, len(speed) - 1)
+    far_enough = study.seconds - study.seconds[earlier] >= span * 3 // 4
+    return np.where(far_enough, np.abs(speed - speed[earlier]), np.nan)
+
+
+def _abnormal(study: Study, days: Days, cup: Channel) -> list[Flag] | None:
+    # A period that is too fast changes too much as well, and has been reported.
+    speed = np.where(study.flagged(cup, "level"), np.nan, study.values(cup))
+    changes = _changes(study, speed)
+    daily = _within_steps(study, days, logarithm(days.means(changes)))
+    mean = logarithm(days.means(speed))
+    if np.isnan(daily + mean).all():
+        return None
+    reference = logarithm(days.means(_changes(study, study.reference("speed"))))
+    mean -= np.nanmean(mean)
+    witnesses = [mean, anomalies(days.numbers, reference)]
+    fewest = _FEWEST_SPARSE_DAYS if study.records.step_s > _SPARSE_S else _FEWEST_DAYS
+    sensitivity = Sensitivity(float(np.log(study.settings.variance_factor)), _Z, fewest)
+    if not (fit := segmented(days, daily, witnesses, sensitivity)):
+        return None
+    usual = fit.usual(sensitivity.size)
+    flags = []
+    for departure in fit.departures(usual, sensitivity):
+        span = slice(departure.first, departure.stop)
+        if _is_calm(days, speed, span):
+            continue
+        # On each record, a measure that is linear in the changes and has the departure's size.
+        expected = days.at_records(np.exp(fit.expected))
+        relative = changes / expected / np.nanmean(changes / expected)
+        sizes = (relative - 1) * departure.size / np.expm1(departure.size)
+        period = dated(study, days, departure, sizes)
+        between = "day to day" if study.records.step_s >= DAY_S else "hour to hour"
+        note = (
+            f"{cup.name} changed {np.exp(departure.size):.2f} times as much from {between} as its "
+            f"season and mean would have it; the limit is {study.settings.variance_factor:g} "
+            "either way."
+        )
+        flags += study.flag([cup], "variance", "suspect", period, note)
+    return flags
+
+
+def _within_steps(study: Study, days: Days, daily: Floats) -> Floats:
+    """Centre the days of each time step apart: longer means are smoother, and rightly so."""
+    octaves = np.round(np.log2(study.steps[days.first_rows[:-1]] / HOUR_S))
+    centred = daily.copy()
+    for octave in np.unique(octaves[~np.isnan(daily)]):
+        centred[octaves == octave] -= np.nanmedian(daily[octaves == octave])
+    return centred
+
+
+def _is_calm(days: Days, speed: Floats, span: slice) -> bool:
+    """Whether the period is mostly calm, when it has nothing to change."""
+    during = speed[days.first_rows[span.start] : days.first_rows[span.stop]]
+    return bool(np.count_nonzero(during == 0) > np.count_nonzero(during > 0))

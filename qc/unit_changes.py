@@ -1,0 +1,65 @@
+"""Names the change of unit that would explain a factor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wind.arrays import Floats, Mask
+from wind.units import SPEED_UNITS_MS
+
+# What a speed is multiplied by when it is read as m/s from each other unit.
+_FACTORS = {name: 1 / size for name, size in SPEED_UNITS_MS.items() if size != 1}
+# A factor fits within this many standard errors, but within these bounds (as logarithms).
+_ERRORS = 3.0
+_TOLERANCE = (0.05, 0.22)
+# Of a period that is too slow by a unit's factor, the rest of the record may be what is wrong.
+_CLEAR_MINORITY = 0.25
+# Values in whole knots are few, and a wrong unit moves them off their places.
+_FEW_LEVELS = 80
+_ON_LEVELS = 0.9
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The factor that repairs a period, whether a wrong unit is `certain`, and that in words."""
+
+    repair: float
+    certain: bool = False
+    words: str = ""
+
+
+def fits_a_unit(factor: float) -> bool:
+    """Whether speeds this many times too large could be in knots, mph or km/h."""
+    return any(abs(np.log(factor / unit)) < _TOLERANCE[1] / 2 for unit in _FACTORS.values())
+
+
+def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explanation:
+    """Explain why the speeds `inside` are `factor` times too large. `error` is of its logarithm."""
+    power = 1 if factor > 1 else -1
+    misses = {name: abs(np.log(factor**power / unit)) for name, unit in _FACTORS.items()}
+    tolerance = np.clip(_ERRORS * error, *_TOLERANCE)
+    near = sorted((name for name in misses if misses[name] <= 0.35), key=lambda n: misses[n])
+    exact = [name for name in near if _lands_on_levels(speed, inside, _FACTORS[name] ** power)]
+    fitting = exact if len(exact) == 1 else [name for name in near if misses[name] <= tolerance]
+    if not fitting:
+        return Explanation(round(1 / factor, 3))
+    unit = fitting[0]
+    words = f"That fits {unit} read as m/s" if power > 0 else f"That fits m/s converted as {unit}"
+    if len(fitting) > 1:
+        words += f", though {fitting[1]} cannot be ruled out"
+    if power < 0 and inside[~np.isnan(speed)].mean() > _CLEAR_MINORITY:
+        return Explanation(_FACTORS[unit], False, f"{words}, or the rest may be in {unit}.")
+    return Explanation(_FACTORS[unit] ** -power, True, f"{words}.")
+
+
+def _lands_on_levels(speed: Floats, inside: Mask, factor: float) -> bool:
+    """Whether dividing by `factor` puts the period on the few values that the rest takes."""
+    blowing = speed > 0
+    known, counts = np.unique(speed[blowing & ~inside].round(1), return_counts=True)
+    known = known[counts >= 0.002 * counts.sum()]
+    if not 3 < len(known) <= _FEW_LEVELS or np.median(np.diff(known)) < 0.3:
+        return False
+    mended = speed[blowing & inside] / factor
+    mended = mended[mended <= known[-1]]
+    off = np.abs(mended[:, None] - known).min(axis=1)
+    return bool(len(off) and np.mean(off <= 0.08) >= _ON_LEVELS)
