@@ -1,0 +1,81 @@
+"""`export` and `report`."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from service.cli import options as opt
+from service.cli.console import say, warn
+
+app = typer.Typer()
+
+_Format = Literal["csv", "parquet", "netcdf", "tab"]
+_BY_SUFFIX: dict[str, _Format] = {".parquet": "parquet", ".nc": "netcdf", ".tab": "tab"}
+
+
+@app.command()
+def export(
+    station: opt.StationId,
+    series: Annotated[
+        Literal["raw", "clean", "reference", "corrected", "merged"], Option(help="Which series.")
+    ],
+    format_: Annotated[
+        _Format | None, Option("--format", help="By default, that of the file's name, else csv.")
+    ] = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    channel: Annotated[list[str] | None, Option(help="Only this channel; may be repeated.")] = None,
+    reference_name: Annotated[str | None, Option(help="Which of several references.")] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The file to write; by default, stdout.")
+    ] = None,
+) -> None:
+    """Write a series as CSV, Parquet, CF netCDF or a WAsP table."""
+    from service.exports.saving import save
+    from service.exports.series import FORMATS
+    from service.pipeline.series import SeriesRequest, load_series, staleness
+    from service.store.database import open_store
+
+    chosen = format_ or _BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
+    if chosen in {"parquet", "netcdf"} and output is None and sys.stdout.isatty():
+        raise typer.BadParameter(f"{chosen} is not text: give -o FILE.")
+    period = opt.period_of(start, end)
+    pieces: Iterable[bytes]
+    with open_store() as store:
+        if chosen == "tab":
+            from service.pipeline.climate import tab_text
+
+            cup = channel[0] if channel else None
+            pieces = [tab_text(store, station, series, cup, period.start, period.end).encode()]
+        else:
+            request = SeriesRequest(series, period, channel, reference_name)
+            pieces = FORMATS[chosen].write(load_series(store, station, request))
+        if stale := staleness(store, station, series):
+            warn(stale)
+    if output:
+        save(output, pieces)
+    else:
+        sys.stdout.buffer.writelines(pieces)
+        sys.stdout.buffer.flush()
+
+
+@app.command()
+def report(
+    station: opt.StationId,
+    output: Annotated[Path, Option("--output", "-o", help="The file to write.")] = Path(
+        "report.html"
+    ),
+) -> None:
+    """Write a station's report as one self-contained HTML file."""
+    from service.exports.saving import save
+    from service.report.page import standalone_html
+    from service.report.station import station_report
+    from service.store.database import open_store
+
+    with open_store() as store:
+        save(output, standalone_html(station_report(store, station)))
+    say(f"Wrote {output}.")

@@ -1,0 +1,165 @@
+"""`flags` and `flag`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from service.cli import options as opt
+from service.cli.console import emit_json, say, show_table, warn
+from service.cli.repairs import show_decisions
+
+if TYPE_CHECKING:
+    from service.store.blocks import Period
+    from service.store.database import Store
+    from wind.flags import Flag
+
+_LINES_SHOWN = 200
+
+app = typer.Typer()
+flag_app = typer.Typer(no_args_is_help=True, help="Add, dismiss or import flags.")
+app.add_typer(flag_app, name="flag")
+
+_Channels = Annotated[
+    list[str] | None, Option("--channel", help="A channel; may be repeated. By default, all.")
+]
+_Check = Annotated[str | None, Option("--check", help="Only this check's flags.")]
+
+
+@app.command()
+def flags(
+    station: opt.StationId,
+    channel: _Channels = None,
+    check: _Check = None,
+    severity: Annotated[str | None, Option(metavar="bad|suspect", help="Only these.")] = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    everything: Annotated[bool, Option("--all", help="Show every line of a long list.")] = False,
+    json: opt.Json = False,
+) -> None:
+    """List a station's flags."""
+    from service.exports.flags import flag_document
+    from service.pipeline.series import staleness
+    from service.store.database import open_store
+
+    with open_store() as store:
+        found = _selected(store, station, channel, check, severity, opt.period_of(start, end))
+        stale = staleness(store, station, "clean")
+    if json:
+        emit_json([flag_document(flag) for flag in found])
+    elif found:
+        _show_flags(found, everything)
+    else:
+        say("No flags.")
+    if stale:
+        warn(stale)
+
+
+@flag_app.command()
+def add(
+    station: opt.StationId,
+    start: Annotated[str, Option(help="From this time on (ISO 8601; UTC unless it says).")],
+    end: Annotated[str, Option(help="Up to, but not including, this time.")],
+    channel: _Channels = None,
+    severity: Annotated[
+        str, Option(metavar="bad|suspect", help="bad is left out of the clean series.")
+    ] = "bad",
+    note: opt.Note = "",
+    by: opt.By = None,
+    json: opt.Json = False,
+) -> None:
+    """Flag a period. A sensor's deviation and gust are flagged with its mean."""
+    from service.pipeline.decisions import add_flag
+    from service.store.database import open_store
+
+    period, signature = opt.period_of(start, end), opt.signature_of(by, note)
+    with open_store() as store:
+        show_decisions([add_flag(store, station, channel or (), period, severity, signature)], json)
+
+
+@flag_app.command()
+def dismiss(
+    station: opt.StationId,
+    numbers: Annotated[
+        list[int] | None, Argument(metavar="[NUMBER]...", help="Flags, as `flags` numbers them.")
+    ] = None,
+    channel: _Channels = None,
+    check: _Check = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    note: opt.Note = "",
+    by: opt.By = None,
+    json: opt.Json = False,
+) -> None:
+    """Dismiss flags by number, or all that fit the options. They stay dismissed."""
+    from service.pipeline.decisions import dismiss_flags
+    from service.store.database import open_store
+    from wind.errors import InputError
+
+    if bool(numbers) == any((channel, check, start, end)):
+        raise typer.BadParameter("Give either numbers, or --channel, --check, --start or --end.")
+    with open_store() as store:
+        if not numbers:
+            found = _selected(store, station, channel, check, None, opt.period_of(start, end))
+            numbers = [flag.id for flag in found if flag.id]
+        if not numbers:
+            raise InputError("No flag fits those options", "`windkeep flags` lists them")
+        show_decisions(dismiss_flags(store, station, numbers, opt.signature_of(by, note)), json)
+
+
+@flag_app.command("import")
+def import_(
+    station: opt.StationId,
+    file: Annotated[Path, Argument(help="A table of sensor, start, stop and reason.")],
+    timezone: opt.Timezone = None,
+    date_order: opt.DateOrder = None,
+    note: opt.Note = "",
+    by: opt.By = None,
+    json: opt.Json = False,
+) -> None:
+    """Flag as bad all that a list names: a fault log, or Windographer's flags."""
+    from readers.files import load_bytes
+
+    from service.pipeline.decisions import import_flags
+    from service.store.database import open_store
+    from service.wording import counted
+
+    options = opt.read_options(timezone, None, None, date_order, None)
+    data, signature = load_bytes(file), opt.signature_of(by, note)
+    with open_store() as store:
+        done = import_flags(store, station, file.name, data, options, signature)
+    if json:
+        emit_json(done)
+    else:
+        say(f"Flagged {counted(len(done.added), 'period')}; {done.known:,} were already flagged.")
+
+
+def _selected(
+    store: "Store",
+    station: str,
+    channels: list[str] | None,
+    check: str | None,
+    severity: str | None,
+    period: "Period",
+) -> "list[Flag]":
+    from service.pipeline.flags import FlagFilter, select_flags
+
+    return select_flags(store, station, FlagFilter(channels or (), check, severity, period))
+
+
+def _show_flags(found: "list[Flag]", everything: bool) -> None:
+    shown = found
+    if not everything and len(found) > _LINES_SHOWN:
+        weightiest = sorted(found, key=lambda f: (not f.repair, f.start - f.end))[:_LINES_SHOWN]
+        shown = sorted(weightiest, key=lambda flag: flag.start)
+    headings = "number", "channel", "check", "severity", "start (UTC)", "end (UTC)", "by", "note"
+    rows = (
+        (str(f.id), f.channel, f.check, f.severity, f.start, f.end, f.by, f.note) for f in shown
+    )
+    show_table(headings, rows)
+    if len(shown) < len(found):
+        say(f"These are the {len(shown)} longest of {len(found):,} flags; --all shows them all.")
+    for flag in {flag.repair: flag for flag in reversed(found) if flag.repair}.values():
+        action = flag.repair and flag.repair.action
+        say(f"Flag {flag.id} proposes to {action}: `windkeep repair accept ID {flag.id}`.")

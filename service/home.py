@@ -1,0 +1,30 @@
+"""The home: the folder that holds the embedded database, the inbox and the settings file."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from wind.errors import InputError
+
+SETTINGS_FILE = "windkeep.toml"
+
+
+def default_home() -> Path:
+    """Return `WINDKEEP_HOME`, else the user's data folder."""
+    if chosen := os.environ.get("WINDKEEP_HOME"):
+        return Path(chosen).expanduser()
+    from platformdirs import user_data_path
+
+    return user_data_path("windkeep")
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """Read a TOML settings file."""
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"The settings cannot be read: {error.strerror}", file=str(path)) from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        cause = f"The settings are not valid TOML in UTF-8: {error}"
+        raise InputError(cause, "Mend that line", file=str(path)) from None

@@ -1,0 +1,46 @@
+"""The station report."""
+
+from collections.abc import Callable
+
+from service.pipeline.loading import StationData, load_station
+from service.report.blocks import Report, Section
+from service.report.sections import climate, correction, energy, provenance, quality, timeline
+from service.store.database import Store
+from service.wording import counted
+from wind.stations import Station
+
+_SECTIONS: tuple[Callable[[Store, StationData], Section | None], ...] = (
+    quality.section,
+    timeline.section,
+    climate.section,
+    correction.section,
+    energy.section,
+    provenance.section,
+)
+
+
+def station_report(store: Store, station: str) -> Report:
+    """Gather what is known of a station that has measurements."""
+    data = load_station(store, station)
+    data.require_values()
+    sections = [section for make in _SECTIONS if (section := make(store, data))]
+    return Report(data.station.name or station, _subtitle(data), sections)
+
+
+def _subtitle(data: StationData) -> str:
+    first, last = data.raw.frame.index[[0, -1]]
+    parts = (
+        data.station.name and f"Station {data.station.id}",
+        _position(data.station),
+        f"{first:%Y-%m-%d} to {last:%Y-%m-%d}",
+        f"{counted(len(data.raw.frame), 'record')} of {counted(len(data.raw.channels), 'channel')}",
+    )
+    return " · ".join(filter(None, parts))
+
+
+def _position(station: Station) -> str:
+    if station.lat is None or station.lon is None:
+        return ""
+    north, east = "NS"[station.lat < 0], "EW"[station.lon < 0]
+    height = "" if station.elevation_m is None else f", {station.elevation_m:,.0f} m"
+    return f"{abs(station.lat):.4f}° {north}, {abs(station.lon):.4f}° {east}{height}"

@@ -1,0 +1,35 @@
+"""A station's raw values."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from service.store.blocks import ALWAYS, Period, read_frame
+from service.store.channels import channel_names, channels_of, station_columns
+from service.store.tables import files, spans
+from wind.records import Records, channel_named
+
+
+def read_file_values(
+    connection: Connection, file: int, names: Sequence[str], period: Period = ALWAYS
+) -> pd.DataFrame:
+    """Return the values that one file gave, whether or not they show."""
+    return read_frame(connection, spans.c.file == file, {name: name for name in names}, period)
+
+
+def read_records(
+    connection: Connection,
+    station: str,
+    period: Period = ALWAYS,
+    names: Sequence[str] | None = None,
+) -> Records:
+    """Return a station's values in a period, for all its channels or the named ones."""
+    columns = station_columns(connection, station)
+    chosen = channels_of(columns)
+    if names is not None:
+        chosen = tuple(channel_named(chosen, name) for name in dict.fromkeys(names))
+    feeds = channel_names(columns)
+    wanted = {column: c.name for c in chosen for column in feeds if feeds[column] == c.name}
+    owned = spans.c.file.in_(select(files.c.id).where(files.c.station == station))
+    return Records(read_frame(connection, owned, wanted, period), chosen)
