@@ -63,7 +63,7 @@ def couple(wind: pd.DataFrame, seconds: Ints, states: Ints, aloft: Floats, count
 
 
 def _middles(stamps: Ints) -> Ints:
-    return stamps + local_steps(stamps).clip(max=DAY_S) // 2
+    return np.asarray(stamps + np.minimum(local_steps(stamps), DAY_S) // 2)
 
 
 def _looked_up(keys: Ints, values: Ints, wanted: Ints) -> Ints:

@@ -82,7 +82,7 @@ def are_apart(found: Match, rows: int, cols: int) -> Mask:
 
 def memberships(states: Ints, count: int) -> Floats:
     """Return a row for each state, with 1 for the points that are in it."""
-    return (states == np.arange(count)[:, None]).astype(np.float64)
+    return np.asarray(states == np.arange(count)[:, None], dtype=np.float64)
 
 
 def _squared_distances(points: Floats | Singles, nodes: Floats | Singles) -> Floats:

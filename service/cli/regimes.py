@@ -1,0 +1,135 @@
+"""`regimes`: synoptic states and wind regions."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from service.cli import options as opt
+from service.cli.console import emit_json, say, show_table, warn
+from service.cli.status import status_line
+from wind.errors import InputError
+
+if TYPE_CHECKING:
+    from readers.grids.fields import Area
+
+app = typer.Typer()
+
+_FIELD, _MAP, _REGIONS = "The field", "The map of states", "The regions"
+# What a stored map has already settled.
+_FIXED_BY_MAP = (
+    "variable", "level", "area", "rows", "cols", "seed", "iterations", "remove_seasonal_cycle",
+    "regions", "cut",
+)  # fmt: skip
+
+
+def _option(panel: str, text: str, *names: str, **settings: Any) -> Any:
+    return Option(*names, help=text, rich_help_panel=panel, **settings)
+
+
+@app.command()
+def regimes(
+    context: typer.Context,
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="netCDF or GRIB files, or folders.")
+    ],
+    out: Annotated[Path | None, Option(help="A folder for the tables and the report.")] = None,
+    variable: Annotated[str, _option(_FIELD, "height, mslp, or a name in the files.")] = "height",
+    level: Annotated[float, _option(_FIELD, "The pressure level, in hPa.")] = 850,
+    area: Annotated[
+        str | None, _option(_FIELD, "A box, in degrees.", metavar="SOUTH,NORTH,WEST,EAST")
+    ] = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    remove_seasonal_cycle: Annotated[
+        bool, _option(_FIELD, "Classify departures from the season.", "--remove-seasonal-cycle")
+    ] = False,
+    rows: Annotated[int, _option(_MAP, "Rows of states.", min=1)] = 3,
+    cols: Annotated[int, _option(_MAP, "Columns of states.", min=1)] = 4,
+    seed: Annotated[int, _option(_MAP, "The same seed gives the same map.", min=0)] = 0,
+    iterations: Annotated[
+        int, _option(_MAP, "Training steps in each of four starts.", min=1, max=1_000_000)
+    ] = 2500,
+    name: Annotated[str | None, _option(_MAP, "Keeps several maps side by side.")] = None,
+    assign: Annotated[
+        bool, _option(_MAP, "Assign the fields to the stored map; train nothing.", "--assign")
+    ] = False,
+    regions: Annotated[
+        int | None, _option(_REGIONS, "How many; else silhouettes decide.", min=1)
+    ] = None,
+    cut: Annotated[float | None, _option(_REGIONS, "Cut the tree at this height instead.")] = None,
+    json: opt.Json = False,
+) -> None:
+    """Find synoptic states in reanalysis fields, and group the stations into wind regions."""
+    from readers.grids.fields import FieldRequest
+    from regimes.regions import Cut
+    from regimes.settings import MapSettings
+    from service.exports.regimes import write_regimes
+    from service.pipeline import regimes as pipeline
+    from service.store.database import open_store
+
+    if assign:
+        _refuse_fixed(context)
+    period = opt.period_of(start, end)
+    start_s, end_s = (int(t.timestamp()) if t else None for t in (period.start, period.end))
+    options = pipeline.RegimeOptions(
+        FieldRequest(variable, level, _area(area) if area else None, start_s, end_s),
+        MapSettings(rows, cols, seed, iterations, remove_seasonal_cycle),
+        Cut(regions, cut),
+        pipeline.DEFAULT_NAME if name is None else name,
+    )
+    with open_store() as store, status_line() as announce:
+        if assign:
+            stored = pipeline.assign_fields(store, paths, name, (start_s, end_s))
+        else:
+            stored = pipeline.fit_regimes(store, paths, options, announce)
+        document = pipeline.document_of(store, stored)
+    written = write_regimes(out, stored, document) if out else []
+    if json:
+        return emit_json(document)
+    show_regimes(document)
+    return say(f"Wrote {', '.join(map(str, written))}") if written else None
+
+
+def show_regimes(document: dict[str, Any]) -> None:
+    """Print what was found, and the warnings."""
+    from service.report.regimes import region_table, summary_lines
+
+    for line in summary_lines(document):
+        say(line)
+    say(
+        f"Quantisation error {document['quantisation_error']:.3g} {document['field']['unit']}, "
+        f"topographic error {document['topographic_error']:.1%}."
+    )
+    for note in document["notes"]:
+        say(f"{note}.")
+    if document["regions"]:
+        table = region_table(document)
+        show_table(table.headings, table.rows)
+    for warning in document["warnings"]:
+        warn(f"{warning}.")
+
+
+def _refuse_fixed(context: typer.Context) -> None:
+    for name in _FIXED_BY_MAP:
+        source = context.get_parameter_source(name)
+        if source and source.name == "COMMANDLINE":
+            flag = f"--{name.replace('_', '-')}"
+            raise typer.BadParameter("the stored map settles it under --assign", param_hint=flag)
+
+
+def _area(text: str) -> "Area":
+    from readers.grids.fields import Area
+
+    try:
+        south, north, west, east = map(float, text.split(","))
+        if -90 <= south < north <= 90 and abs(west) <= 360 and abs(east) <= 360 and west != east:
+            return Area(south, north, west, east)
+    except ValueError:
+        pass
+    raise InputError(
+        f"{text!r} is not an area",
+        "Write SOUTH,NORTH,WEST,EAST in degrees, like --area=-40,-20,10,35",
+        field="area",
+    )
