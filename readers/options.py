@@ -18,3 +18,13 @@ class ReadOptions:
         said = {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name)}
         columns = {text.rpartition("=")[0]: text for text in (*weaker.columns, *self.columns)}
         return replace(weaker, **{**said, "columns": tuple(sorted(columns.values()))})
+
+
+@dataclass(frozen=True)
+class Voices:
+    """Reading options from the strongest to the weakest."""
+
+    typed: ReadOptions
+    stated: ReadOptions
+    remembered: ReadOptions
+    usual: ReadOptions

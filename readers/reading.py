@@ -16,7 +16,9 @@ class Reading:
     gives none. `first` and `last` are the earliest and latest stamps in the file's own clock.
     `rows` counts the rows that were read and `skipped_lines` the broken ones, which `warnings`
     show by number. `flags` are the provider's own. `date_order` is the one that the dates turned
-    out to have, where they needed one.
+    out to have, where they needed one. `timezone` and `stamp` are the clock that was used, and
+    `conflicts` counts the repeated stamps whose values differed. `station_named` is false where the
+    id is only the file's name. `columns` pairs each channel with its name in the file.
     """
 
     format: str
@@ -29,3 +31,8 @@ class Reading:
     skipped_lines: int = 0
     flags: tuple[Flag, ...] = ()
     date_order: str | None = None
+    timezone: str = "UTC"
+    stamp: str = "start"
+    conflicts: int = 0
+    station_named: bool = True
+    columns: tuple[tuple[str, str], ...] = ()

@@ -1,0 +1,253 @@
+"""The parts of one station put together as a reading."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from readers import limits
+from readers.clock import zones
+from readers.clock.settling import Clock, settle
+from readers.columns.channels import Series, series_of
+from readers.columns.choices import parse_choice
+from readers.errors import NoTableError, blaming
+from readers.options import ReadOptions, Voices
+from readers.parts import Part
+from readers.reading import Reading
+from readers.tables.table import distinct, filled_in
+from readers.wording import counted, listed, on_lines
+from wind.arrays import Floats, Ints
+from wind.channels import Channel
+from wind.errors import InputError
+from wind.flags import Flag
+from wind.records import Records
+from wind.stations import Station
+from wind.times import DAY_S, iso, local_steps, time_index, timestamp, usual_step
+
+_YEAR_S = 365.25 * DAY_S
+# A lone record shows no step, and most loggers write every 10 minutes.
+_LONE_STEP_S = 600
+
+
+@dataclass(frozen=True, eq=False)
+class _Piece:
+    """A part's series, and its sound `rows`."""
+
+    part: Part
+    clock: Clock
+    series: list[Series]
+    rows: Ints
+
+    @property
+    def utc(self) -> Ints:
+        return self.clock.utc[self.rows].astype(np.int64)
+
+
+def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> Reading:
+    """Return one station's reading. Where its rows repeat a stamp, the last value is kept."""
+    notes: list[str] = []
+    pieces = _read_pieces(parts, typed, remembered, notes)
+    with blaming(parts[0].table.label):
+        skipped = _note_broken(pieces, notes)
+        _require_wind(pieces, typed, notes)
+        starts = _starts(pieces)
+        records, conflicts = _records(pieces, starts, notes)
+    wall = np.concatenate([piece.part.stamps.wall[piece.rows] for piece in pieces])
+    station = Station(parts[0].station_id)
+    for part in parts:
+        station = filled_in(part.table.facts.station, station)
+    return Reading(
+        format=parts[0].table.facts.format,
+        station=station,
+        records=records,
+        rows=len(wall),
+        first=datetime(1970, 1, 1) + timedelta(seconds=wall.min()),
+        last=datetime(1970, 1, 1) + timedelta(seconds=wall.max()),
+        warnings=tuple(dict.fromkeys(notes)),
+        skipped_lines=skipped,
+        flags=tuple(f for p, s in zip(pieces, starts, strict=True) for f in _flags(p, s, records)),
+        date_order=next((p.stamps.order for p in parts if p.stamps.order in ("dmy", "mdy")), None),
+        timezone=pieces[0].clock.timezone,
+        stamp=pieces[0].clock.stamp,
+        conflicts=conflicts,
+        station_named=bool(parts[0].table.facts.station.id),
+        columns=tuple({s.channel.name: s.column.title for p in pieces for s in p.series}.items()),
+    )
+
+
+def _read_pieces(
+    parts: list[Part], typed: ReadOptions, remembered: ReadOptions, notes: list[str]
+) -> list[_Piece]:
+    pieces: list[_Piece] = []
+    for part in parts:
+        table, facts = part.table, part.table.facts
+        voices = Voices(typed, facts.stated, remembered, facts.usual)
+        notes += filter(None, (*facts.notes, part.stamps.note))
+        with blaming(table.label):
+            clock = settle(table, part.stamps, voices, notes)
+            own: list[str] = []
+            series = series_of(table, voices, own)
+        if table.continues and pieces and not any(c.name for c in table.columns):
+            series = _as_before(series, pieces[-1].series)
+        if table.continues and not series:
+            clock = replace(
+                clock,
+                utc=clock.utc * np.nan,
+                broken=[(int(n), "other columns") for n in table.lines],
+            )
+        several = table.label != parts[0].table.label
+        notes += [f"{table.label}: {note}" if several and "(line" in note else note for note in own]
+        pieces.append(_Piece(part, clock, series, np.flatnonzero(~np.isnan(clock.utc))))
+    return pieces
+
+
+def _as_before(series: list[Series], earlier: list[Series]) -> list[Series]:
+    """Let a speed and direction that were found by their ranges go on under the earlier names."""
+    renamed = []
+    for one in (s for s in series if not s.unknown):
+        same = [
+            s
+            for s in earlier
+            if (s.channel.kind, s.channel.statistic) == (one.channel.kind, "mean")
+        ]
+        alike = len(same) == 1 and same[0].channel.unit == one.channel.unit
+        renamed.append(replace(one, channel=same[0].channel) if alike else one)
+    return renamed
+
+
+def _note_broken(pieces: list[_Piece], notes: list[str]) -> int:
+    """Tell of skipped lines and of text after the records; refuse what is mostly broken."""
+    by_label: dict[str, list[tuple[int, str]]] = {}
+    for piece in pieces:
+        table = piece.part.table
+        by_label.setdefault(table.label, []).extend((*table.broken, *piece.clock.broken))
+        if table.after:
+            lines = on_lines([line for line, _ in table.after])
+            notes.append(f"The text after the records ({lines}) was taken for notes.")
+    skipped = sum(map(len, by_label.values()))
+    rows = sum(len(piece.rows) for piece in pieces)
+    for label, broken in by_label.items():
+        shown = listed([f"line {line} ({cause})" for line, cause in sorted(broken)[:21]][:20])
+        more = f" and {len(broken) - 20:,} more" if len(broken) > 20 else ""
+        if broken and not rows:
+            raise InputError(f"No line could be read: {shown}{more}", "Mend or remove those lines")
+        if broken:
+            where = f" of {label}" if len(by_label) > 1 else ""
+            notes.append(f"Skipped {counted(len(broken), 'broken line')}{where}: {shown}{more}.")
+    return skipped
+
+
+def _require_wind(pieces: list[_Piece], typed: ReadOptions, notes: list[str]) -> None:
+    series = [one for piece in pieces for one in piece.series]
+    columns = [column for piece in pieces for column in piece.part.table.columns]
+    titles = listed(list(dict.fromkeys(column.title for column in columns)), 30) or "none"
+    choices = [parse_choice(text) for text in typed.columns]
+    absent = [c.name for c in choices if c.role != "station" and not any(map(c.names, columns))]
+    if absent:
+        notes.append(f"--column names {listed(absent)}, but the file's columns are: {titles}.")
+    kinds = {s.channel.kind for s in series if s.channel.statistic != "sd"}
+    unknown = [one.column.title for one in series if one.unknown]
+    told = any(choice.kind and choice.name not in absent for choice in choices)
+    if "speed" in kinds or told or ("direction" in kinds and not unknown):
+        return
+    raise (InputError if unknown or "direction" in kinds else NoTableError)(
+        f"There is no way to tell which column is the wind speed (the columns: {titles})",
+        f"Say which with --column NAME=speed, such as --column '{unknown[0]}=speed'"
+        if unknown
+        else "If one is, say which with --column NAME=speed",
+        field="column",
+    )
+
+
+def _starts(pieces: list[_Piece]) -> list[Ints]:
+    """Return each piece's stamps at the start of their intervals."""
+    every = np.concatenate([piece.utc for piece in pieces])
+    if not len(every):
+        raise NoTableError(
+            "There are no records under the header", "Check that it was copied whole"
+        )
+    limits.check(np.ptp(every) / _YEAR_S, limits.SPAN_YEARS, "years from first to last record")
+    if all(piece.clock.stamp != "end" for piece in pieces):
+        return [piece.utc for piece in pieces]
+    known = np.unique(every)
+    step_s = usual_step(known) if len(known) > 1 else pieces[0].part.table.facts.step_s
+    return [
+        zones.interval_starts(p.utc, step_s or _LONE_STEP_S) if p.clock.stamp == "end" else p.utc
+        for p in pieces
+    ]
+
+
+def _records(pieces: list[_Piece], starts: list[Ints], notes: list[str]) -> tuple[Records, int]:
+    """Return the records, and how many stamps were repeated with other values."""
+    seconds, places = np.unique(np.concatenate(starts), return_inverse=True)
+    channels = {s.channel.name: s.channel for piece in pieces for s in piece.series}
+    limits.check(len(channels), limits.COLUMNS, "columns")
+    limits.check(len(channels) * len(seconds), limits.VALUES, "values")
+    row_of = {name: at for at, name in enumerate(channels)}
+    block = np.full((len(channels), len(seconds)), np.nan)
+    disputed = np.zeros(len(seconds), dtype=bool)
+    by_piece = np.split(places, np.cumsum([len(own) for own in starts])[:-1])
+    for piece, own in zip(pieces, by_piece, strict=True):
+        for series in piece.series:
+            target, values = block[row_of[series.channel.name]], series.values[piece.rows]
+            if len(seconds) == len(places):
+                target[own] = values
+            else:
+                disputed[_overwrite(target, own, values)] = True
+    if disputed.any():
+        shown = listed([iso(timestamp(second)) for second in seconds[disputed][:3]])
+        notes.append(
+            f"{counted(int(disputed.sum()), 'stamp')} came more than once with different values, "
+            f"and the last was kept (first at {shown})."
+        )
+    return _filled(block, tuple(channels.values()), seconds, notes), int(disputed.sum())
+
+
+def _overwrite(target: Floats, places: Ints, values: Floats) -> Ints:
+    """Write values in order, a missing one leaving what was there. Return the disputed places."""
+    places, values = places[~np.isnan(values)], values[~np.isnan(values)]
+    earlier = target[places]
+    last = len(places) - 1 - np.unique(places[::-1], return_index=True)[1]
+    target[places[last]] = values[last]
+    return np.asarray(places[(target[places] != values) | (np.abs(earlier - values) > 0)])
+
+
+def _filled(
+    block: Floats, channels: tuple[Channel, ...], seconds: Ints, notes: list[str]
+) -> Records:
+    """Return records of the channels that hold anything."""
+    has_values = ~np.isnan(block).all(axis=1)
+    empty = [c for c, has in zip(channels, has_values, strict=True) if not has]
+    if not has_values.any():
+        raise NoTableError("Every value is missing", "There is nothing to store")
+    if missed := [c.name for c in empty if c.kind != "other"]:
+        notes.append(f"These columns hold no values and were left out: {listed(missed, 6)}.")
+    names = [c.name for c in channels if c not in empty]
+    kept = (c if c.sensor in names else replace(c, sensor=None) for c in channels if c not in empty)
+    values = block[has_values] if empty else block
+    return Records(pd.DataFrame(values.T, time_index(seconds), names, copy=False), tuple(kept))
+
+
+def _flags(piece: _Piece, starts: Ints, records: Records) -> Iterator[Flag]:
+    """Yield a flag for each run of values that the provider warns of."""
+    marked = [s for s in piece.series if s.column.quality and s.channel.name in records.frame]
+    if not marked or not len(starts):
+        return
+    # The last row at a stamp is the one that shows.
+    seconds, from_end = np.unique(starts[::-1], return_index=True)
+    rows, steps = piece.rows[len(starts) - 1 - from_end], local_steps(seconds)
+    for series in marked:
+        assert series.column.quality is not None
+        quality = series.column.quality
+        codes, which = distinct(quality.codes)
+        for at, code in enumerate(codes):
+            if code in quality.meanings:
+                severity, meaning = quality.meanings[code]
+                warned = ((which == at) & ~np.isnan(series.values))[rows]
+                for start, end in zones.periods(seconds, steps, warned):
+                    yield Flag(
+                        series.channel.name, "manual", severity, timestamp(start), timestamp(end),
+                        f"Quality code {code}: {meaning}", quality.provider,
+                    )  # fmt: skip

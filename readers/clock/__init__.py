@@ -1,0 +1,1 @@
+"""Dates and times as written to stamps in UTC."""

@@ -1,0 +1,135 @@
+"""Day first or month first: evident from the file, or asked for."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from readers.clock.dates import ORDERS, days_of
+from readers.errors import DateOrderError
+from readers.wording import quoted
+from wind.arrays import Floats, Ints
+from wind.errors import InputError
+from wind.times import DAY_S
+
+_IN_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_REMEDY = "Give --date-order dmy or --date-order mdy"
+# More rows than this in the other order are no slip of the keyboard.
+_STRAY_SHARE = 0.01
+# Two-digit years come first if that makes the record this many times shorter.
+_YEAR_FIRST_RATIO = 10
+
+
+@dataclass(frozen=True)
+class OrderClues:
+    """What is known besides the dates: `typed` now, `stated` in the file, or a `fallback`.
+
+    `source` says where the fallback is from. `strict` admits no evidence but a day above 12.
+    """
+
+    typed: str | None = None
+    stated: str | None = None
+    fallback: str | None = None
+    source: str = ""
+    file_name: str = ""
+    strict: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """Days since 1970, NaN where a date is unreadable; the order, if one was needed, and why."""
+
+    days: Floats
+    order: str | None = None
+    note: str | None = None
+
+
+def read_days(texts: list[str], which: Ints, clock: Floats, lines: Ints, clues: OrderClues) -> Days:
+    """Read the dates `texts[which]`, whose times of day are `clock`, all in one order."""
+    table = np.array([days_of(text) for text in texts], dtype=float).reshape(-1, len(ORDERS))
+    read = {order: table[which, at] for at, order in enumerate(ORDERS)}
+    if np.array_equal(read["dmy"], read["mdy"], equal_nan=True) and not _year_comes_first(read):
+        return Days(read["dmy"])
+    order, reason = (clues.typed, None) if clues.typed else _evident(read)
+    if order is None:
+        order, reason = _likely(read, texts, clock, clues)
+    if order is None:
+        row = int(np.argmax(read["dmy"] - read["mdy"] != 0))
+        cause = f"The date {quoted(texts[which[row]])} could be day first or month first"
+        raise DateOrderError(cause, _REMEDY, line=int(lines[row]), field="date_order")
+    _refuse_mixed(read, order, texts, which, lines)
+    note = reason and f"Dates were read {_IN_WORDS[order]}, {reason}. --date-order changes that."
+    return Days(read[order], order, note)
+
+
+def _count(days: Floats) -> int:
+    return int(np.count_nonzero(~np.isnan(days)))
+
+
+def _year_comes_first(read: dict[str, Floats]) -> bool:
+    rivals = [read[order] for order in ("dmy", "mdy")]
+    best = max(map(_count, rivals))
+    if _count(read["ymd"]) < max(best, 1):
+        return False
+    spans = [np.nanmax(days) - np.nanmin(days) for days in rivals if _count(days) == best > 0]
+    span = np.nanmax(read["ymd"]) - np.nanmin(read["ymd"])
+    return _count(read["ymd"]) > best or bool(span * _YEAR_FIRST_RATIO < min(spans))
+
+
+def _evident(read: dict[str, Floats]) -> tuple[str | None, str | None]:
+    if _year_comes_first(read):
+        return "ymd", "since only so do they follow one another"
+    day_first, month_first = _count(read["dmy"]), _count(read["mdy"])
+    return (None if day_first == month_first else "dmy" if day_first > month_first else "mdy"), None
+
+
+def _likely(
+    read: dict[str, Floats], texts: list[str], clock: Floats, clues: OrderClues
+) -> tuple[str | None, str | None]:
+    if clues.stated:
+        return clues.stated, None
+    if not clues.strict:
+        if order := _only(read, lambda days: _runs_through_midnight(days, clock)):
+            return order, "since only so does each day run on into the next"
+        if order := _only(read, lambda days: _is_named(days, clues.file_name)):
+            return order, "to agree with the date in the file's name"
+    if clues.fallback:
+        return clues.fallback, clues.source
+    if all(re.fullmatch(r"\d+\. ?\d+\. ?\d+", text) for text in texts if text):
+        return "dmy", "as dates with dots are written"
+    return None, None
+
+
+def _only(read: dict[str, Floats], fits: Callable[[Floats], bool]) -> str | None:
+    fitting = [order for order in ("dmy", "mdy") if fits(read[order])]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _runs_through_midnight(days: Floats, clock: Floats) -> bool:
+    """Tell whether every change of date takes one ordinary step of less than a day."""
+    seconds = days * DAY_S + clock
+    seconds = np.unique(seconds[~np.isnan(seconds)])
+    steps, crosses = np.diff(seconds), np.diff(seconds // DAY_S) > 0
+    if crosses.all() or not crosses.any():
+        return False
+    return bool((steps[crosses] <= steps[~crosses].max()).mean() > 0.5)
+
+
+def _is_named(days: Floats, file_name: str) -> bool:
+    named = re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)", file_name)
+    return any(days_of("".join(parts))[0] == np.nanmin(days) for parts in named)
+
+
+def _refuse_mixed(
+    read: dict[str, Floats], order: str, texts: list[str], which: Ints, lines: Ints
+) -> None:
+    other = read["mdy" if order == "dmy" else "dmy"]
+    strays = np.flatnonzero(np.isnan(read[order]) & ~np.isnan(other))
+    if len(strays) > _STRAY_SHARE * len(which):
+        raise InputError(
+            f"The date {quoted(texts[which[strays[0]]])} cannot be {_IN_WORDS[order]}",
+            "Check --date-order; if the file mixes both orders, export it again with ISO dates",
+            line=int(lines[strays[0]]),
+            field="date_order",
+        )

@@ -1,0 +1,117 @@
+"""Which clock a table keeps, by what was typed, stated, remembered and usual; and its UTC."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from readers import limits
+from readers.clock import zones
+from readers.clock.stamps import Stamps
+from readers.options import Voices
+from readers.tables.table import Table
+from wind.arrays import Floats
+from wind.times import parse_zone
+
+_EARLIEST, _LATEST = (
+    np.datetime64(str(year), "s").astype(np.int64)
+    for year in (limits.FIRST_YEAR, limits.LAST_YEAR + 1)
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Each row's UTC seconds, not yet moved to the start; NaN for the `broken` lines."""
+
+    utc: Floats
+    timezone: str
+    stamp: str
+    broken: list[tuple[int, str]]
+
+
+def settle(table: Table, stamps: Stamps, voices: Voices, notes: list[str]) -> Clock:
+    """Bring a table's stamps to UTC, adding to `notes` what had to be assumed."""
+    readable = (stamps.wall >= _EARLIEST) & (stamps.wall < _LATEST)
+    rows = np.flatnonzero(readable)
+    wall, offsets = stamps.wall[rows].astype(np.int64), stamps.offsets[rows]
+    written = ~np.isnan(offsets)
+    zone = _zone(table, offsets, voices, notes)
+    local, remarks = zones.wall_to_utc(wall, zone, table.lines[rows])
+    if written.any():
+        agrees = np.isin(offsets[written], np.unique(wall - local)).all() or _has_offsets(
+            zone, offsets
+        )
+        if voices.typed.timezone and not agrees:
+            notes.append(f"The stamps carry their own offset, but --timezone {zone} was used.")
+        else:
+            local, remarks = np.where(written, wall - offsets, local), []
+    if skipped := int(np.isnan(local).sum()):
+        notes.append(zones.skipped_hour_note(zone, skipped))
+    notes += remarks
+    utc = np.full(len(readable), np.nan)
+    utc[rows] = local
+    broken = [(int(line), "no such date or time") for line in table.lines[~readable]]
+    broken += [
+        (int(line), f"no such time in {zone}") for line in table.lines[rows][np.isnan(local)]
+    ]
+    return Clock(utc, zone, _stamp(voices, notes), broken)
+
+
+def _has_offsets(zone: str, offsets: Floats) -> bool:
+    """Tell whether the written offsets are a zone's own, in winter or an hour on in summer."""
+    if parse_zone(zone).utcoffset(None) is not None:
+        return False
+    winter = parse_zone(zones.standard_zone(zone)).utcoffset(None)
+    known = offsets[~np.isnan(offsets)]
+    return winter is not None and bool(np.isin(known - winter.total_seconds(), (0, 3600)).all())
+
+
+def _zone(table: Table, offsets: Floats, voices: Voices, notes: list[str]) -> str:
+    typed, stated, remembered = (
+        v.timezone for v in (voices.typed, voices.stated, voices.remembered)
+    )
+    written = offsets[~np.isnan(offsets)]
+    if typed and stated and parse_zone(typed).utcoffset(None) != parse_zone(stated).utcoffset(None):
+        notes.append(f"The file's clock is {stated}, but --timezone {typed} was used.")
+    if not typed and len(written) * 2 > len(offsets):
+        return zones.offset_name(written[0])
+    if stated and not typed:
+        return stated
+    if zone := typed or remembered:
+        zone = zones.standard_zone(zone) if table.facts.standard_time else zone
+        if not typed:
+            notes.append(f"The file names no time zone, so the station's was used: {zone}.")
+        return zone
+    if voices.usual.timezone:
+        notes.append(
+            f"The file names no time zone, so it was read as {voices.usual.timezone}, as is usual "
+            "in this format. --timezone changes that."
+        )
+        return voices.usual.timezone
+    cause = (
+        "keeps local standard time but names no zone"
+        if table.facts.standard_time
+        else "states no time zone"
+    )
+    notes.append(f"The file {cause}, so it was read as UTC. --timezone changes that.")
+    return "UTC"
+
+
+def _stamp(voices: Voices, notes: list[str]) -> str:
+    typed, stated = voices.typed.stamp, voices.stated.stamp
+    if typed and stated and typed != stated:
+        notes.append(
+            f"The file's stamps mark the {stated} of a step, but --stamp {typed} was used."
+        )
+    if stamp := typed or stated:
+        return stamp
+    if stamp := voices.remembered.stamp:
+        why = ", as in this station's earlier files"
+    elif stamp := voices.usual.stamp:
+        why = ", as this format has it"
+    else:
+        stamp, why = "start", ""
+    moved = ", and were moved to its start" if stamp == "end" else ""
+    notes.append(
+        f"Stamps were taken to mark the {stamp} of each step{why}{moved}. --stamp changes that."
+    )
+    return stamp

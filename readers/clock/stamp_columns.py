@@ -1,0 +1,180 @@
+"""Which columns of a table make up its time."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from readers import limits
+from readers.clock.dates import date_and_clock, is_clock, is_date, month_number
+from readers.columns import vocabulary
+from readers.columns.words import bare_words, words
+
+# Spreadsheet days from 1927 to 2119, and Unix seconds or milliseconds from 1973.
+_SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
+_UNIX = re.compile(r"\d{9,10}(\.\d+)?|\d{12,13}")
+_CLOCK_NAME = re.compile(r"\b(utc|gmt|lst|local|ut|z|24|ending|beginning|end|start)\b")
+
+Sample = Sequence[str]
+
+
+@dataclass(frozen=True)
+class StampColumns:
+    """Column numbers by role: `date`, `serial`, `unix`, or one of `vocabulary.TIME_PARTS`.
+
+    A `date` may hold the time of day too. `first` and `second` are a day and a month in an order
+    yet to be found. `half` holds AM or PM.
+    """
+
+    roles: dict[str, int]
+
+    @property
+    def key(self) -> int:
+        """The column that is surest to tell a record from other lines."""
+        return next(iter(self.roles.values()))
+
+
+def find_stamp_columns(names: Sequence[str], samples: Sequence[Sample]) -> StampColumns | None:
+    """Find the time by the columns' first cells, and by their names where they have any."""
+    parts = _named_parts(names, samples)
+    roles = _whole_date(names, samples) or _date_in_parts(parts) or _unnamed_parts(names, samples)
+    if not roles:
+        return None
+    if "hour" not in roles and not _has_time_of_day(roles, samples):
+        roles |= _time_of_day(names, samples, parts, roles)
+    if "hour" in roles and (after := roles["hour"] + 1) < len(samples):
+        if _mostly(samples[after], lambda cell: cell.upper() in ("AM", "PM")):
+            roles["half"] = after
+    return StampColumns(roles)
+
+
+def _mostly(sample: Sample, test: Callable[[str], object]) -> bool:
+    filled = [cell for cell in sample if cell][:12]
+    return sum(bool(test(cell)) for cell in filled) * 2 > len(filled)
+
+
+def _whole(low: int, high: int) -> Callable[[str], bool]:
+    return lambda cell: bool(re.fullmatch(r"\d{1,6}(\.0+)?", cell)) and low <= float(cell) <= high
+
+
+def _whole_date(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, int]:
+    """Prefer a full column with a time's name, in UTC if there is a choice, and then the first."""
+    found = []
+    for at, (name, sample) in enumerate(zip(names, samples, strict=True)):
+        said = words(name)
+        timely = bool(vocabulary.TIME.search(said)) and said != "t"
+        if role := _date_role(sample, timely, unnamed_first=at == 0 and not name):
+            aside = bool(re.search(r"max|min\b|peak|gust|creat|updat|issue|9 am|tmx|tmn", said))
+            in_utc = bool(re.search(r"\b(utc|gmt)\b", said))
+            gappy = "" in sample
+            found.append(((aside, role != "date", not timely, gappy, not in_utc, at), role))
+    if not found:
+        return {}
+    rank, role = min(found)
+    return {role: rank[-1]}
+
+
+def _date_role(sample: Sample, timely: bool, unnamed_first: bool) -> str | None:
+    if _mostly(sample, is_date):
+        return "date"
+    if (timely or unnamed_first) and _mostly(sample, _SERIAL.fullmatch):
+        # A station's number in an unnamed first column never changes.
+        return "serial" if timely or len(set(sample)) > len(sample) / 2 + 1 else None
+    return "unix" if timely and _mostly(sample, _UNIX.fullmatch) else None
+
+
+def _named_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, int]:
+    parts: dict[str, int] = {}
+    for at, name in enumerate(names):
+        said = " ".join(_CLOCK_NAME.sub("", bare_words(name)).split())
+        for role, form in vocabulary.TIME_PARTS.items():
+            # `MM` is the month until there is one, and `Min` is a minute only after an hour.
+            follows = {"minute": "hour", "second": "minute"}.get(role)
+            in_place = follows is None or parts.get(follows) == at - 1
+            late = role == "month" and said == "mm" and parts.get("hour") == at - 1
+            if role not in parts and in_place and not late and re.fullmatch(form, said):
+                if _mostly(samples[at], _fits(role)):
+                    parts[role] = at
+                break
+    return parts
+
+
+def _fits(role: str) -> Callable[[str], object]:
+    if role == "month":
+        return lambda cell: _whole(1, 12)(cell) or month_number(cell)
+    if role == "year":
+        return lambda cell: _whole(0, 99)(cell) or _whole(1000, 9999)(cell)
+    return lambda cell: re.fullmatch(r"\d{1,6}([.,]\d+)?", cell) or is_clock(cell)
+
+
+def _date_in_parts(parts: dict[str, int]) -> dict[str, int]:
+    if {"year", "month", "day"} <= parts.keys():
+        return {role: parts[role] for role in ("year", "month", "day")}
+    day = parts.get("doy", parts.get("day"))
+    return {"year": parts["year"], "doy": day} if "year" in parts and day is not None else {}
+
+
+def _unnamed_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, int]:
+    """Find year, month and day side by side in a table with no header."""
+    if any(names):
+        return {}
+
+    def holds(at: int, low: int, high: int) -> bool:
+        return 0 <= at < len(samples) and _mostly(samples[at], _whole(low, high))
+
+    years = [at for at in range(len(samples)) if holds(at, limits.FIRST_YEAR, limits.LAST_YEAR)]
+    for at in years:
+        if holds(at - 2, 1, 31) and holds(at - 1, 1, 31) and at <= 3:
+            return {"year": at, "first": at - 2, "second": at - 1}
+        if holds(at + 1, 1, 12) and holds(at + 2, 1, 31):
+            return {"year": at, "month": at + 1, "day": at + 2}
+    # Campbell's old array loggers write the year, the day of the year, and hhmm.
+    spaced = (at for at in years if holds(at + 1, 1, 366) and holds(at + 2, 0, 2400))
+    return next(({"year": at, "doy": at + 1} for at in spaced), {})
+
+
+def _has_time_of_day(roles: dict[str, int], samples: Sequence[Sample]) -> bool:
+    if "date" in roles:
+        clocks = (date_and_clock(cell) for cell in samples[roles["date"]])
+        return any(found and re.search("[1-9]", found[1]) for found in clocks)
+    fractional = samples[roles.get("serial", roles.get("doy", 0))]
+    return "unix" in roles or (
+        bool({"serial", "doy"} & roles.keys())
+        and any(re.search(r"[.,]0*[1-9]", c) for c in fractional)
+    )
+
+
+def _time_of_day(
+    names: Sequence[str], samples: Sequence[Sample], parts: dict[str, int], date: dict[str, int]
+) -> dict[str, int]:
+    taken = set(date.values())
+    if "hour" in parts and parts["hour"] not in taken:
+        later = {"minute": "minute", "second": "seconds"}
+        return {"hour": parts["hour"]} | {later[r]: parts[r] for r in later if r in parts}
+    for at, sample in enumerate(samples):
+        # The time of a day's highest gust is not the record's.
+        beside = at - 1 in taken or at + 1 in taken
+        aside = re.search(r"max|min|peak|gust|racha", words(names[at]))
+        if at not in taken and not aside and _mostly(sample, is_clock):
+            if beside or not _are_distinct(samples, taken):
+                return {"hour": at}
+    return {} if any(names) else _unnamed_time(samples, taken)
+
+
+def _unnamed_time(samples: Sequence[Sample], taken: set[int]) -> dict[str, int]:
+    """Take the whole numbers after the date for as long as they are needed to tell rows apart."""
+    roles: dict[str, int] = {}
+    for role, highest in (("hour", 2400), ("minute", 59)):
+        at = max(taken) + 1
+        if at + 1 >= len(samples) or not _mostly(samples[at], _whole(0, highest)):
+            break
+        fixed = len(set(samples[at])) <= 2 and at + 2 < len(samples)
+        if _are_distinct(samples, taken) and not fixed:
+            break
+        roles[role] = at
+        taken = taken | {at}
+    return roles
+
+
+def _are_distinct(samples: Sequence[Sample], columns: set[int]) -> bool:
+    rows = list(zip(*(samples[at] for at in columns), strict=True))
+    return len(set(rows)) > 0.8 * len(rows)

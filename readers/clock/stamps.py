@@ -1,0 +1,182 @@
+"""The times of a table's rows, in the file's own clock."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from readers.clock import dates
+from readers.clock.date_order import OrderClues, read_days
+from readers.clock.stamp_columns import StampColumns
+from readers.columns.numerals import numerals
+from readers.tables.table import Column, Table, distinct
+from wind.arrays import Floats, Ints
+from wind.times import DAY_S, HOUR_S
+
+_SPREADSHEET_EPOCH_DAYS = 25569
+# A clock has a winter and a summer offset. More "offsets" are the ends of `01:00-02:00`.
+_MOST_OFFSETS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """Seconds since 1970 on the file's own clock, and the offsets from UTC written beside them.
+
+    Both are NaN where there is none. `order` is that of day and month, where one was needed.
+    """
+
+    wall: Floats
+    offsets: Floats
+    order: str | None = None
+    note: str | None = None
+
+
+def read_stamps(table: Table, found: StampColumns, clues: OrderClues) -> Stamps:
+    """Put a table's time columns together."""
+    columns = {role: table.columns[at] for role, at in found.roles.items()}
+    nothing = np.full(len(table.lines), np.nan)
+    if "unix" in columns:
+        seconds = numerals(columns["unix"].cells).values
+        return Stamps(
+            np.round(np.where(seconds > 1e11, seconds / 1e3, seconds)), np.zeros_like(nothing)
+        )
+    clock, offsets = (
+        _time_of_day(columns) if "hour" in columns else (np.zeros_like(nothing), nothing)
+    )
+    if "date" in columns or "first" in columns:
+        cells = _date_cells(columns)
+        stamps = _iso(cells) or _written(cells, clock, table.lines, clues)
+        offsets = np.where(np.isnan(offsets), stamps.offsets, offsets)
+        return replace(stamps, wall=stamps.wall + clock, offsets=offsets)
+    if "serial" in columns:
+        days = numerals(columns["serial"].cells).values - _SPREADSHEET_EPOCH_DAYS
+        return Stamps(_day_seconds(days, columns["serial"]) + clock, offsets)
+    return Stamps(_from_parts(columns) + clock, offsets)
+
+
+def written_times(cells: pa.Array, lines: Ints, clues: OrderClues) -> Stamps:
+    """Read trimmed cells that each hold a date and perhaps a time."""
+    return _iso(cells) or _written(cells, np.zeros(len(cells)), lines, clues)
+
+
+def _date_cells(columns: dict[str, Column]) -> pa.Array:
+    if "first" in columns:
+        parts = (columns[role].text for role in ("first", "second", "year"))
+        return pc.binary_join_element_wise(*parts, "/")
+    cells = columns["date"].text
+    blank = pc.equal(cells, "")
+    # People write the date on a day's first row only.
+    if "hour" in columns and pc.sum(blank).as_py() * 2 >= len(cells):
+        return pc.fill_null_forward(pc.if_else(blank, None, cells)).fill_null("")
+    return cells
+
+
+def _iso(cells: pa.Array) -> Stamps | None:
+    """Take the quick way, where every cell is ISO 8601 with a Z or with no offset."""
+    in_utc = pc.all(pc.ends_with(cells, "Z")).as_py()
+    try:
+        times = pc.cast(cells, pa.timestamp("s", "UTC" if in_utc else None))
+    except pa.ArrowInvalid:
+        return None
+    wall = np.asarray(times.cast(pa.int64()), dtype=np.float64)
+    return Stamps(wall, np.full(len(wall), 0.0 if in_utc else np.nan))
+
+
+def _written(cells: pa.Array, clock: Floats, lines: Ints, clues: OrderClues) -> Stamps:
+    """Cut each cell in two, so that only the different dates and times need reading."""
+    for pattern, replacement in dates.REORDERINGS:
+        if any(re.match(pattern, cell) for cell in cells[:50].to_pylist()):
+            cells = pc.replace_substring_regex(cells, pattern, replacement)
+    halves = pc.extract_regex(cells, dates.DATE_THEN_CLOCK)
+    own_clock, offsets = _clocks(pc.struct_field(halves, "clock"))
+    texts, which = distinct(pc.struct_field(halves, "date"))
+    read = read_days(texts, which, own_clock + clock, lines, clues)
+    return Stamps(read.days * DAY_S + own_clock, offsets, read.order, read.note)
+
+
+def _clocks(cells: pa.Array) -> tuple[Floats, Floats]:
+    texts, which = distinct(cells)
+    read = np.array([dates.clock_of(t) or (None, None) for t in texts], dtype=float).reshape(-1, 2)
+    offsets = read[:, 1]
+    if len(np.unique(offsets[offsets <= 0])) > _MOST_OFFSETS:
+        offsets = np.full(len(texts), np.nan)
+    return read[which, 0], offsets[which]
+
+
+def _time_of_day(columns: dict[str, Column]) -> tuple[Floats, Floats]:
+    hour = columns["hour"]
+    if "half" in columns and "minute" not in columns:
+        return _clocks(pc.binary_join_element_wise(hour.text, columns["half"].text, " "))
+    if any(map(dates.is_clock, hour.sample)) or _has_minutes_after_dot(hour):
+        # A spreadsheet shows midnight, in a column of times, as a date in 1899 or 1900.
+        cells = pc.replace_substring_regex(hour.text, r"^1900-01-01( 00:00:00)?$", "24:00")
+        return _clocks(pc.if_else(pc.equal(cells, ""), "?", cells))
+    seconds = _hours_s(hour, alone="minute" not in columns)
+    for role, size in (("minute", 60), ("seconds", 1)):
+        if role in columns:
+            part = numerals(columns[role].cells).values
+            seconds = seconds + np.where((part >= 0) & (part <= 60), np.round(part * size), np.nan)
+    return seconds, np.full(len(seconds), np.nan)
+
+
+def _has_minutes_after_dot(hour: Column) -> bool:
+    """Tell 10.30, half past ten, from 10.50, which is that in decimal hours."""
+    if not all(re.fullmatch(r"\d\d?\.[0-5]\d(\.\d\d)?", cell) for cell in hour.sample):
+        return False
+    return any(cell.split(".")[1] in ("10", "15", "20", "30", "40", "45") for cell in hour.sample)
+
+
+def _hours_s(hour: Column, alone: bool) -> Floats:
+    """Read hours, fractions of a day, hhmm or hhmmss, told apart by their range."""
+    values = numerals(hour.cells).values
+    known = values[~np.isnan(values)]
+    top = np.quantile(known, 0.9) if len(known) else 0
+    widths = {len(cell) for cell in hour.sample if cell.isdigit()}
+    if alone and top <= 1 and (known % 1 > 0).any():
+        return _day_seconds(values, hour)
+    if alone and (top > 24 or widths & {4, 6}):
+        figures = values if top > 2400 or widths == {6} else values * 100
+        minutes, seconds = figures // 100 % 100, figures % 100
+        read = np.where(minutes < 60, figures // 10000 * HOUR_S + minutes * 60 + seconds, np.nan)
+    else:
+        read = np.round(values * 60) * 60
+    return np.where((read >= 0) & (read <= DAY_S), read, np.nan)
+
+
+def _day_seconds(days: Floats, column: Column) -> Floats:
+    """Return days as seconds, on the minute wherever the written decimals allow it."""
+    decimals = max((len(re.split("[.,]", cell + ".")[1]) for cell in column.sample), default=0)
+    slack = max(1.0, DAY_S * 10.0**-decimals)
+    seconds = days * DAY_S
+    rounded = np.round(seconds)
+    for size in (60, 600) if slack > 30 else (60,):
+        nearest = np.round(seconds / size) * size
+        rounded = np.where(np.abs(nearest - seconds) <= slack, nearest, rounded)
+    return rounded
+
+
+def _from_parts(columns: dict[str, Column]) -> Floats:
+    year = numerals(columns["year"].cells).values
+    for short in np.unique(year[(year >= 0) & (year < 100)]):
+        year = np.where(year == short, dates.full_year(int(short)), year)
+    if "doy" in columns:
+        day = numerals(columns["doy"].cells).values
+        start, stop = _month_start(year, 1), _month_start(year + 1, 1)
+        offset = _day_seconds(day - 1, columns["doy"])
+    else:
+        texts, which = distinct(columns["month"].text)
+        named = np.array([dates.month_number(text) for text in texts], dtype=float)[which]
+        month = np.where(np.isnan(named), numerals(columns["month"].cells).values, named)
+        month = np.where((month >= 1) & (month <= 12), month, np.nan)
+        start, stop = _month_start(year, month), _month_start(year, month + 1)
+        offset = (numerals(columns["day"].cells).values - 1) * DAY_S
+    return np.where((offset >= 0) & (start + offset < stop), start + offset, np.nan)
+
+
+def _month_start(year: Floats, month: Floats | int) -> Floats:
+    months = (year - 1970) * 12 + month - 1
+    known = np.abs(months) < 100_000
+    starts = np.where(known, months, 0).astype(np.int64).astype("datetime64[M]")
+    return np.where(known, starts.astype("datetime64[s]").astype(np.int64), np.nan)

@@ -1,0 +1,187 @@
+"""A table's columns as channels with values in the kept units."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from readers.columns import conversion, ranges, units
+from readers.columns.choices import chosen, parse_choice
+from readers.columns.measures import Measure, by_ranges, measures_of
+from readers.options import Voices
+from readers.tables.table import Column, Table
+from readers.wording import counted, listed, on_lines, quoted
+from wind.arrays import Floats, Ints, runs
+from wind.channels import Channel, Kind
+from wind.directions import from_components
+from wind.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A channel's values for each row of its table. `unknown` is one of no recognised kind."""
+
+    channel: Channel
+    values: Floats
+    column: Column
+    unknown: bool = False
+
+
+def series_of(table: Table, voices: Voices, notes: list[str]) -> list[Series]:
+    """Read a table's measured columns, adding to `notes` all that was assumed or mended."""
+    choices = [parse_choice(text) for text in (*voices.remembered.columns, *voices.typed.columns)]
+    columns = list(filter(None, (chosen(column, choices) for column in table.columns)))
+    measures = _named_by_ranges(measures_of(columns), notes)
+    _note_unreadable(measures, table.lines, notes)
+    measures = conversion.with_units(measures, voices, notes)
+    measures = _unswapped(conversion.without_codes(measures, notes), table.lines, notes)
+    measures = _with_calms(measures + _from_components(measures))
+    names = _unique([_channel_name(measure) for measure in measures])
+    measures = [replace(m, name=name) for m, name in zip(measures, names, strict=True)]
+    return [
+        Series(_channel(m, measures), conversion.kept_values(m), m.column, m.kind is None)
+        for m in measures
+    ]
+
+
+def _named_by_ranges(measures: list[Measure], notes: list[str]) -> list[Measure]:
+    named = by_ranges(measures)
+    told = [f"{m.column.title} as {m.kind}" for m in named if m not in measures]
+    if told:
+        notes.append(f"There is no header; by their ranges, {' and '.join(told)} were taken.")
+    return named
+
+
+def _note_unreadable(measures: list[Measure], lines: Ints, notes: list[str]) -> None:
+    for measure in measures:
+        rows = np.flatnonzero(measure.unreadable)
+        if not len(rows):
+            continue
+        example = quoted(measure.column.text[int(rows[0])].as_py())
+        if measure.is_mean("speed") and np.isnan(measure.values).all():
+            if sum(m.is_mean("speed") for m in measures) == 1:
+                raise InputError(
+                    f"{measure.name} holds text such as {example}, not numbers",
+                    "Name the column of speeds with --column NAME=speed",
+                    line=int(lines[rows[0]]),
+                )
+        notes.append(
+            f"{measure.name}: {counted(len(rows), 'cell')} such as {example} could not be read, "
+            f"and so count as missing ({on_lines(lines[rows].tolist())})."
+        )
+
+
+def _only(measures: list[Measure], kind: Kind) -> Measure | None:
+    found = [measure for measure in measures if measure.is_mean(kind)]
+    return found[0] if len(found) == 1 else None
+
+
+def _unswapped(measures: list[Measure], lines: Ints, notes: list[str]) -> list[Measure]:
+    cup, vane = _only(measures, "speed"), _only(measures, "direction")
+    # Tenths have no telling range, and formats with fixed columns never swap them.
+    if not cup or not vane or any(m.unit and m.unit.tenths != 1 for m in (cup, vane)):
+        return measures
+    swapped = ranges.swapped_rows(cup.values, vane.values)
+    if not swapped.any():
+        return measures
+    stretches = [f"{lines[a]} to {lines[b - 1]}" for a, b in zip(*runs(swapped), strict=True)]
+    notes.append(
+        f"Speed and direction had swapped places in {counted(int(swapped.sum()), 'row')} (lines "
+        f"{listed(stretches, 6)}), as their ranges show, and were put back."
+    )
+    mended = {
+        one: replace(one, values=np.where(swapped, other.values, one.values))
+        for one, other in ((cup, vane), (vane, cup))
+    }
+    # A code for a missing speed, such as 99.9, passes for a direction until it is back in place.
+    return conversion.without_codes([mended.get(measure, measure) for measure in measures], [])
+
+
+def _from_components(measures: list[Measure]) -> list[Measure]:
+    """Return a speed and a direction for each u and v at a height that has none."""
+    made: list[Measure] = []
+    parts = [m for m in measures if m.meaning.component and m.statistic == "mean"]
+    for u in (m for m in parts if m.meaning.component == "u"):
+        v = next(
+            (m for m in parts if m.meaning.component == "v" and m.height_m == u.height_m), None
+        )
+        if v is None or u.unit is None or v.unit is None:
+            continue
+        speed, direction = from_components(u.unit.kept(u.values), v.unit.kept(v.values))
+        suffix = "" if u.height_m is None else f"_{u.height_m:g}m"
+        wind: tuple[tuple[Kind, Floats, units.Unit], ...] = (
+            ("speed", speed, replace(u.unit, factor=1.0, tenths=1.0)),
+            ("direction", np.where(direction == 0, 360.0, direction), units.DEGREES),
+        )
+        for kind, values, unit in wind:
+            if not any(m.is_mean(kind) and m.height_m == u.height_m for m in measures):
+                meaning = replace(u.meaning, component=None, stem=kind + suffix, bare=kind + suffix)
+                made.append(
+                    replace(
+                        u, name=kind + suffix, kind=kind, values=values, unit=unit, meaning=meaning
+                    )
+                )
+    return made
+
+
+def _with_calms(measures: list[Measure]) -> list[Measure]:
+    """Where the direction says `calm`, a blank speed is 0 and other directions are void."""
+    cup = _only(measures, "speed")
+    worded = [m.calm for m in measures if m.is_mean("direction") and m.calm.any()]
+    if cup is None or len(worded) != 1:
+        return measures
+    stilled = np.where(worded[0] & np.isnan(cup.values), 0.0, cup.values)
+    return [replace(m, values=stilled) if m is cup else m for m in measures]
+
+
+def _channel_name(measure: Measure) -> str:
+    converted = measure.unit and measure.unit.converts and measure.unit.kind == measure.kind
+    name = measure.meaning.bare if converted and measure.column.name else measure.name
+    if converted and units.unit_of(name):
+        # The name was nothing but its unit.
+        name = str(measure.kind)
+    return re.sub(r"[\x00-\x1f\x7f]", " ", name)
+
+
+def _unique(names: list[str]) -> list[str]:
+    """Number the repeats of a name. `time` is taken by the stamps."""
+    taken, unique = {"time"}, []
+    for name in names:
+        numbered = (f"{name}_{number}" for number in range(2, len(names) + 3))
+        unique.append(name if name not in taken else next(n for n in numbered if n not in taken))
+        taken.add(unique[-1])
+    return unique
+
+
+def _channel(measure: Measure, measures: list[Measure]) -> Channel:
+    mean = _mean_of(measure, measures) if measure.statistic != "mean" else None
+    placed = measure if mean is None or measure.height_m is not None else mean
+    boom_deg = placed.meaning.boom_deg if placed.column.boom_deg is None else placed.column.boom_deg
+    return Channel(
+        name=measure.name,
+        kind=measure.kind or "other",
+        statistic=measure.statistic,
+        height_m=placed.height_m,
+        boom_deg=boom_deg,
+        unit=measure.unit.shown if measure.unit else measure.meaning.unit_text,
+        sensor=mean.name if mean else None,
+    )
+
+
+def _mean_of(measure: Measure, measures: list[Measure]) -> Measure | None:
+    """Return the mean of the sensor that a deviation, minimum or maximum comes from."""
+    means = [m for m in measures if m.kind == measure.kind and m.statistic == "mean"]
+    if measure.column.sensor:
+        return next((m for m in means if m.column.name == measure.column.sensor), None)
+    alike = [m for m in means if m.meaning.stem == measure.meaning.stem]
+    if alike:
+        earlier = [m for m in alike if m.column.number < measure.column.number]
+        return earlier[-1] if earlier else alike[0]
+    if measure.kind in (None, "other"):
+        return None
+    place = (measure.height_m, measure.meaning.boom_deg)
+    beside = [m for m in means if (m.height_m, m.meaning.boom_deg) == place]
+    if len(beside) > 1:
+        beside = [m for m in beside if m.unit == measure.unit]
+    lone = means if len(means) == 1 and measure.height_m is None else []
+    return next(iter(beside if len(beside) == 1 else lone), None)

@@ -1,0 +1,119 @@
+"""Which unit each column is in, and its values in the kept one."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from readers.columns import units
+from readers.columns.measures import Measure
+from readers.columns.missing import coded
+from readers.columns.units import Unit
+from readers.options import Voices
+from readers.wording import counted, listed, quoted
+from wind.arrays import Floats
+from wind.errors import InputError
+
+
+def with_units(measures: list[Measure], voices: Voices, notes: list[str]) -> list[Measure]:
+    """Give every measure of a known kind its unit, and note each that had to be assumed."""
+    speeds = [m for m in measures if m.kind == "speed" or m.meaning.component]
+    unit_of = _speed_units(speeds, voices, notes)
+    guessed: dict[Measure, Unit] = {}
+    for measure in measures:
+        if measure.unit is None and measure.kind in ("temperature", "pressure"):
+            guessed[measure] = _by_size(measure, measures)
+    told = [f"{m.name} in {u.label}" for m, u in guessed.items() if m.statistic == "mean"]
+    if told:
+        notes.append(f"No unit is stated, so by their size these were taken as: {listed(told, 6)}.")
+    plain = {"direction": units.DEGREES, "humidity": units.PERCENT}
+    unit_of |= guessed
+    return [replace(m, unit=unit_of.get(m) or m.unit or plain.get(m.kind or "")) for m in measures]
+
+
+def _speed_units(speeds: list[Measure], voices: Voices, notes: list[str]) -> dict[Measure, Unit]:
+    stated = voices.stated.unit and units.speed_unit(voices.stated.unit)
+    if voices.typed.unit:
+        return _typed_units(speeds, units.speed_unit(voices.typed.unit), stated or None, notes)
+    if any(m.unit and m.unit.label == units.BEAUFORT.label for m in speeds if m.is_mean("speed")):
+        raise InputError(
+            "The speeds are Beaufort numbers, which stand for ranges and not for values",
+            "Convert them, or leave the column out with --column NAME=ignore",
+        )
+    bare = [m for m in speeds if m.unit is None]
+    if stated or not bare:
+        return dict.fromkeys(bare, stated) if stated else {}
+    others = {m.unit for m in speeds if m.unit}
+    if voices.remembered.unit:
+        unit, why = units.speed_unit(voices.remembered.unit), "as in this station's earlier files"
+    elif len(others) == 1:
+        unit, why = others.pop(), "as in the file's other speeds"
+    else:
+        unit, why = units.METRES_PER_SECOND, "for want of any other sign"
+    strange = next((m.meaning.unit_text for m in bare if m.meaning.unit_text), None)
+    cause = f"The unit {quoted(strange)} is unknown" if strange else "No unit is stated"
+    notes.append(
+        f"{cause} for {listed([m.name for m in bare], 4)}: {unit.shown} was assumed, {why}. "
+        "--unit changes that."
+    )
+    return dict.fromkeys(bare, unit)
+
+
+def _typed_units(
+    speeds: list[Measure], typed: Unit, stated: Unit | None, notes: list[str]
+) -> dict[Measure, Unit]:
+    own = {m: m.unit or stated or typed for m in speeds}
+    labels = {unit.label for unit in own.values()}
+    if len(labels) > 1 and typed.label in labels:
+        # The file has the same wind in several units, and each column says which.
+        return own
+    if others := sorted(labels - {typed.label}):
+        notes.append(
+            f"The file gives speeds in {listed(others)}, but --unit {typed.label} was used."
+        )
+    return {m: typed if typed.tenths != 1 else replace(typed, tenths=own[m].tenths) for m in speeds}
+
+
+def _by_size(measure: Measure, measures: list[Measure]) -> Unit:
+    if measure.statistic == "sd":
+        mean = next((m for m in measures if m.is_mean(measure.kind or "other")), None)
+        if mean:
+            return mean.unit or _by_size(mean, measures)
+    known = measure.values[(measure.values > -98) & ~np.isin(measure.values, (999.9, 9999, 99999))]
+    middle = float(np.median(known)) if len(known) else 0.0
+    if measure.kind == "temperature":
+        # Air is not above 50 °C for a tenth of the time anywhere.
+        hot = len(known) > 0 and 50 < np.quantile(known, 0.9) < 135
+        return units.KELVIN if 180 < middle < 340 else units.FAHRENHEIT if hot else units.CELSIUS
+    sizes = (
+        (20, 33, units.INCHES_OF_MERCURY),
+        (50, 110, units.KILOPASCALS),
+        (50_000, 110_000, units.PASCALS),
+    )
+    return next((unit for low, high, unit in sizes if low < middle < high), units.HECTOPASCALS)
+
+
+def without_codes(measures: list[Measure], notes: list[str]) -> list[Measure]:
+    """Make −999 and its kin missing, and note which were found."""
+    found: list[Floats] = []
+    cleared = []
+    for measure in measures:
+        kind = measure.kind or "other"
+        marks = coded(measure.values, kind, measure.unit if kind != "other" else None)
+        if measure.meaning.component:
+            marks = marks | (coded(np.abs(measure.values), "speed", measure.unit))
+        if marks.any():
+            found.append(measure.values[marks])
+            measure = replace(measure, values=np.where(marks, np.nan, measure.values))
+        cleared.append(measure)
+    if found:
+        codes = np.concatenate(found)
+        shown = listed([f"{code:g}" for code in np.unique(codes)], 6)
+        notes.append(f"Codes for a missing value ({shown}) stood in {counted(len(codes), 'cell')}.")
+    return cleared
+
+
+def kept_values(measure: Measure) -> Floats:
+    """Return a measure's values in the kept unit. Other kinds stay as they are."""
+    if measure.unit is None or measure.unit.kind != measure.kind:
+        return measure.values
+    return measure.unit.kept(measure.values, spread=measure.statistic == "sd")

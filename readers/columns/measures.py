@@ -1,0 +1,116 @@
+"""A column of text as numbers of a known kind, still in the file's unit."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from readers.columns import ranges, vocabulary
+from readers.columns.missing import coded
+from readers.columns.names import Meaning, meaning_of
+from readers.columns.numerals import numerals
+from readers.columns.units import Unit, unit_of
+from readers.columns.words import bare_words
+from readers.tables.table import Column
+from wind.arrays import Floats, Mask
+from wind.channels import Kind, Statistic
+
+# A vertical or along-boom wind is below zero this often; a speed never is.
+_SIGNED_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """A column's numbers and meaning. `kind` is None while it is unknown, and `unit` too."""
+
+    column: Column
+    meaning: Meaning
+    name: str
+    kind: Kind | None
+    statistic: Statistic
+    unit: Unit | None
+    values: Floats
+    unreadable: Mask
+    calm: Mask
+
+    @property
+    def height_m(self) -> float | None:
+        """The height that the format gives, else the name."""
+        return self.meaning.height_m if self.column.height_m is None else self.column.height_m
+
+    def is_mean(self, kind: Kind) -> bool:
+        """Tell whether this is a sensor's mean of that kind."""
+        return self.kind == kind and self.statistic == "mean"
+
+
+def measures_of(columns: list[Column]) -> list[Measure]:
+    """Read the columns that hold measurements, leaving out text, counters and labels."""
+    measures: list[Measure] = []
+    for column in columns:
+        if column.kind is None and _is_bookkeeping(column):
+            continue
+        measure = _measure(column, measures[-1] if measures else None)
+        if _holds_measurements(measure):
+            measures.append(measure)
+    return measures
+
+
+def _is_bookkeeping(column: Column) -> bool:
+    said = bare_words(column.name)
+    return bool(vocabulary.BOOKKEEPING.fullmatch(said)) or column.below[:1] == ("RN",)
+
+
+def _measure(column: Column, previous: Measure | None) -> Measure:
+    meaning = meaning_of(column.name, (column.unit, *column.below) if column.unit else column.below)
+    kind = column.kind or ("other" if meaning.component else meaning.kind)
+    if kind is None and meaning.statistic not in (None, "mean") and not meaning.stem and previous:
+        # A column named only `Standard deviation` belongs to the one before it.
+        kind = previous.kind
+        meaning = replace(meaning, stem=previous.meaning.stem, height_m=previous.height_m)
+    read = numerals(column.cells, kind)
+    values = np.where(np.isin(read.values, column.missing), np.nan, read.values)
+    values = values if column.scale == 1 else values / (1 / column.scale)
+    unit = read.unit or meaning.unit or unit_of(meaning.unit_text or "")
+    if column.kind is None and kind == "speed" and meaning.by_unit and _is_signed(values):
+        kind = "other"
+    fits = unit is not None and (unit.kind == kind or bool(meaning.component))
+    return Measure(
+        column, meaning, column.title, kind, column.statistic or meaning.statistic or "mean",
+        unit if fits else None, values, read.unreadable, read.calm,
+    )  # fmt: skip
+
+
+def _is_signed(values: Floats) -> bool:
+    return bool(((values < 0) & (values > -9)).mean() > _SIGNED_SHARE)
+
+
+def _holds_measurements(measure: Measure) -> bool:
+    known = measure.values[~np.isnan(measure.values)]
+    if measure.kind not in (None, "other"):
+        return len(known) > 0 or not measure.unreadable.any() or measure.is_mean("speed")
+    counts_rows = len(known) > 1 and bool((np.diff(known) == 1).all())
+    unlabelled = measure.column.number == 1 and re.fullmatch(r"[#X]?", measure.column.name)
+    if unlabelled and (counts_rows or not (known % 1).any()):
+        return False
+    return len(known) > measure.unreadable.sum()
+
+
+def by_ranges(measures: list[Measure]) -> list[Measure]:
+    """Name the speed and direction of a table with no header, where only one column fits each."""
+    unknown = [m for m in measures if m.kind is None and not m.column.name]
+    if any(m.is_mean("speed") for m in measures):
+        return measures
+    known = {m: np.where(coded(m.values, "direction", None), np.nan, m.values) for m in unknown}
+    speeds = [m for m in unknown if ranges.is_speed_like(_less_nines(known[m]))]
+    vanes = [m for m in unknown if ranges.is_direction_like(known[m])]
+    if len(unknown) == 2 and ranges.are_a_pair(*(_less_nines(v) for v in known.values())):
+        slower, faster = sorted(unknown, key=lambda m: float(np.nanmedian(known[m])))
+        speeds, vanes = [slower], [faster]
+    if len(speeds) != 1 or len(vanes) != 1:
+        return measures
+    kinds: dict[Measure, Kind] = {speeds[0]: "speed", vanes[0]: "direction"}
+    return [replace(m, kind=kinds[m], name=kinds[m]) if m in kinds else m for m in measures]
+
+
+def _less_nines(values: Floats) -> Floats:
+    return np.where(np.isin(values, (99, 99.9, 99.99)), np.nan, values)

@@ -1,0 +1,168 @@
+"""What a column's name and header say that it measures."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from readers.columns import vocabulary
+from readers.columns.units import DEGREES, PERCENT, Unit, is_foreign, unit_in, unit_of
+from readers.columns.words import words
+from wind.channels import Kind, Statistic
+from wind.units import FOOT_M
+
+_POINTS = (
+    "N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE",
+    "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW",
+)  # fmt: skip
+COMPASS = {point: 22.5 * at for at, point in enumerate(_POINTS)}
+
+_HEIGHT = re.compile(
+    r"(?<![\d.])(?P<size>\d{1,3}(?:[.,]\d+)?)[ _]?"
+    r"(?P<unit>(?i:met(?:er|re)s?|feet|ft)|m(?![a-z/])|M(?![A-Za-z/])"
+    r"|(?i:m(?=[nsew]{1,2}(?:std|sd|max|min|avg)?$|(?:std|max|min|avg|agl)\b)))"
+    r"(?:[ _-]?(?P<boom>[NSEW]{1,3}(?![a-z])|(?<=m)[nsew]{1,2}?(?=(?:std|sd|max|min|avg)?$)))?"
+)
+# `WS_62_mean` and `u100` give a height; `WS2` numbers a sensor and `speed 10 min` gives a period.
+_BARE_HEIGHT = re.compile(
+    r"(?:\b(?:ws|wd|spd|wspd|wdir|dir|ff|dd|u|v|speed|direction|windspeed)) "
+    r"([1-9]\d|[1-3]\d\d)\b(?! (?:min\w+|mn|s|sec|h|hz)\b| min .)"
+)
+_COMPONENT = re.compile(
+    r"\b(?:(u|ugrd|uwnd|uas|eastward|zonal)|(v|vgrd|vwnd|vas|northward|meridional))\b"
+)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a header says. A `kind` of None is unknown, and `other` is known to be none of ours.
+
+    `bare` is the name less its unit, and `stem` what the statistics of one sensor have in common.
+    `component` is `u` or `v`. `by_unit` tells that nothing but the unit gave the kind.
+    """
+
+    kind: Kind | None
+    statistic: Statistic | None
+    unit: Unit | None
+    unit_text: str | None
+    height_m: float | None
+    boom_deg: float | None
+    bare: str
+    stem: str
+    component: str | None
+    by_unit: bool
+
+
+@lru_cache(maxsize=10_000)
+def meaning_of(name: str, below: tuple[str, ...] = ()) -> Meaning:
+    """Read a name, and the header cells below it, which may be a unit, statistic or height."""
+    unit, unit_text, bare = _unit(name, below)
+    more = [cell for cell in below if cell != unit_text]
+    height, boom, rest = _height(bare)
+    height = height or next(filter(None, (_height(cell)[0] for cell in more)), None)
+    said = words(rest)
+    named = _kind_by_name(said) or next(filter(None, (_kind_by_name(words(c)) for c in more)), None)
+    if unit and unit.kind == "temperature" and named in ("speed", "direction", "pressure"):
+        # The C of `Speed C` names a sensor.
+        unit, unit_text, bare = (
+            (None, None, name) if len(unit_text or "") == 1 else (unit, unit_text, bare)
+        )
+    kind = _kind(named, unit, unit_text, said)
+    return Meaning(
+        kind=kind,
+        statistic=_statistic(said, more),
+        unit=unit if unit and kind in (unit.kind, "other") else None,
+        unit_text=unit_text,
+        height_m=height,
+        boom_deg=boom,
+        bare=bare,
+        stem=_stem(words(bare)),
+        component=_component(said),
+        by_unit=named is None,
+    )
+
+
+def _unit(name: str, below: tuple[str, ...]) -> tuple[Unit | None, str | None, str]:
+    """Return the unit, its text, and the name without it. A unit row outranks the name."""
+    unit, text, bare = None, None, name
+    if found := unit_in(name):
+        unit, start, stop = found
+        text = name[start:stop].strip("()[] ")
+        before = re.sub(r"[ _](in|en)$", "", name[:start].rstrip(" _,;:.-/"))
+        bare = (before + name[stop:]).strip(" _,;:") or name
+    elif bracket := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", name):
+        text = (
+            bracket[1]
+            if not _HEIGHT.search(bracket[1]) and not _statistic(words(bracket[1]), [])
+            else None
+        )
+    for cell in below:
+        if unit_of(cell) or is_foreign(cell):
+            return unit_of(cell), cell.strip("()[] "), bare
+    unknown = (c for c in below[:1] if c and not _statistic(words(c), []) and not _HEIGHT.search(c))
+    return unit, text or next(unknown, None), bare
+
+
+def _height(name: str) -> tuple[float | None, float | None, str]:
+    """Return the height, the boom, and the name without them."""
+    if found := _HEIGHT.search(name):
+        size = float(found["size"].replace(",", "."))
+        metres = round(size * FOOT_M, 2) if found["unit"].lower().startswith("f") else size
+        boom = COMPASS.get((found["boom"] or "").upper())
+        return metres, boom, f"{name[: found.start()]} {name[found.end() :]}"
+    said = words(name)
+    if bare := _BARE_HEIGHT.search(said):
+        return float(bare[1]), None, said[: bare.start(1)] + said[bare.end(1) :]
+    return None, None, name
+
+
+def _kind_by_name(said: str) -> Kind | None:
+    if vocabulary.OTHER.search(re.sub(r"\b(per|na|\d+) (hour|hora)\b", "", said)):
+        return "other"
+    for kind, pattern in vocabulary.KINDS.items():
+        if pattern.search(said):
+            return kind
+    return "speed" if vocabulary.GUST.search(said) else None
+
+
+def _kind(named: Kind | None, unit: Unit | None, unit_text: str | None, said: str) -> Kind | None:
+    if named == "other" or (unit is None and unit_text and is_foreign(unit_text)):
+        return "other"
+    if unit is None:
+        only_wind = vocabulary.WIND.search(said) and len(_stem(said).split()) == 1
+        return named or ("speed" if only_wind else None)
+    if unit == PERCENT and named != "humidity":
+        return "humidity" if "rh" in (unit_text or "").lower() else "other"
+    if unit == DEGREES and named == "temperature":
+        return named
+    if unit.label == "rad" and named != "direction":
+        return named
+    # `Gust (deg)` is a direction, but `Temperature (m/s)` is nothing that can be trusted.
+    return unit.kind if named in (None, "speed", unit.kind) or len(said) <= 2 else "other"
+
+
+def _statistic(said: str, more: list[str]) -> Statistic | None:
+    # Campbell's processing row says `Std`, `Max` or `Min`; its `WVc` and `Smp` say nothing.
+    for text in (said, *map(words, more)):
+        text = re.sub(r"\b(1|2|5|10|15|30|60) min\b(?= .)|^(1|2|5|10|15|30|60) min\b", "", text)
+        for statistic, pattern in vocabulary.STATISTICS.items():
+            if pattern.search(text):
+                return "max" if statistic == "mean" and vocabulary.GUST.search(text) else statistic
+        if vocabulary.GUST.search(text):
+            return "max"
+        if re.search(r"\d min$", text) and not text.endswith("10 min"):
+            return "min"
+    return None
+
+
+def _stem(said: str) -> str:
+    patterns = (*vocabulary.STATISTICS.values(), vocabulary.GUST, re.compile("^(standard|min)$"))
+    return " ".join(w for w in said.split() if not any(p.search(w) for p in patterns))
+
+
+def _component(said: str) -> str | None:
+    found = _COMPONENT.search(said)
+    rest = _COMPONENT.sub("", said)
+    plain = r"\b(wind|speed|component|comp|of|vel|velocity|avg|mean|\d+)\b"
+    if not found or re.sub(plain, "", rest).strip():
+        return None
+    return "u" if found[1] else "v"

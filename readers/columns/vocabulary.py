@@ -1,0 +1,126 @@
+"""The words by which columns are known, in the main European languages.
+
+Patterns are matched against `readers.columns.words.words`: lower case, without accents. Stems
+match inside compounds; short forms must be whole words.
+"""
+
+import re
+
+from readers.columns.words import words
+from wind.channels import Kind, Statistic
+
+
+def _any(stems: str = "", whole: str = "") -> re.Pattern[str]:
+    patterns = [*stems.split(), *(rf"\b{word}\b" for word in whole.split())]
+    return re.compile("|".join(patterns).replace("_", " "))
+
+
+WIND = _any("wind vent[o]?\\b viento vind wiatr tuul vetr ветер ветр ανεμ ruzgar szel", "wnd")
+GUST = _any(
+    "gust rafal racha rafaga rajada raffic windstoot windboe windspitze vindkast byvind poryw "
+    "puuska naraz порыв peak",
+    "gst boe boen boee fx fxx fxi fxy",
+)
+# The first kind that matches is taken, so that `wind speed direction` is a direction.
+KINDS: dict[Kind, re.Pattern[str]] = {
+    "direction": _any(
+        "direction richtung direccion direcao direccao direzion richting retning riktning kierun "
+        "suunta направлен διευθυνσ winddir directia irany rumbo veleta girouette windfahne",
+        "dir wd wdir wddir drct dirn direc dd ddd vane wr dv smer yonu wdr wdd winddeg wind_deg",
+    ),
+    "speed": _any(
+        "speed geschw vitesse veloci snelheid hastighe hastigh predkosc nopeus rychlost скорост "
+        "ταχυτ windspd anemo viteza sebesseg windstarke vindstyrke",
+        "ws spd wspd wsp wdsp wnd_spd anem vel ff fh ffm wg vv sknt sped hizi cup velmedia wvel "
+        "awnd sfc_wind wss wsd wspeed vmoy vmed wind_ms",
+    ),
+    "temperature": _any(
+        "temperat teplota lampotila температур θερμοκρασ sicaklik airtemp lufttemp",
+        "temp tmp t ta tt tc tair air_t atmp tmpf tmpc tmean tavg tmax tmin tmed drybulb",
+    ),
+    "pressure": _any(
+        "pressure pression presion pressao druck luchtdruk trykk? cisnien давлен πιεση barom "
+        "ilmanpaine",
+        "p ps bp press pres baro bar sp qfe tlak psfc patm",
+    ),
+    "humidity": _any(
+        "humid feucht humedad umidade umidita vochtig fuktig fugtig wilgotn влажност υγρασ kosteus "
+        "vlhkost",
+        "rh hum relh rhum hr rf",
+    ),
+}
+# These measure something else, whatever other words their names hold.
+OTHER = _any(
+    "flag qualit availab count samples packets turbulen chill vertical vertikal upward dew "
+    "taupunkt rosee rocio orvalho wet_?bulb soil boden water_temp batter panel internal vapou?r "
+    "tendenc wave swell rotor generator shear veer power energy sound sea_level apparent feel "
+    "heat index specific absolute dopp tilt zenith azimuth compass yaw nacelle_pos radia irradia "
+    "precip rain density status error uncertain occurrence frequen inflow mixing skin",
+    "qc qa qf qn ti run z_wind w cnr snr sea sst msl slp mslp qnh qff batt int p_temp ptemp "
+    "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
+    "samp tx fan current cloud volts? solar sun",
+)
+STATISTICS: dict[Statistic, re.Pattern[str]] = {
+    "sd": _any(
+        "deviat dispersion abweich ecart desviac desvio deviaz afwijk odchyl stdev stddev sigma",
+        "sd std stdv st_dev dev sig stdabw stabw σ",
+    ),
+    "max": _any("maxim massim maks макс", "max mx hi high highest tmax vmax wsmax"),
+    "min": _any("minim", r"(?<!\d_)min low lowest tmin vmin wsmin"),
+    "mean": _any(
+        "average mittel moyen gemiddeld middel medel sredni средн",
+        "avg ave av mean moy med media medio promedio",
+    ),
+}
+
+TIME = _any(
+    "date time datum zeit fecha stamp tijd tidspunkt czas horodat дата время ημερομην aika",
+    "data hora ora heure dato tid ts dt valid utc gmt obs yyyymmdd\\w* period epoch dia day jour "
+    "tag dag t",
+)
+TIME_PARTS = {
+    "year": "year|yr|yyyy|yy|y|jahr|annee|an|ano|anno|jaar|rok|ar|aar|vuosi|год",
+    "doy": "doy|day ?of ?(the )?year|julian( day| date)?|j ?day|y ?day|jd|tag des jahres",
+    "month": "month|mo|mon|mm|mth|m|monat|mois|mes|mese|maand|miesiac|manad|maned|месяц",
+    "day": "day|dy|dd|d|tag|jour|dia|giorno|dag|dzien|день",
+    "hour": "hour|hours|hr|hh|h|stunde|heure|hora|ora|uur|godzina|timme|time|tid|tijd|zeit|uhrzeit"
+    "|hhmm|hh mm|hr ?mn|hour minute|czas|klo|час|время",
+    "minute": "minute|minutes|min|mn|mm|mi|minuto|minuut|minuta|minuten",
+    "second": "second|seconds|sec|ss|sekunde|seconde|segundo",
+}
+
+_PLACE = (
+    "station|stations|stn|stat|sta|site|mast|estacion|estacao|stazione|stacja|stasjon|standort"
+    "|poste|location|tower|buoy"
+)
+_NUMBER = "id|no|nr|num|number|nummer|code|codigo|numero|identifier|kennung"
+# What describes a station, as a column's name or as a key above the table.
+STATION_FIELDS = {
+    "id": rf"({_PLACE}) ?({_NUMBER})|({_NUMBER}) (de |da |della )?({_PLACE})|clim ?no|comp ?no"
+    r"|climate (id|number|no)|indicativo|agent number|staid",
+    "place": rf"{_PLACE}",
+    "code": r"wmo( id| code)?|icao|usaf|id|code|codigo",
+    "name": rf"({_PLACE}|stas) ?(name|desc|description)|name|nom|nombre|nome|naam|nom usuel",
+    "lat": r"lat|latitude|latitud|latitudine|breite|breitengrad|geo ?breite",
+    "lon": r"lon|long|lng|longitude|longitud|longitudine|laenge|lange|langengrad|geo ?laenge",
+    "elevation_m": r"(site |station )?(elev|elevation|alt|altitude|altitud|altitudine|alti)"
+    r"|station height|stationshoe?he",
+}
+# Counters and labels of the logger or of whoever saved the table.
+BOOKKEEPING = re.compile(
+    r"rec(ord)?( ?(no|nr|num|number|id))?|rn|row( id| number)?|index|idx|no|nr|n|id|eor|line"
+    r"|unnamed( \d+)?|logger ?(id|serial|no)|serial( number| no)?|sort order|reference|addr"
+    r"|array id|period|timestamp|time ?zone|tz|year|month|day|hour|minute|second|doy|week"
+)
+
+
+def known_words(text: str) -> int:
+    """Count the vocabularies that know a text: a measure of how like a header it is."""
+    said = words(text)
+    return sum(bool(known.search(said)) for known in (WIND, GUST, TIME, *KINDS.values()))
+
+
+def station_field(name: str) -> str | None:
+    """Return which of `STATION_FIELDS` some words are, less any unit after them."""
+    said = re.sub(r" (m|ft|deg|ddeg|dd|n|e|dec deg|degrees)$", "", name)
+    return next((field for field, form in STATION_FIELDS.items() if re.fullmatch(form, said)), None)

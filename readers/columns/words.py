@@ -1,0 +1,29 @@
+"""Names as plain words, so that `WindSpeed_80m` and `wind speed 80 m` compare alike."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_LETTERS = str.maketrans({"ß": "ss", "ø": "o", "æ": "ae", "ł": "l", "ı": "i", "đ": "d"})
+_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+
+
+def _unaccented(text: str) -> str:
+    parts = unicodedata.normalize("NFKD", text.replace("º", "°"))
+    return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def plain(text: str) -> str:
+    """Return text in lower case and without accents."""
+    return _unaccented(text).lower().translate(_LETTERS)
+
+
+@lru_cache(maxsize=20_000)
+def words(name: str) -> str:
+    """Return a name's plain words and numbers, one space apart."""
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", plain(_BOUNDARY.sub(" ", _unaccented(name)))))
+
+
+def bare_words(name: str) -> str:
+    """Return a name's words, less what it has in brackets."""
+    return words(re.sub(r"[(\[].*?[)\]]", " ", name))

@@ -1,0 +1,104 @@
+"""Station files of any format to readings."""
+
+import stat
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from readers import limits
+from readers.assembly import assemble
+from readers.columns.choices import parse_choice
+from readers.columns.units import speed_unit
+from readers.errors import NoTableError, blaming
+from readers.formats.catalogue import tables_of
+from readers.options import ReadOptions
+from readers.parts import Part, Remembered, parts_of
+from readers.reading import Reading
+from readers.tables.table import Table
+from readers.text import texts_of
+from readers.unpacking import Member, unpack
+from wind.errors import InputError
+from wind.times import parse_zone
+
+_NO_OPTIONS = ReadOptions()
+
+
+def load_bytes(path: Path) -> bytes:
+    """Return a file's bytes, or say why there are none to be had."""
+    with blaming(str(path)):
+        try:
+            status = path.stat()
+            if stat.S_ISDIR(status.st_mode):
+                raise InputError("This is a folder", "Give a file")
+            limits.check(status.st_size, limits.FILE_BYTES, "bytes")
+            with path.open("rb") as file:
+                # A pipe has no size until it has been read.
+                data = file.read(status.st_size + 1 if status.st_size else limits.FILE_BYTES + 1)
+        except FileNotFoundError:
+            raise InputError("There is no such file", "Check the path") from None
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(
+                f"It cannot be read ({cause})", "Check its path and permissions"
+            ) from None
+        limits.check(len(data), limits.FILE_BYTES, "bytes")
+        if not data:
+            raise InputError("The file is empty", "Check that it was copied whole")
+        return data
+
+
+def check_options(options: ReadOptions) -> None:
+    """Refuse reading options that no file could be read with."""
+    if options.timezone:
+        parse_zone(options.timezone)
+    if options.unit:
+        speed_unit(options.unit)
+    if options.stamp not in (None, "start", "end"):
+        raise InputError(f"--stamp is {options.stamp!r}", "Give start or end", field="stamp")
+    if options.date_order not in (None, "dmy", "mdy"):
+        raise InputError(
+            f"--date-order is {options.date_order!r}", "Give dmy or mdy", field="date_order"
+        )
+    for text in options.columns:
+        parse_choice(text)
+
+
+def read_file(
+    name: str,
+    data: bytes,
+    options: ReadOptions = _NO_OPTIONS,
+    remembered: Remembered = lambda station_id: _NO_OPTIONS,
+) -> list[Reading]:
+    """Return a reading for each station in a file, a workbook or an archive of them.
+
+    `options` outrank what the file states. `remembered` gives a station's earlier options, which
+    only fill in what is still unsaid. Members and sheets that hold no wind records are passed over
+    with a warning; any other fault refuses the whole file.
+    """
+    check_options(options)
+    remembered = cache(remembered)
+    passed_over: list[InputError] = []
+    tables = [table for member in unpack(name, data) for table in _tables(member, passed_over)]
+    stations: dict[str, list[Part]] = {}
+    readings = []
+    with blaming(name):
+        for part in parts_of(tables, options, remembered):
+            stations.setdefault(part.station_id, []).append(part)
+        for station_id, parts in stations.items():
+            try:
+                readings.append(assemble(parts, options, remembered(station_id)))
+            except NoTableError as error:
+                passed_over.append(error)
+        if not readings:
+            raise passed_over[-1] if passed_over else InputError("The archive is empty")
+    notes = tuple(f"Passed over {error.file}: {error.cause}." for error in passed_over)
+    return [replace(readings[0], warnings=readings[0].warnings + notes), *readings[1:]]
+
+
+def _tables(member: Member, passed_over: list[InputError]) -> list[Table]:
+    try:
+        with blaming(member.label):
+            return tables_of(texts_of(member), passed_over)
+    except NoTableError as error:
+        passed_over.append(error)
+        return []

@@ -1,0 +1,1 @@
+"""What each logger and weather service adds to a plain table."""

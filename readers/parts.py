@@ -1,0 +1,210 @@
+"""Tables cut into parts: the rows of one station, with their times read."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+import pyarrow as pa
+
+from readers import limits
+from readers.clock.date_order import OrderClues
+from readers.clock.stamp_columns import StampColumns, find_stamp_columns
+from readers.clock.stamps import Stamps, read_stamps
+from readers.errors import DateOrderError, NoTableError, blaming
+from readers.options import ReadOptions
+from readers.station_columns import by_station, id_from_name
+from readers.tables.long_form import widened
+from readers.tables.preamble import zone_named
+from readers.tables.table import Column, Table
+
+Remembered = Callable[[str], ReadOptions]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One station's rows of a table, less the columns that gave the station and the `stamps`."""
+
+    table: Table
+    stamps: Stamps
+    station_id: str
+
+
+@dataclass(frozen=True, eq=False)
+class _Unread:
+    """A station's measured columns, and its time columns as a table of their own."""
+
+    table: Table
+    times: Table
+    found: StampColumns
+
+    @property
+    def station_id(self) -> str:
+        return self.table.facts.station.id or id_from_name(self.table.file_name)
+
+
+def parts_of(tables: list[Table], options: ReadOptions, remembered: Remembered) -> list[Part]:
+    """Return the parts of all the tables of one file, in order."""
+    unread = list(_by_station(tables, options, remembered))
+    limits.check(len({part.station_id for part in unread}), limits.STATIONS, "stations")
+    stamps = _all_stamps(unread, options, remembered)
+    parts = [Part(u.table, read, u.station_id) for u, read in zip(unread, stamps, strict=True)]
+    joined = [_joined(list(alike)) for _, alike in groupby(parts, _likeness)]
+    return _sheets_as_stations(joined)
+
+
+def _by_station(
+    tables: list[Table], options: ReadOptions, remembered: Remembered
+) -> Iterator[_Unread]:
+    previous: Table | None = None
+    for table in tables:
+        with blaming(table.label):
+            found = _stamp_columns(table)
+            time = sorted(found.roles.values())
+            clock = [table.columns[at] for at in time]
+            measured = [column for at, column in enumerate(table.columns) if at not in time]
+            table = _with_clock_named(replace(table, columns=tuple(measured)), clock)
+            previous = table = _continued(table, previous)
+            roles = StampColumns({role: time.index(at) for role, at in found.roles.items()})
+            own_id = table.facts.station.id or id_from_name(table.file_name)
+            choices = (*remembered(own_id).columns, *options.columns)
+            for station, rows in by_station(table, choices, before=time[0]):
+                times = replace(table, columns=tuple(clock))
+                times = times if rows is None else times.rows(rows)
+                for wide, picked in widened(station):
+                    yield _Unread(wide, times if picked is None else times.rows(picked), roles)
+
+
+def _stamp_columns(table: Table) -> StampColumns:
+    found = find_stamp_columns([c.name for c in table.columns], [c.sample for c in table.columns])
+    if found is None:
+        raise NoTableError("No column holds a date", "A table needs a date or time in each row")
+    return found
+
+
+def _with_clock_named(table: Table, clock: list[Column]) -> Table:
+    """Take what the time's own header says: `Time (UTC+2)`, `End of interval`, `dd/mm/yyyy`."""
+    header = " ".join(text for column in clock for text in (column.name, *column.below))
+    zones = re.findall(
+        r"(?i)(?:UTC|GMT) ?[-+] ?\d[\d:.]*|[A-Z][a-z]+/\w+|(?<![a-z])[a-z]{3,4}(?![a-z])", header
+    )
+    zones = [
+        zone
+        for zone in zones
+        if zone.isupper() or not zone.isalpha() or zone.lower() in ("utc", "gmt")
+    ]
+    zone = next(
+        filter(None, map(zone_named, zones)), "UTC" if re.search(r"(?i)utc$", header) else None
+    )
+    said = re.search(r"(?i)(?<![a-z])(end(ing)?|start|begin(ning)?)(?![a-z])", header)
+    order = re.search(r"(?i)\b(?:(dd?|tt|jj)[-/.]mm?|mm?[-/.]dd?)[-/.](yy|jj|aa)", header)
+    table = table.stating(
+        timezone=zone,
+        stamp=said and ("end" if said[1].lower().startswith("end") else "start"),
+        date_order=order and ("dmy" if order[1] else "mdy"),
+    )
+    standard = bool(re.search(r"(?i)\bLST\b|standard time", header))
+    return table.with_facts(standard_time=True) if standard else table
+
+
+def _continued(table: Table, previous: Table | None) -> Table:
+    """Give a table with no header the names of the one before, if it has as many columns."""
+    if not table.continues or previous is None:
+        return table
+    table = table.with_facts(stated=table.facts.stated.over(previous.facts.stated))
+    if len(table.columns) != len(previous.columns):
+        return table
+    pairs = zip(previous.columns, table.columns, strict=True)
+    return replace(
+        table, columns=tuple(replace(a, cells=b.cells, quality=b.quality) for a, b in pairs)
+    )
+
+
+def _all_stamps(
+    unread: list[_Unread], options: ReadOptions, remembered: Remembered
+) -> list[Stamps]:
+    """Read every part's times. Where a part's own dates leave their order open, the others tell."""
+
+    def read(part: _Unread, fallback: str | None = None, source: str = "") -> Stamps:
+        stated = part.table.facts.stated.date_order
+        clues = OrderClues(options.date_order, stated, fallback, source, part.table.file_name)
+        with blaming(part.table.label):
+            return read_stamps(part.times, part.found, clues)
+
+    evident: dict[_Unread, Stamps] = {}
+    for part in unread:
+        with suppress(DateOrderError):
+            evident[part] = read(part)
+    orders = {stamps.order for stamps in evident.values()} - {None}
+
+    def by_fallback(part: _Unread) -> Stamps:
+        fallbacks = (
+            (next(iter(orders)) if len(orders) == 1 else None, "as elsewhere in the file"),
+            (remembered(part.station_id).date_order, "as in this station's earlier files"),
+            (part.table.facts.usual.date_order, "as is usual in this format"),
+        )
+        return read(part, *next((pair for pair in fallbacks if pair[0]), (None, "")))
+
+    return [evident.get(part) or by_fallback(part) for part in unread]
+
+
+def _likeness(part: Part) -> object:
+    table = part.table
+    specs = [(c.name, c.below, c.unit, c.kind, c.quality is None) for c in table.columns]
+    return table.label, table.facts, specs
+
+
+def _joined(parts: list[Part]) -> Part:
+    """Join parts that differ only in how their lines were written."""
+    if len(parts) == 1:
+        return parts[0]
+    tables = [part.table for part in parts]
+    columns = tuple(_joined_column(same) for same in zip(*(t.columns for t in tables), strict=True))
+    table = replace(
+        tables[0],
+        columns=columns,
+        lines=np.concatenate([t.lines for t in tables]),
+        broken=tuple(line for t in tables for line in t.broken),
+        after=tuple(line for t in tables for line in t.after),
+    )
+    stamps = Stamps(
+        np.concatenate([part.stamps.wall for part in parts]),
+        np.concatenate([part.stamps.offsets for part in parts]),
+        next((part.stamps.order for part in parts if part.stamps.order), None),
+        next((part.stamps.note for part in parts if part.stamps.note), None),
+    )
+    return replace(parts[0], table=table, stamps=stamps)
+
+
+def _joined_column(columns: tuple[Column, ...]) -> Column:
+    codes = [column.quality.codes for column in columns if column.quality]
+    quality = columns[0].quality and replace(columns[0].quality, codes=pa.concat_arrays(codes))
+    return replace(columns[0], cells=pa.concat_arrays([c.cells for c in columns]), quality=quality)
+
+
+def _sheets_as_stations(parts: list[Part]) -> list[Part]:
+    """Sheets of no named station are one station's, unless they cover the same time and columns."""
+    sheets = [p for p in parts if p.table.sheet is not None and not p.table.facts.station.id]
+    rivals = {
+        a.station_id for a, b in zip(sheets, sheets[1:], strict=False) if _are_rivals(a, b)
+    }  # fmt: skip
+    note = "Sheets with the same columns and times were taken as stations, named after the sheets."
+
+    def own_station(part: Part) -> Part:
+        name = str(part.table.sheet).strip()
+        unnamed = re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|foglio|blad|planilha) ?\d*", name)
+        name = f"{part.station_id}-{name}" if unnamed else name
+        return Part(part.table.at_station(id=name).noting(note), part.stamps, name)
+
+    return [own_station(p) if p in sheets and p.station_id in rivals else p for p in parts]
+
+
+def _are_rivals(a: Part, b: Part) -> bool:
+    if a.station_id != b.station_id or a.table.sheet == b.table.sheet:
+        return False
+    shared = np.isin(a.stamps.wall, b.stamps.wall).sum()
+    pairs = [(c, b.table.column(c.name)) for c in a.table.columns]
+    differ = any(other and not column.cells.equals(other.cells) for column, other in pairs)
+    return differ and bool(shared * 2 > min(len(a.stamps.wall), len(b.stamps.wall)))

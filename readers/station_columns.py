@@ -1,0 +1,86 @@
+"""Which station each row belongs to, from columns of ids, names and positions."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from readers import limits
+from readers.columns import vocabulary
+from readers.columns.choices import parse_choice
+from readers.columns.words import bare_words
+from readers.tables.preamble import station_from
+from readers.tables.table import Column, Table, distinct, filled_in, text_cells
+from wind.arrays import Ints
+from wind.stations import Station
+
+_EXTENSIONS = re.compile(r"(\.(gz|bz2|xz|tar))*$", re.IGNORECASE)
+_NO_ID = ("", "NA", "NaN", "nan", "NULL", "-")
+
+
+def id_from_name(file_name: str) -> str:
+    """Return a file's name less its extensions."""
+    unpacked = _EXTENSIONS.sub("", file_name)
+    return re.sub(r"(?<=.)\.[A-Za-z][A-Za-z0-9]{1,4}$", "", unpacked).strip() or "station"
+
+
+def by_station(
+    table: Table, choices: Sequence[str], before: int
+) -> Iterator[tuple[Table, Ints | None]]:
+    """Yield each station's table and its rows, which are None for all.
+
+    `before` counts the columns to the left of the time.
+    """
+    chosen = [parse_choice(text) for text in choices]
+    claimed = [c for c in table.columns if any(x.names(c) and x.kind for x in chosen) or c.kind]
+    labels = [c for c in table.columns if _field(c) and c not in claimed]
+    typed = (c for c in table.columns for x in chosen if x.role == "station" and x.names(c))
+    key = next(typed, None) or _key(labels, table.columns[:before])
+    measured = replace(table, columns=tuple(c for c in table.columns if c not in (*labels, key)))
+    ids, which = _ids(key) if key else ([""], np.zeros(len(table.lines), dtype=np.int64))
+    limits.check(len(ids), limits.STATIONS, "stations")
+    if len(ids) == 1:
+        own = table.facts.station
+        yield measured.with_facts(station=filled_in(own, _described(ids[0], labels, 0))), None
+        return
+    by_id = np.argsort(which, kind="stable")
+    for at, rows in enumerate(np.split(by_id, np.cumsum(np.bincount(which))[:-1])):
+        part = measured.rows(rows).with_facts(station=_described(ids[at], labels, int(rows[0])))
+        # The table's broken lines are told once, with its first station.
+        yield (replace(part, broken=(), after=()) if at else part), rows
+
+
+def _field(column: Column) -> str | None:
+    return vocabulary.station_field(bare_words(column.name))
+
+
+def _key(labels: list[Column], leading: Sequence[Column]) -> Column | None:
+    """Take a station's number, else its name. A plain `id` that never repeats counts rows."""
+    for field in ("id", "place", "code", "name"):
+        for column in (c for c in labels if _field(c) == field and any(c.sample)):
+            if field in ("id", "place") or _repeats(column):
+                return column
+    return next((c for c in leading if not c.name and any(c.sample) and _repeats(c)), None)
+
+
+def _repeats(column: Column) -> bool:
+    count = pc.count_distinct(column.text).as_py()
+    worded = not any(cell.isdigit() and not cell.startswith("0") for cell in column.sample[1:])
+    return bool(count * 2 <= len(column.cells) + 1 or (worded and bool(column.name)))
+
+
+def _ids(key: Column) -> tuple[list[str], Ints]:
+    """A blank id repeats the one above it."""
+    blank = pc.is_in(key.text, text_cells(list(_NO_ID)))
+    return distinct(pc.fill_null_backward(pc.fill_null_forward(pc.if_else(blank, None, key.text))))
+
+
+def _described(identity: str, labels: list[Column], row: int) -> Station:
+    if not labels or not len(labels[0].cells):
+        return Station(identity)
+    said = station_from((column.name, column.text[row].as_py()) for column in labels)
+    # NOAA writes 0, 0 for a position that it does not know.
+    nowhere = (said.lat, said.lon) == (0, 0)
+    return Station(identity, said.name) if nowhere else replace(said, id=identity)

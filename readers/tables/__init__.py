@@ -1,0 +1,1 @@
+"""Lines of text to tables of text cells, whatever their separators and titles."""

@@ -1,0 +1,163 @@
+"""Where the next table begins, and how its lines are cut."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from readers import limits
+from readers.clock.dates import is_clock, is_date
+from readers.clock.stamp_columns import StampColumns, find_stamp_columns
+from readers.tables import aligned
+from readers.tables.cells import SPACES, is_value, record_separator, split_line, without_blank_end
+from readers.tables.headings import Heading, find_heading
+from readers.tables.splitting import Dialect
+from readers.text import Text
+from wind.errors import InputError
+
+_SAMPLE_LINES = 60
+_ALIGNED_SAMPLE_LINES = 400
+# Where this share of the lines stop short, their writer leaves out blank cells at the end.
+_RAGGED_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Beginning:
+    """A table's first line, its header if it has one, and the lines of text `above` that.
+
+    `key_pattern` matches the key cell of `stamp` in a record, and not in a title or header.
+    """
+
+    first: int
+    dialect: Dialect
+    heading: Heading | None
+    stamp: StampColumns
+    key_pattern: str
+    ragged: bool
+    above: tuple[str, ...]
+
+
+def find_beginning(text: Text, start: int, stop: int | None = None) -> Beginning | None:
+    """Find the first records from line `start` that have times, and begin before `stop`."""
+    above: list[tuple[int, str]] = []
+    failures = 0
+    for index, line in islice(text.filled(start, stop), limits.LINES_ABOVE_TABLE):
+        limits.check(max(map(line.count, ",;\t")) + 1, limits.COLUMNS, "columns", index + 1)
+        separator = record_separator(line)
+        if separator and text.sheet is not None:
+            separator = "\t"
+        if separator and (beginning := _begin(text, index, separator, above)):
+            return beginning
+        failures = failures + 1 if separator else 0
+        if failures > _SAMPLE_LINES:
+            break
+        above.append((index, line))
+    return None
+
+
+def _begin(
+    text: Text, index: int, separator: str, above: list[tuple[int, str]]
+) -> Beginning | None:
+    lines = _alike(text, index, separator)
+    spans = aligned.find_spans(lines) if separator == SPACES else ()
+    rows = [split_line(line, separator) for line in lines[:_SAMPLE_LINES]]
+    limits.check(max(map(len, rows)), limits.COLUMNS, "columns", index + 1)
+    heading = find_heading(above, rows, separator, spans)
+    if spans := heading.spans if heading else spans:
+        rows = [
+            aligned.cells_by_place(aligned.joined(line), spans) or []
+            for line in lines[:_SAMPLE_LINES]
+        ]
+    fields = Counter(map(len, rows)).most_common(1)[0][0]
+    heading = heading and _fitted(heading, rows, fields)
+    width = len(heading.names) if heading else fields
+    usual = [row for row in rows if len(row) == fields]
+    samples = [[row[at] if at < fields else "" for row in usual] for at in range(width)]
+    stamp = find_stamp_columns(heading.names if heading else [""] * width, samples)
+    if stamp is None or (heading is None and not _stands_alone(text, index, rows, fields)):
+        return None
+    _refuse_unnamed_cells(heading, usual, separator, index)
+    short = sum(len(row) < width for row in rows)
+    top = heading.lines[0] if heading else index
+    return Beginning(
+        first=heading.lines[-1] + 1 if heading else index,
+        dialect=Dialect(separator, width, max(fields, width), spans),
+        heading=heading,
+        stamp=stamp,
+        key_pattern=_key_pattern(samples[stamp.key]),
+        ragged=separator != SPACES and short >= max(3, _RAGGED_SHARE * len(rows)),
+        above=tuple(line for at, line in above if at < top),
+    )
+
+
+def _alike(text: Text, index: int, separator: str) -> list[str]:
+    """Return the records from `index` on, up to where a few lines in a row are something else."""
+    wanted = _ALIGNED_SAMPLE_LINES if separator == SPACES else _SAMPLE_LINES
+    lines: list[str] = []
+    shape = _shape(split_line(text.line(index), separator))
+    strangers = 0
+    for _, line in islice(text.filled(index), wanted):
+        fits = separator == SPACES or separator in line
+        same = fits and _shape(split_line(line, separator)) == shape
+        strangers = 0 if same else strangers + 1
+        if strangers > 2:
+            break
+        lines += [line] if same else []
+    return lines
+
+
+def _shape(cells: list[str]) -> int:
+    """Return where a record's date is; −1 where it has only numbers, and −2 for a line of text."""
+    dated = next((at for at, cell in enumerate(cells[:12]) if is_date(cell)), -1)
+    return dated if dated >= 0 or sum(map(is_value, cells[:12])) >= 2 else -2
+
+
+def _fitted(heading: Heading, rows: list[list[str]], fields: int) -> Heading:
+    """Match the names to the cells: R leaves its row labels unnamed, and a time may share a name."""
+    row = next(row for row in rows if len(row) == fields)
+    names, below = heading.names, heading.below
+    if len(names) == fields - 1 and row[-1]:
+        timed = (at for at in range(1, fields) if is_date(row[at - 1]) and is_clock(row[at]))
+        counted = (
+            len({r[0] for r in rows}) == len(rows) and row[0].isdigit() and not is_date(row[0])
+        )
+        at = next(timed, 0 if counted else None)
+        if at is not None:
+            names, below = [*names[:at], "", *names[at:]], [*below[:at], (), *below[at:]]
+    filled = max(len(without_blank_end(row)) for row in rows if len(row) == fields)
+    width = max(len(without_blank_end(names)), min(filled, len(names)))
+    return replace(heading, names=names[:width], below=below[:width])
+
+
+def _stands_alone(text: Text, index: int, rows: list[list[str]], fields: int) -> bool:
+    """Tell records with no header from a title that happens to hold a date."""
+    following = sum(1 for _ in islice(text.filled(index), 3))
+    filled = any(len(without_blank_end(row)) > 1 for row in rows)
+    return filled and len(rows[0]) == fields and sum(len(r) == fields for r in rows) >= following
+
+
+def _refuse_unnamed_cells(
+    heading: Heading | None, rows: list[list[str]], separator: str, index: int
+) -> None:
+    if heading is None or len(rows) < 2:
+        return
+    width = len(heading.names)
+    if sum(len(without_blank_end(row)) > width for row in rows) * 2 > len(rows):
+        raise InputError(
+            f"The records have {len(rows[0])} cells, but the header has {width} names",
+            "If commas are both separators and decimal marks, save it with semicolons"
+            if separator == ","
+            else "Give every column a name",
+            line=index + 1,
+        )
+
+
+def _key_pattern(sample: list[str]) -> str:
+    if all(
+        re.fullmatch(r"[\d.,]*", cell) and not re.search(r"[.,].*[.,]", cell) for cell in sample
+    ):
+        figures = min(len(re.split("[.,]", cell)[0]) for cell in sample if cell)
+        return rf"^[\s\"']*\d{{{min(figures, 4)},}}([.,]\d+)?[\s\"']*$"
+    if any(re.match(r"\d*\W*[^\W\d]{2}", cell) for cell in sample):
+        return r"^[^;|\t]*\d[^;|\t]*\d\d[^;|\t]*$"
+    return r"^[\s\"']*(\d+[-/.,: ]+\d+[-/.,: ]+\d|\d{8}|\d\d?[- ]\pL{3})[^;|\t]*\s*$"

@@ -1,0 +1,174 @@
+"""The lines of names and units above a table's first record."""
+
+import re
+from dataclasses import dataclass
+
+from readers.clock.dates import is_clock, is_date
+from readers.columns import vocabulary
+from readers.columns.units import is_foreign, unit_of
+from readers.columns.words import bare_words
+from readers.tables import aligned
+from readers.tables.cells import (
+    SEPARATORS,
+    SPACES,
+    is_value,
+    split_line,
+    without_blank_end,
+)
+
+# Campbell has two lines under the names; there may be a rule and a broken record too.
+_HEADER_REACH = 6
+_RULE = re.compile(r"[-=_*~+|#:,;\s]*")
+_TIME_PART = re.compile("|".join(vocabulary.TIME_PARTS.values()))
+_KEY_AND_VALUE = re.compile(r"\w\s*[:=][\s,;]*[-+]?\w|\w:\s*[,;\t]")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A table's names, the header cells `below` each, and which of the lines above they took."""
+
+    names: list[str]
+    below: list[tuple[str, ...]]
+    lines: list[int]
+    spans: aligned.Spans = ()
+
+
+def find_heading(
+    above: list[tuple[int, str]], rows: list[list[str]], separator: str, spans: aligned.Spans
+) -> Heading | None:
+    """Find the names among the numbered lines just above `rows`, the first records."""
+    near = [(at, _unmarked(line)) for at, line in above[-_HEADER_REACH:] if not is_rule(line)]
+    scored = []
+    for place, (_, line) in enumerate(near):
+        own_spans = aligned.with_empty_columns(spans, line) if spans else spans
+        cells = _header_cells(line, rows, separator, own_spans)
+        if (score := _score(line, cells, rows)) is not None:
+            scored.append((score, place, cells, own_spans))
+    if not scored:
+        return None
+    _, place, names, spans = max(scored, key=lambda found: found[:2])
+    if not any(map(_is_known, names)) and place != len(near) - 1:
+        return None
+    cut = {at: _header_cells(line, rows, separator, spans) for at, line in near}
+    lines = [near[place][0]]
+    if place and _is_upper_row(cut[near[place - 1][0]], names, near[place - 1][1], bool(spans)):
+        names = _stacked(cut[near[place - 1][0]], names, carry=not spans)
+        lines.insert(0, near[place - 1][0])
+    under = [at for at, line in near[place + 1 :] if _is_lower_row(cut[at], names, line)]
+    below = [tuple(_cell(cut[at], column) for at in under) for column in range(len(names))]
+    return Heading(names, below, lines + under, spans)
+
+
+def is_rule(line: str) -> bool:
+    """Tell whether a line only draws."""
+    return bool(_RULE.fullmatch(line))
+
+
+def looks_like_names(line: str) -> bool:
+    """Tell whether a line amid the records could be the header of others."""
+    cells = max((split_line(_unmarked(line), s) for s in (*SEPARATORS, SPACES)), key=len)
+    return sum(map(_is_known, cells)) >= 2 and not any(map(is_date, cells))
+
+
+def _cell(cells: list[str], at: int) -> str:
+    return cells[at] if at < len(cells) else ""
+
+
+def _unmarked(line: str) -> str:
+    return re.sub(r"^\s*(#+|//|%|!)(?![,;\t])", lambda mark: " " * len(mark[0]), line)
+
+
+def _is_known(name: str) -> bool:
+    if len(name) > 120:
+        return False
+    return bool(vocabulary.known_words(name) or _TIME_PART.fullmatch(bare_words(name)))
+
+
+def _header_cells(
+    line: str, rows: list[list[str]], separator: str, spans: aligned.Spans
+) -> list[str]:
+    if separator != SPACES:
+        cells = split_line(line, separator)
+        # A header may have been typed with another separator than the records have.
+        return cells if len(cells) > 1 else _spaced_names(line, rows, ())
+    return _spaced_names(line, rows, spans)
+
+
+def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> list[str]:
+    """Try ever looser ways to cut a header until there is a name for each column."""
+    row = max(rows, key=len)
+    width = len(spans) or len(row)
+    timed = next((at for at in range(1, len(row)) if is_date(row[at - 1]) and is_clock(row[at])), 0)
+    phrases = re.split(r"\s{2,}|\t", line.strip())
+    with_units = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s?[(\[][^)\]]*[)\]])*|\S+', line)
+    by_marks = [split_line(line, separator) for separator in SEPARATORS if separator in line]
+    for cells in (phrases, *by_marks, with_units):
+        names = [cell.strip('" ') for cell in cells]
+        names_the_clock = _cell(names, timed) and _TIME_PART.fullmatch(
+            bare_words(_cell(names, timed))
+        )
+        if timed and len(names) == width - 1 and not names_the_clock:
+            return [*names[:timed], "", *names[timed:]]
+        if len(names) == width and (
+            not timed or not spans or names_the_clock or not _is_known(names[timed])
+        ):
+            return names
+    if spans:
+        return aligned.names_by_place(line, spans)
+    return with_units if len(with_units) == width else [line.strip()]
+
+
+def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:
+    """Score a line as the names; None where it cannot be."""
+    filled = [cell for cell in cells if cell]
+    needed = len(without_blank_end(rows[0]))
+    if len(filled) < min(2, needed - 1) or not filled or len(cells) * 2 < needed or len(cells) < 2:
+        return None
+    if any(map(is_date, filled)) or sum(map(is_value, filled)) * 2 > len(filled) + 1:
+        return None
+    known = sum(_is_known(cell) and not unit_of(cell) for cell in filled)
+    if _is_key_and_value(line, cells, rows):
+        return None
+    fits = needed <= len(cells) and len(without_blank_end(cells)) <= max(map(len, rows))
+    return known + len(filled) / len(cells) + (len(cells) if fits else 0)
+
+
+def _is_key_and_value(line: str, cells: list[str], rows: list[list[str]]) -> bool:
+    """Tell `Station: Cape Point` from names: it has no name for a time, or is no wider than a pair."""
+    if not _KEY_AND_VALUE.search(re.sub(r"[(\[].*?[)\]]|(?i:hh:mm(:ss)?)", "", line)):
+        first = vocabulary.station_field(bare_words(cells[0]))
+        return bool(first) and not any(map(_is_known, cells[1:])) and not is_value_free(rows)
+    return not any(vocabulary.TIME.search(bare_words(c)) and ":" not in c for c in cells[:4])
+
+
+def is_value_free(rows: list[list[str]]) -> bool:
+    """Tell whether the first column holds labels, such as a station's."""
+    return not is_value(rows[0][0])
+
+
+def _is_upper_row(cells: list[str], names: list[str], line: str, by_place: bool) -> bool:
+    """Tell whether a line holds the first halves of the names, as `Wind` does over `Speed`."""
+    filled = [cell for cell in cells if cell]
+    if not filled or _KEY_AND_VALUE.search(line) or any(map(is_value, filled)):
+        return False
+    named = [name for name in names if name]
+    incomplete = len(set(named)) < len(named) or not names[0]
+    return incomplete and len(cells) <= len(names) + 1 and (len(filled) > 1 or not cells[0])
+
+
+def _stacked(upper: list[str], names: list[str], carry: bool) -> list[str]:
+    """Join two rows of names. A merged cell above is carried on to the right."""
+    stacked, last = [], ""
+    for at, name in enumerate(names):
+        last = _cell(upper, at) or (last if carry and name and names.count(name) > 1 else "")
+        stacked.append(f"{last} {name}".strip())
+    return stacked
+
+
+def _is_lower_row(cells: list[str], names: list[str], line: str) -> bool:
+    if len(cells) < 2 or any(map(is_date, cells)) or _KEY_AND_VALUE.match(line):
+        return False
+    has_units = any(unit_of(cell) or is_foreign(cell) for cell in cells)
+    filled = [cell for cell in cells if cell]
+    wordy = sum(map(is_value, filled)) * 2 < len(filled)
+    return wordy and (has_units or len(cells) >= len(without_blank_end(names)) and any(cells[1:]))

@@ -1,0 +1,166 @@
+"""The tables in a text: under titles, above notes, and one after another where the layout changes."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from readers import limits
+from readers.errors import NoTableError
+from readers.tables.beginning import Beginning, find_beginning
+from readers.tables.cells import line_is_remark, record_separator, split_line
+from readers.tables.headings import is_rule, looks_like_names
+from readers.tables.preamble import facts_in
+from readers.tables.splitting import lines_of, matching, split_lines
+from readers.tables.table import Column, Facts, Table
+from readers.text import Text
+from readers.wording import quoted
+from wind.arrays import Ints, Mask, runs
+
+# Lines are cut in growing batches, so that many short tables cost no more than one long one.
+_FIRST_BATCH, _LARGEST_BATCH = 1024, 131_072
+# Fewer lines than this in another layout are broken ones.
+_SHORTEST_TABLE = 3
+# How many lines of a stretch that is not records are searched for another table's beginning.
+_SEARCHED_LINES = 400
+
+
+def find_tables(text: Text, facts: Facts | None = None) -> list[Table]:
+    """Return a text's tables. `facts` hold until the lines above a table say otherwise."""
+    beginning = find_beginning(text, 0)
+    if beginning is None:
+        raise NoTableError(
+            "No records with a date were found",
+            "A table needs a date or time, and at least one row of values under its names",
+        )
+    tables: list[Table] = []
+    facts = facts or Facts()
+    while beginning:
+        limits.check(len(tables) + 1, limits.TABLES, "changes of header or layout")
+        facts = facts_in(beginning.above, facts)
+        table, following = _Body(text, beginning).read(facts)
+        tables.append(replace(table, continues=bool(tables) and beginning.heading is None))
+        beginning = following
+    return tables
+
+
+class _Body:
+    """Gathers one table's records, up to the end of the text or the beginning of the next."""
+
+    def __init__(self, text: Text, beginning: Beginning) -> None:
+        self._text, self._beginning = text, beginning
+        header = beginning.heading.lines if beginning.heading else []
+        self._header = {text.line(at).strip() for at in header}
+        self._batches: list[list[pa.Array]] = []
+        self._lines: list[Ints] = []
+        self._others: list[tuple[int, int]] = []
+        self._searches_in_vain = 0
+
+    def read(self, facts: Facts) -> tuple[Table, Beginning | None]:
+        following = None
+        for start, stop in self._bounds():
+            columns, counts = split_lines(self._text, start, stop, self._beginning.dialect)
+            sound = self._sound(columns, counts)
+            following, end = self._next_table(start, sound, facts)
+            self._keep(start, columns, counts, sound[:end])
+            if following:
+                break
+        return self._table(facts), following
+
+    def _bounds(self) -> Iterator[tuple[int, int]]:
+        start, size = self._beginning.first, _FIRST_BATCH
+        while start < len(self._text):
+            yield start, min(start + size, len(self._text))
+            start, size = start + size, min(size * 8, _LARGEST_BATCH)
+
+    def _sound(self, columns: list[pa.Array], counts: Ints) -> Mask:
+        beginning = self._beginning
+        stamped = matching(columns[beginning.stamp.key], beginning.key_pattern)
+        if not stamped.all() and (hour := beginning.stamp.roles.get("hour")) is not None:
+            undated = ~matching(columns[beginning.stamp.key], r"\S")
+            stamped = stamped | (undated & matching(columns[hour], r"^\s*\d"))
+        width = beginning.dialect.width
+        return np.asarray(stamped & (counts <= width if beginning.ragged else counts == width))
+
+    def _next_table(self, start: int, sound: Mask, facts: Facts) -> tuple[Beginning | None, int]:
+        """Return the next table's beginning, if it is in this batch, and where this one ends."""
+        if sound.all():
+            return None, len(sound)
+        filled = self._filled(start, len(sound))
+        for first, stop in zip(*runs(~sound), strict=True):
+            if not filled[first:stop].any() or not (self._lines or sound[:first].any()):
+                continue
+            # A stretch at the end of a batch may go on in the next.
+            reach = (
+                first + _SEARCHED_LINES
+                if stop == len(sound)
+                else min(stop, first + _SEARCHED_LINES)
+            )
+            if following := self._beginning_in(start + first, start + reach, facts):
+                return following, int(first)
+        return None, len(sound)
+
+    def _filled(self, start: int, count: int) -> Mask:
+        return matching(lines_of(self._text, start, start + count), r'[^\s,;|"\x{a0}]')
+
+    def _beginning_in(self, start: int, stop: int, facts: Facts) -> Beginning | None:
+        stop = min(stop, len(self._text))
+        lines = [line for _, line in self._text.filled(start, stop)]
+        strange = [line for line in lines if line.strip() not in self._header]
+        if not strange or self._searches_in_vain > _SEARCHED_LINES:
+            return None
+        titles = [line for line in strange if not record_separator(line)]
+        restated = facts_in(titles, facts) != facts
+        if not (restated or any(map(looks_like_names, titles))):
+            if len(strange) - len(titles) < _SHORTEST_TABLE:
+                return None
+        following = find_beginning(self._text, start, min(stop + 1, len(self._text)))
+        if following and (restated or following.heading or following.first < stop):
+            return following
+        self._searches_in_vain += 1
+        return None
+
+    def _keep(self, start: int, columns: list[pa.Array], counts: Ints, sound: Mask) -> None:
+        if len(sound) == len(counts) and sound.all():
+            self._batches.append(columns)
+        else:
+            self._batches.append([column.take(np.flatnonzero(sound)) for column in columns])
+            others = np.flatnonzero(~sound & self._filled(start, len(sound)))
+            self._others += zip((start + others).tolist(), counts[others].tolist(), strict=True)
+        self._lines.append(start + 1 + np.flatnonzero(sound))
+
+    def _table(self, facts: Facts) -> Table:
+        text, heading = self._text, self._beginning.heading
+        columns = tuple(
+            Column(heading.names[at], cells, heading.below[at], at + 1)
+            if heading
+            else Column("", cells, (), at + 1)
+            for at, cells in enumerate(map(pa.concat_arrays, zip(*self._batches, strict=True)))
+        )
+        lines = np.concatenate(self._lines)
+        last = lines[-1] if len(lines) else 0
+        broken, after = [], []
+        for index, count in self._others:
+            line = text.line(index)
+            if index >= last and not self._starts_like_a_record(line):
+                after.append((index + 1, line))
+            elif not (line.strip() in self._header or line_is_remark(line) or is_rule(line)):
+                broken.append((index + 1, self._fault(line, count)))
+        return Table(
+            text.label, text.name, columns, lines, facts, self._beginning.above, tuple(after),
+            tuple(broken), text.sheet,
+        )  # fmt: skip
+
+    def _starts_like_a_record(self, line: str) -> bool:
+        cells = split_line(line, self._beginning.dialect.separator)
+        key = cells[min(self._beginning.stamp.key, len(cells) - 1)] if cells else ""
+        return bool(re.match(r"\d{2}[-/.\d]", key)) and not re.search(r"[a-z]{4}", key)
+
+    def _fault(self, line: str, count: int) -> str:
+        width = self._beginning.dialect.width
+        if count > width or (count < width and not self._beginning.ragged):
+            return f"{count} cells, not {width}"
+        cells = split_line(line, self._beginning.dialect.separator)
+        return f"{quoted(cells[min(self._beginning.stamp.key, len(cells) - 1)])} is not a time"

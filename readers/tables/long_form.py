@@ -1,0 +1,66 @@
+"""Tables with a row for each height or variable, as one table for each."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from readers import limits
+from readers.columns.numerals import number
+from readers.columns.words import bare_words
+from readers.tables.preamble import metres
+from readers.tables.table import Column, Table, distinct
+from wind.arrays import Ints
+
+_VARIABLE = r"variable|parameter|param|element|channel|sensor|quantity|measurement|metric"
+_VALUE = r"value|val|wert|valeur|valor|valore|waarde|reading"
+_HEIGHT = r"(sensor |measurement )?(height|hoehe|hohe|hauteur|altura|z)( m| ft| agl)?"
+_UNIT = r"units?|einheit|unite|unidad"
+_BREAK = "\x1f"
+
+
+def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
+    """Yield a table for each variable, height and unit, with its rows; None is all of them."""
+    value = _named(table, _VALUE)
+    variable = _named(table, _VARIABLE) if value else _named(table, "sensor")
+    height, unit = _named(table, _HEIGHT), _named(table, _UNIT)
+    keys = [column for column in (variable, height, unit) if column]
+    if not keys or not len(table.lines):
+        yield table, None
+        return
+    labels, which = distinct(pc.binary_join_element_wise(*(key.text for key in keys), _BREAK))
+    limits.check(len(labels), limits.COLUMNS, "variables and heights")
+    rest = replace(table, columns=tuple(c for c in table.columns if c not in keys))
+    several_heights = height is not None and pc.count_distinct(height.text).as_py() > 1
+    for at, label in enumerate(labels):
+        said = dict(zip(keys, label.split(_BREAK), strict=False))
+        height_m = metres(said[height], height.name) if height else None
+        suffix = f" {height_m:g}m" if several_heights and height_m is not None else ""
+
+        def renamed(
+            column: Column,
+            said: dict[Column, str] = said,
+            height_m: float | None = height_m,
+            suffix: str = suffix,
+        ) -> Column:
+            name = column.name
+            if variable:
+                name = (
+                    said[variable]
+                    if value and column.name == value.name
+                    else f"{name} {said[variable]}"
+                )
+            own_unit = said[unit] if unit and number(said[unit]) is None else None
+            return replace(
+                column, name=name + suffix, height_m=height_m, unit=column.unit or own_unit
+            )
+
+        rows = np.flatnonzero(which == at)
+        part = rest.rows(rows).each_column(renamed)
+        yield (replace(part, broken=(), after=()) if at else part), rows
+
+
+def _named(table: Table, pattern: str) -> Column | None:
+    return next((c for c in table.columns if re.fullmatch(pattern, bare_words(c.name))), None)
