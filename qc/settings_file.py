@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -43,17 +42,17 @@ class SettingsFile:
         return {**self.shared, **self.stations.get(station, {}), **asked}
 
 
-def parse_settings(text: str, file: str) -> SettingsFile:
-    """Read the text of a settings file. Tables other than `[qc]` are left to their owners."""
-    try:
-        document = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"This is not valid TOML: {error}", file=file) from None
-    stations = document.get("stations")
+def settings_in(
+    document: Mapping[str, Any], file: str | None, *, alone: bool = False
+) -> SettingsFile:
+    """Take the settings from a parsed file, which must have some if it is for the checks `alone`.
+
+    Tables other than `[qc]` are left to their owners.
+    """
     stray = [key for key in document if key in _KEYS]
-    if stray or isinstance(stations, dict):
+    if stray or (alone and document and "qc" not in document):
         raise InputError(
-            f"{stray[0] if stray else 'stations'!r} stands outside the [qc] table",
+            f"{stray[0]} stands outside the [qc] table" if stray else "There is no [qc] table",
             "Put settings under [qc], or under [qc.stations.ID] for one station",
             file=file,
         )
@@ -70,7 +69,7 @@ def parse_settings(text: str, file: str) -> SettingsFile:
     )
 
 
-def _table(value: object, name: str, file: str) -> dict[str, Any]:
+def _table(value: object, name: str, file: str | None) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise InputError(f"{name} is not a table", f"Write it as [{name}]", file=file)
     return value

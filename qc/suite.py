@@ -57,6 +57,11 @@ class CheckStatus:
     flags: int = 0
     note: str = ""
 
+    @property
+    def ran(self) -> bool:
+        """Whether the check looked at the records. One that did not has not passed."""
+        return self.state in {"passed", "flagged"}
+
 
 @dataclass(frozen=True)
 class Outcome:

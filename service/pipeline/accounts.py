@@ -1,0 +1,104 @@
+"""The accounts of a station or a network: recovery, errors by kind, and selection."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from qc.recovery import Recovery, monthly_recovery
+from qc.selection import Selection, select
+from qc.suite import CheckStatus
+from qc.tally import Tally, tallies
+from service.pipeline.loading import StationData, load_station
+from service.store.database import Store
+from service.store.files import list_files
+from service.store.results import all_results, find_result
+from service.store.stations import get_station, versions
+from wind.channels import Channel
+from wind.errors import InputError
+from wind.flags import Flag, without_bad
+from wind.sensors import choose_sensors
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """A station's errors, and the recovery of the `channel` that stands for it."""
+
+    channel: str
+    height_m: float | None
+    step_s: int
+    months: Sequence[Recovery]
+    errors: Sequence[Tally]
+
+
+def accounts_of(
+    connection: Connection, data: StationData, flags: Sequence[Flag], ran: Collection[str]
+) -> Accounts:
+    """Draw up the accounts from a station's raw values and `flags`."""
+    channel = _main_channel(data, flags)
+    unread = sum(file.skipped_lines for file in list_files(connection, data.station.id))
+    months = monthly_recovery(data.raw, channel.name, flags)
+    errors = tallies(data.raw, flags, ran, unread)
+    return Accounts(channel.name, channel.height_m, data.raw.step_s, months, errors)
+
+
+def station_accounts(store: Store, station: str) -> Accounts:
+    """Return the accounts as they stand, people's latest decisions included."""
+    with store.read() as connection:
+        result = find_result(connection, station, "qc")
+    checks = [CheckStatus(**status) for status in result.summary["checks"]] if result else []
+    data = load_station(store, station)
+    data.require_values()
+    with store.read() as connection:
+        return accounts_of(connection, data, data.flags, [c.check for c in checks if c.ran])
+
+
+def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[str, list[Recovery]]:
+    """Return a channel's name and its recovery by month; by default the main anemometer's."""
+    if channel is None:
+        accounts = _current(store, station)
+        return accounts.channel, list(accounts.months)
+    data = load_station(store, station, channels=[channel])
+    return channel, monthly_recovery(data.raw, channel, data.flags)
+
+
+def network_recovery(store: Store) -> dict[str, Sequence[Recovery]]:
+    """Return every checked station's recovery by month, as of its last check. It reads no values."""
+    with store.read() as connection:
+        results = all_results(connection, "qc")
+    return {name: _restored(result.summary["accounts"]).months for name, result in results.items()}
+
+
+def station_selection(store: Store, station: str) -> Selection:
+    """Say whether a station is fit for a climate study, and if not, why."""
+    accounts = _current(store, station)
+    with store.read() as connection:
+        known = get_station(connection, station)
+    return select(known, accounts.height_m, accounts.step_s, accounts.months)
+
+
+def _current(store: Store, station: str) -> Accounts:
+    """Return the stored accounts if no value or `bad` flag has changed since, else new ones."""
+    with store.read() as connection:
+        result, now = find_result(connection, station, "qc"), versions(connection, station)
+    if result and not result.stale and result.summary["flags_version"] == now["flags"]:
+        return _restored(result.summary["accounts"])
+    return station_accounts(store, station)
+
+
+def _restored(stored: Mapping[str, Any]) -> Accounts:
+    months = [Recovery(**month) for month in stored["months"]]
+    errors = [Tally(**row) for row in stored["errors"]]
+    return Accounts(stored["channel"], stored["height_m"], stored["step_s"], months, errors)
+
+
+def _main_channel(data: StationData, flags: Sequence[Flag]) -> Channel:
+    cups = data.raw.of_kind("speed")
+    if len(cups) < 2:
+        return cups[0] if cups else data.raw.channels[0]
+    names = {cup.name for cup in cups}
+    try:
+        return choose_sensors(without_bad(data.raw, (f for f in flags if f.channel in names))).cup
+    except InputError:
+        return cups[0]
