@@ -18,7 +18,7 @@ _COMMANDS = {
     "Data in": ("inspect", "ingest", "stations", "references"),
     "Quality control": ("checks", "flags", "repairs"),
     "Results": ("correction", "climate", "regimes", "export"),
-    "Service": ("serve", "database"),
+    "Service": ("serve", "tokens", "database"),
 }
 
 
