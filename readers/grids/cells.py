@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from readers.grids.layers import Layer
-from readers.grids.timeline import Timeline, read_layer
+from readers.grids.timeline import read_layer
 from wind.arrays import Floats, Ints, Mask
 from wind.fields import SAME_PLACE_DEG, Grid, signed_longitude
 from wind.geography import distance_km
@@ -56,12 +56,6 @@ def neighbours(grid: Grid, cell: Cell) -> dict[str, int]:
     home = divmod(cell.number, grid.shape[1])
     found = {s: _stepped(grid, *home, *step, grid.is_global) for s, step in _NEIGHBOURS.items()}
     return {side: number for side, number in found.items() if number is not None}
-
-
-def filled_cells(line: Timeline) -> Mask:
-    """Mark the cells that have values. ERA5-Land, for one, leaves the sea empty."""
-    times = np.unique(np.linspace(0, len(line.seconds) - 1, 3).astype(np.int64))
-    return np.asarray(~np.isnan(line.read(times, np.arange(line.grid.size))).all(axis=0))
 
 
 def land_mask(grid: Grid, masks: Sequence[Layer]) -> LandMask | None:

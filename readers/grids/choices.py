@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from readers.grids.cells import LAND_REACH_CELLS, Cell, cells_around, filled_cells, land_mask
+import numpy as np
+
+from readers.grids.cells import LAND_REACH_CELLS, Cell, cells_around, land_mask
 from readers.grids.winds import Product, Wind
+from wind.arrays import Mask
 from wind.errors import InputError
 from wind.fields import same_place
 from wind.stations import Station
 
 STANDARD_HEIGHT_M = 10.0
+_PROBED_TIMES = 3
 
 
 class NotCoveredError(InputError):
@@ -64,7 +68,7 @@ class Chooser:
         self._masks = product.masks if use_mask else ()
         by_grid = {wind.u.grid: wind for wind in product.winds}
         self._land = {grid: land_mask(grid, self._masks) for grid in by_grid}
-        self._filled = {wind: filled_cells(wind.u) for wind in product.winds}
+        self._filled = {wind: _filled_cells(wind) for wind in product.winds}
 
     def choose(self, target: Target) -> Choice:
         """Return the height and cells for a station, or raise `NotCoveredError`."""
@@ -135,6 +139,13 @@ class Chooser:
             return Pick(wind, land[0], "the nearest land cell")
         warnings.append(f"The mask shows no land within {LAND_REACH_CELLS} cells of the station")
         return Pick(wind, cells[0], "the nearest cell")
+
+
+def _filled_cells(wind: Wind) -> Mask:
+    """Mark the cells that have values. ERA5-Land, for one, leaves the sea empty."""
+    times = np.unique(np.linspace(0, len(wind.u.seconds) - 1, _PROBED_TIMES).astype(np.int64))
+    cells = np.arange(wind.u.grid.size)
+    return np.asarray(~np.isnan(wind.u.read(times, cells) + wind.v.read(times, cells)).all(axis=0))
 
 
 def _heights(winds: Sequence[Wind]) -> list[float | None]:

@@ -1,7 +1,6 @@
 """Sampling reanalysis grids at the stored stations."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -10,7 +9,8 @@ from readers.grids.catalogue import open_grids, some_of
 from readers.grids.choices import Choice, Chooser, NotCoveredError, Target
 from readers.grids.sampling import Sample, samples
 from readers.grids.winds import UNNAMED_PRODUCT, Product, products
-from service.store.channels import station_channels
+from readers.options import ReadOptions
+from service.pipeline.additions import Added, Additions, ReferenceOptions, added, anemometer_m
 from service.store.database import Store
 from service.store.reference_cells import read_stretches, replace_stretches
 from service.store.series import StoredReference, add_reference, list_references
@@ -30,46 +30,16 @@ _MOVED_KM = 0.5
 _REASONS_SHOWN = 3
 
 
-@dataclass(frozen=True)
-class GridOptions:
-    """For one station or for all that the grids cover. `name` defaults to the reanalysis's."""
-
-    station: str | None = None
-    name: str | None = None
-    height_m: float | None = None
-    neighbours: bool = False
-    land_mask: bool = True
-
-
-@dataclass(frozen=True)
-class Sampled:
-    """What was added to one reference of one station."""
-
-    station: str
-    name: str
-    rows: int
-    changed: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Sampling:
-    """What came of some grids. `unpaired` are files with times that still lack u or v."""
-
-    sampled: list[Sampled]
-    skipped: dict[str, str]
-    warnings: list[str]
-    unpaired: list[Path]
-
-
 def sample_grids(
     store: Store,
     paths: Sequence[Path],
-    options: GridOptions,
+    options: ReferenceOptions,
     progress: Callable[[float], None] = lambda share: None,
-) -> Sampling:
+) -> Additions:
     """Add the grids' wind to the stations' references: to all of them, or on an error to none."""
+    if options.reading != ReadOptions():
+        remedy = "Leave out --timezone, --stamp, --unit, --date-order and --column"
+        raise InputError("Grids state their own clock and units", remedy)
     with open_grids(paths) as catalogue:
         found, warnings = products(catalogue)
         if options.name and len(found) > 1:
@@ -105,13 +75,13 @@ def sample_grids(
                 for sample in series
             ]
     unpaired = [path for product in found for path in product.unpaired]
-    return Sampling(
+    return Additions(
         sampled, {s: skipped[s] for s in skipped if s not in covered}, warnings, unpaired
     )
 
 
 def _choices(
-    store: Store, product: Product, options: GridOptions, skipped: dict[str, str]
+    store: Store, product: Product, options: ReferenceOptions, skipped: dict[str, str]
 ) -> dict[str, Choice]:
     chooser = Chooser(product, options.height_m, options.land_mask)
     choices = {}
@@ -123,7 +93,7 @@ def _choices(
     return choices
 
 
-def _targets(store: Store, options: GridOptions, name: str) -> list[Target]:
+def _targets(store: Store, options: ReferenceOptions, name: str) -> list[Target]:
     with store.read() as connection:
         if options.station is None:
             stations = all_stations(connection)
@@ -133,10 +103,7 @@ def _targets(store: Store, options: GridOptions, name: str) -> list[Target]:
         heights = {held.station: held.height_m for held in known if held.name == name}
         targets = []
         for station in stations:
-            channels = station_channels(connection, station.id)
-            top = max(
-                (c.height_m for c in channels if c.kind == "speed" and c.height_m), default=None
-            )
+            top = anemometer_m(connection, station.id)
             held = read_stretches(connection, station.id, name) if options.land_mask else []
             # A station that has been moved since is no longer as far from its cell as it was.
             cells = tuple((s.lat, s.lon) for s in held if _is_unmoved(station, s))
@@ -164,9 +131,7 @@ def _none_covered(skipped: dict[str, str]) -> NotCoveredError:
     return NotCoveredError(lead, " ".join(reasons[:_REASONS_SHOWN]))
 
 
-def _stored(connection: Connection, name: str, product: str, sample: Sample) -> Sampled:
-    if sample.frame.empty:
-        return Sampled(sample.station, name, 0, False, (), sample.warnings)
+def _stored(connection: Connection, name: str, product: str, sample: Sample) -> Added:
     before = {held.name: held for held in list_references(connection, sample.station)}.get(name)
     old = read_stretches(connection, sample.station, name)
     _check_same_source(before, product)
@@ -178,8 +143,9 @@ def _stored(connection: Connection, name: str, product: str, sample: Sample) -> 
     notes = list(dict.fromkeys([*said, *earlier, *(f"{_CELL_NOTE}{s}" for s in stretches)]))
     replace_stretches(connection, sample.station, name, stretches, notes)
     cells = (f"{_CELL_NOTE}{s}" for s in overlaid([], sample.stretches))
-    return Sampled(
-        sample.station, name, len(sample.frame), changed, (*sample.notes, *cells), sample.warnings
+    told = (*sample.notes, *cells)
+    return added(
+        connection, sample.station, name, len(sample.frame), changed, told, sample.warnings
     )
 
 

@@ -6,8 +6,11 @@ from dataclasses import asdict, fields
 from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from service.documents import plain
-from service.store.tables import series, table
+from service.store.blocks import read_frame
+from service.store.tables import series, spans, table
+from wind.arrays import Ints
 from wind.stretches import Stretch, seams
+from wind.times import epoch_seconds
 
 _NAMES = [field.name for field in fields(Stretch)]
 _cells = table("reference_cells", " ".join(["series", *_NAMES]))
@@ -29,6 +32,12 @@ def replace_stretches(
     connection.execute(insert(_cells), [{"series": row.id, **asdict(s)} for s in stretches])
     about = {**row.about, "seams": plain(seams(stretches)), "notes": notes}
     connection.execute(update(series).where(series.c.id == row.id), {"about": about})
+
+
+def reference_seconds(connection: Connection, station: str, name: str) -> Ints:
+    """Return a reference's stamps, without reading its values."""
+    number = connection.execute(select(series.c.id).where(_named(station, name))).scalar_one()
+    return epoch_seconds(read_frame(connection, spans.c.series == number, {}).index)
 
 
 def _named(station: str, name: str) -> ColumnElement[bool]:

@@ -1,0 +1,149 @@
+"""`reference`: add, list and remove the long series that stations are corrected against."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from service.cli import options as opt
+from service.cli.console import emit_json, say, show_table, warn
+from service.cli.status import status_line
+from service.wording import listed
+
+if TYPE_CHECKING:
+    from service.pipeline.additions import Additions
+
+app = typer.Typer()
+reference_app = typer.Typer(no_args_is_help=True, help="Add, list or remove reanalysis series.")
+app.add_typer(reference_app, name="reference")
+
+_GRIDS = "Grids"
+
+
+@reference_app.command()
+def add(
+    paths: Annotated[
+        list[Path],
+        Argument(metavar="PATH...", help="Tables, or netCDF and GRIB files, folders and archives."),
+    ],
+    station: Annotated[
+        str | None, Option(metavar="ID", help="The station; else all that the grids cover.")
+    ] = None,
+    name: Annotated[
+        str | None, Option(help="What is added under one name is merged. By default, the source's.")
+    ] = None,
+    height: Annotated[
+        float | None,
+        Option(metavar="M", help="The wind's height; else the nearest to the top anemometer."),
+    ] = None,
+    neighbours: Annotated[
+        bool,
+        Option(
+            "--neighbours",
+            help="Also keep the four neighbouring cells' wind, for the learned method.",
+            rich_help_panel=_GRIDS,
+        ),
+    ] = False,
+    ignore_land_mask: Annotated[
+        bool,
+        Option(
+            "--ignore-land-mask",
+            help="Take the nearest cell, land or sea, as for an offshore mast.",
+            rich_help_panel=_GRIDS,
+        ),
+    ] = False,
+    timezone: opt.Timezone = None,
+    stamp: opt.Stamp = None,
+    unit: opt.Unit = None,
+    date_order: opt.DateOrder = None,
+    column: opt.Columns = None,
+    json: opt.Json = False,
+) -> None:
+    """Add a point series to a station, or sample grids at the stations."""
+    from service.pipeline.additions import ReferenceOptions
+    from service.pipeline.references import add_references
+    from service.store.database import open_store
+
+    reading = opt.read_options(timezone, stamp, unit, date_order, column)
+    options = ReferenceOptions(station, name, height, neighbours, not ignore_land_mask, reading)
+    with open_store() as store, status_line() as announce:
+        additions = add_references(
+            store, paths, options, lambda x: announce(f"Reading: {x:.0%}" if x < 1 else "Storing")
+        )
+    if json:
+        emit_json(additions)
+    else:
+        show_additions(additions)
+
+
+def show_additions(additions: "Additions") -> None:
+    """Print what was added, each note and warning once with the stations that it holds for."""
+    headings = "station", "reference", "height (m)", "rows read", "first (UTC)", "last (UTC)", ""
+    rows = (
+        (a.station, a.name, a.height_m, a.rows, a.first, a.last, "" if a.changed else "unchanged")
+        for a in additions.added
+    )
+    show_table(headings, rows)
+    for text in _by_station((a.station, note) for a in additions.added for note in a.notes):
+        say(text)
+    warnings = _by_station((a.station, text) for a in additions.added for text in a.warnings)
+    for text in (*additions.warnings, *warnings, *additions.skipped.values()):
+        warn(_sentence(text))
+
+
+@reference_app.command("list")
+def list_(
+    station: Annotated[str | None, Argument(metavar="[ID]", help="One station's.")] = None,
+    json: opt.Json = False,
+) -> None:
+    """List the references. With an ID, also say where each came from."""
+    from service.store.database import open_store
+    from service.store.series import list_references
+    from service.store.stations import get_station
+
+    with open_store() as store, store.read() as connection:
+        found = list_references(connection, station and get_station(connection, station).id)
+    if json:
+        emit_json(found)
+    elif not found:
+        say("No references yet. Add one with `windkeep reference add`.")
+    else:
+        headings = "station", "reference", "height (m)", "rows", "first (UTC)", "last (UTC)"
+        rows = (
+            (r.station, r.name, r.height_m, r.rows, r.first, r.last, listed(r.seams)) for r in found
+        )
+        show_table((*headings, "seams"), rows)
+        for reference in found if station else ():
+            for note in reference.notes:
+                say(f"{reference.name}: {_sentence(note)}")
+
+
+@reference_app.command()
+def remove(
+    station: opt.StationId,
+    name: Annotated[str, Argument(metavar="NAME", help="As `reference list` shows it.")],
+    json: opt.Json = False,
+) -> None:
+    """Remove a station's reference. A correction made from it stays, and is marked stale."""
+    from service.store.database import open_store
+    from service.store.series import delete_reference
+
+    with open_store() as store, store.write() as connection:
+        delete_reference(connection, station, name)
+    if json:
+        emit_json({"station": station, "name": name})
+    else:
+        say(f"Removed reference {name} from station {station}.")
+
+
+def _by_station(texts: Iterable[tuple[str, str]]) -> list[str]:
+    stations: dict[str, dict[str, None]] = {}
+    for station, text in texts:
+        stations.setdefault(text, {})[station] = None
+    return [f"{listed(list(names))}: {_sentence(text)}" for text, names in stations.items()]
+
+
+def _sentence(text: str) -> str:
+    return f"{text.removesuffix('.')}."
