@@ -83,7 +83,7 @@ def _unseen_times(pairing: Pairing) -> Iterator[str]:
     each_day = rows[np.diff(dates.day[rows], prepend=dates.day[rows[0]] - 1) > 0]
     unseen = np.flatnonzero(np.bincount(dates.month[each_day] % 12, None, 12) < _MONTH_SEEN_DAYS)
     if len(unseen) > _MOST_MONTHS_UNSEEN:
-        names = ", ".join(calendar.month_abbr[month + 1] for month in unseen)
+        names = ", ".join(calendar.month_abbr[month + 1] for month in unseen.tolist())
         yield (
             f"The overlap misses seasons: it has under a week in each of {names}. Those months "
             "are corrected as the others are, which can bias the long-term mean."

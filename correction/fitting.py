@@ -76,4 +76,4 @@ def folds(calendar: Calendar, rows: Ints) -> Ints:
     """Deal whole weeks or months to the folds in turn. Hours alone would leak their weather."""
     monthly = block_unit(calendar, rows) == "month"
     block = calendar.month[rows] if monthly else calendar.day[rows] // 7
-    return np.cumsum(np.diff(block, prepend=block[0]) != 0) % FOLDS
+    return np.asarray(np.cumsum(np.diff(block, prepend=block[0]) != 0) % FOLDS)

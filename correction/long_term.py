@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from correction.hours import Calendar, Hours
+from correction.hours import Hours, Wind
 from wind.arrays import Floats, Ints
 from wind.times import HOUR_S, timestamp
 
@@ -60,9 +60,7 @@ def long_term(
     """Describe the corrected `speed` of `rows`, which was fitted to `observed` in `training`."""
     month = reference.calendar.month[rows]
     mean = balanced_mean(speed, month)
-    reference_mean = balanced_mean(reference.wind.speed[rows], month)
-    days = _Days.of(reference.calendar, training, reference.wind.speed[training], observed)
-    margin = _margin(days, reference_mean, mean)
+    margin = _margin(_Days.of(reference, rows, training, observed), mean)
     years = _whole_years(speed, month)
     start, last = reference.seconds(rows[[0, -1]])
     return LongTerm(
@@ -89,7 +87,8 @@ def balanced_mean(values: Floats, month: Ints) -> float:
 
 def spans_the_year(day: Ints) -> bool:
     """Say whether days since 1970 meet ten of the year's twelfths, enough to show its cycle."""
-    return np.count_nonzero(np.bincount((day * 12 / YEAR_DAYS).astype(np.int64) % 12)) >= 10
+    twelfths = (day * 12 // YEAR_DAYS).astype(np.int64) % 12
+    return int(np.count_nonzero(np.bincount(twelfths))) >= 10
 
 
 def _season_imbalance(day: Ints) -> float:
@@ -105,7 +104,10 @@ def _student_t(freedom: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class _Days:
-    """The days of training: their number since 1970, hours, and mean speeds."""
+    """The days of training: their number since 1970, their hours, and their means.
+
+    `reference` has a row for each of `_wind_terms`, less that term's long-term mean.
+    """
 
     day: Ints
     hours: Floats
@@ -113,15 +115,24 @@ class _Days:
     observed: Floats
 
     @classmethod
-    def of(cls, calendar: Calendar, rows: Ints, reference: Floats, observed: Floats) -> "_Days":
-        day = calendar.day[rows]
+    def of(cls, reference: Hours, period: Ints, training: Ints, observed: Floats) -> "_Days":
+        day, month = reference.calendar.day[training], reference.calendar.month[period]
         starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
         hours = np.diff(starts, append=len(day)).astype(np.float64)
-        source, station = (np.add.reduceat(v, starts) / hours for v in (reference, observed))
-        return cls(day[starts], hours, source, station)
+        terms = _wind_terms(reference.wind)
+        usual = np.array([balanced_mean(term[period], month) for term in terms])
+        daily = np.add.reduceat(terms[:, training], starts, axis=1) / hours - usual[:, None]
+        return cls(day[starts], hours, daily, np.add.reduceat(observed, starts) / hours)
 
 
-def _margin(days: _Days, reference_mean: float, mean: float) -> float:
+def _wind_terms(wind: Wind) -> Floats:
+    """Return the speed, and the speed times two waves round the compass, for the exposure."""
+    east, north = map(np.nan_to_num, wind.heading)
+    waves = [np.ones(len(east)), east, north, east * north, east * east - north * north]
+    return np.stack(waves) * wind.speed
+
+
+def _margin(days: _Days, mean: float) -> float:
     """Return half the width of the interval for a long-term `mean`, by a block bootstrap.
 
     Every method's mean rests on the same thing: how the station stood to the reference in the
@@ -129,7 +140,7 @@ def _margin(days: _Days, reference_mean: float, mean: float) -> float:
     to that are the seasons that were not seen, and how far the method is from the plain model.
     """
     seasonal = spans_the_year(days.day)
-    terms = [np.ones(len(days.day)), days.reference - reference_mean]
+    terms = [np.ones(len(days.day)), *days.reference]
     if seasonal:
         terms += [part(2 * np.pi * days.day / YEAR_DAYS) for part in (np.sin, np.cos)]
     design = np.stack(terms)

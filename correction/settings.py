@@ -10,6 +10,7 @@ from wind.errors import InputError
 
 # A logger set to any local time on Earth is within this many hours of UTC.
 LONGEST_LAG_H = 14
+DATE_FIELDS = ("train_until", "long_term_start", "long_term_end")
 _MOST_DIRECTIONS = 36
 _MOST_SPEEDS = 20
 
@@ -61,6 +62,7 @@ class Settings:
     method: str = "integrated"
     channel: str | None = None
     direction_channel: str | None = None
+    reference_name: str | None = None
     classes: Classes = Classes()
     sectors: int = 12
     train_until: datetime | None = None

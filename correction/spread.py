@@ -73,7 +73,7 @@ def with_observed_rose(fit: Estimate, rows: Ints, observed: Floats) -> Estimate:
         direction = fit(at)
         place = on_compass(np.nan_to_num(direction) + _ROSE_START)
         below = place.astype(np.int64)
-        return direction + turns[below] + rises[below] * (place - below)
+        return np.asarray(direction + turns[below] + rises[below] * (place - below))
 
     return estimate
 
@@ -82,7 +82,7 @@ def _shares_up_to(direction: Floats, bins: int) -> Floats:
     """Return the share of the directions below each edge, counting from the rose's first."""
     place = (on_compass(direction + _ROSE_START) * (bins / 360)).astype(np.int64)
     counts = np.bincount(place % bins, minlength=bins) + _EVEN_HOURS / bins
-    return np.r_[0.0, counts.cumsum() / counts.sum()]
+    return np.append(0.0, counts.cumsum() / counts.sum())
 
 
 def quantile_map(fitted: Floats, observed: Floats) -> QuantileMap:
@@ -104,7 +104,8 @@ def _knot_starts(count: int) -> Ints:
     """Cut sorted values into groups that shrink towards both ends, where the curve bends."""
     shares = (1 - np.cos(np.linspace(0, np.pi, _KNOTS, endpoint=False))) / 2
     groups = max(count // _KNOT_HOURS, 1)
-    return np.unique((shares * groups).astype(np.int64)) * count // groups
+    firsts: Ints = np.unique((shares * groups).astype(np.int64))
+    return firsts * count // groups
 
 
 def _top_slope(fitted: Floats, observed: Floats) -> float:

@@ -17,8 +17,8 @@ from wind.arrays import Floats, Ints
 _LEAST_MONTHS = 48
 _LEAST_MONTH_HOURS = 360
 _MONTHS_EACH_SIDE = 12
-# Student's t that a steady simulated reference passes about once in a hundred: at the best of all
-# dates, and in one test (a seam, or the trend).
+# The limits of Student's t at the best of all dates, and in one test (a seam, or the trend). About
+# one in thirty steady simulated references passes any of them.
 _SEARCHED_T = 3.9
 _SINGLE_T = 2.8
 # Smaller changes than this share of the mean, in a step or over the period, are not reported.

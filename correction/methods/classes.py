@@ -151,7 +151,7 @@ def _speed_classes(speed: Floats, direction: Ints, count: int) -> Ints:
 
 
 def _equal_shares(values: Floats, count: int) -> Ints:
-    edges = np.sort(values)[np.arange(1, count) * len(values) // count] if len(values) else []
+    edges = np.sort(values)[np.arange(1, count) * len(values) // count] if len(values) else values
     return sum((values >= edge for edge in edges), np.zeros(len(values), dtype=np.int64))
 
 

@@ -86,7 +86,9 @@ class Learned:
 def _ridge(columns: _Columns, rows: Ints, target: Floats) -> Callable[[Floats], Floats]:
     """Solve from sums over parts of the rows, so that memory does not grow with the record."""
     level = target.mean(axis=0)
-    sums, squares, products = 0.0, 0.0, 0.0
+    width = columns(rows[:1]).shape[1]
+    sums, squares = np.zeros(width), np.zeros((width, width))
+    products = np.zeros((width, *target.shape[1:]))
     with _one_thread():
         for start in range(0, len(rows), _ROWS_AT_ONCE):
             part = slice(start, start + _ROWS_AT_ONCE)
@@ -94,9 +96,9 @@ def _ridge(columns: _Columns, rows: Ints, target: Floats) -> Callable[[Floats], 
             sums += known.sum(axis=0)
             squares += known.T @ known
             products += known.T @ (target[part] - level)
-        mean = np.divide(sums, len(rows))
+        mean = sums / len(rows)
         scatter = squares - len(rows) * np.outer(mean, mean)
-        weights = np.linalg.solve(scatter + _RIDGE_PENALTY * np.eye(len(scatter)), products)
+        weights = np.linalg.solve(scatter + _RIDGE_PENALTY * np.eye(width), products)
     return lambda known: (known - mean) @ weights + level
 
 

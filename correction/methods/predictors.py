@@ -84,7 +84,8 @@ def _cycles(air: _Air) -> Iterator[Floats]:
 
 def _seasons(air: _Air, reference: Hours) -> Iterator[Floats]:
     year = _waves(2 * np.pi * reference.calendar.day / YEAR_DAYS, 1)
-    yield from (a * b for a, b in product(year, [1.0, air.steady_speed, *_waves(air.clock, 2)]))
+    yield from year
+    yield from (a * b for a, b in product(year, [air.steady_speed, *_waves(air.clock, 2)]))
 
 
 def _weather(air: _Air, reference: Hours) -> Iterator[Floats]:
@@ -151,4 +152,4 @@ def _standardised(column: Floats) -> NDArray[np.float32]:
     known = column[~np.isnan(column)]
     if not len(known) or known.std() < 1e-6:
         return np.zeros(len(column), dtype=np.float32)
-    return np.nan_to_num((column - known.mean()) / known.std()).astype(np.float32)
+    return np.asarray(np.nan_to_num((column - known.mean()) / known.std()), dtype=np.float32)

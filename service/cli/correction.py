@@ -1,0 +1,208 @@
+"""`correct` and `skill`. The options here are also those of `run`."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from service.cli import options as opt
+from service.cli.console import emit_json, say, show_table, warn
+
+if TYPE_CHECKING:
+    from correction.settings import Settings
+    from service.report.blocks import Table
+
+app = typer.Typer()
+
+
+def _option(name: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Correction")
+
+
+Method = Annotated[
+    str | None,
+    _option(
+        "--method",
+        "integrated (the default), quantile, cycle, successive, regression, variance-ratio, "
+        "learned, or auto for the best of them by cross-validation.",
+        "M",
+    ),
+]
+Channel = Annotated[
+    str | None, _option("--channel", "The anemometer; else the highest sound one.", "C")
+]
+DirectionChannel = Annotated[
+    str | None, _option("--direction-channel", "The vane; else the nearest sound one.", "C")
+]
+ReferenceName = Annotated[
+    str | None,
+    _option("--reference-name", "Use this reference alone; else the best correlated.", "NAME"),
+]
+ClassCounts = Annotated[
+    str | None,
+    _option("--classes", "Seasons x times x directions x speeds, for integrated.", "4x8x8x3"),
+]
+TrainUntil = Annotated[
+    str | None,
+    _option("--train-until", "Fit to nothing measured from this date on, and score that.", "DATE"),
+]
+LeastError = Annotated[
+    bool, _option("--least-error", "Give the least hourly error, not the observed distribution.")
+]
+Unshrunk = Annotated[
+    bool, _option("--unshrunk", "Fit each class by itself, as the thesis does, however thin.")
+]
+Compare = Annotated[bool, _option("--compare", "Also score the thesis's four methods.")]
+Sectors = Annotated[
+    int | None, _option("--sectors", "Sectors for regression and variance-ratio; else 12.", "N")
+]
+LagHours = Annotated[
+    float | None,
+    _option("--lag", "Hours that the station is behind the reference; else found.", "H"),
+]
+Coverage = Annotated[
+    float | None,
+    _option("--coverage", "The share of an hour that must be measured; else 2/3.", "SHARE"),
+]
+LongTermStart = Annotated[
+    str | None,
+    _option("--long-term-start", "Start the series here, not with the reference.", "DATE"),
+]
+LongTermEnd = Annotated[
+    str | None, _option("--long-term-end", "End the series before this date.", "DATE")
+]
+
+
+def correction_settings(parameters: Mapping[str, Any]) -> "Settings":
+    """Gather a command's parameters that are named like the fields of `Settings`."""
+    from dataclasses import fields
+
+    from correction.methods.table import methods_to_try
+    from correction.settings import DATE_FIELDS, Classes, Settings
+    from wind.times import parse_time
+
+    names = (field.name for field in fields(Settings))
+    given = {name: parameters[name] for name in names if parameters.get(name) is not None}
+    for name in given.keys() & DATE_FIELDS:
+        given[name] = parse_time(given[name], f"--{name.replace('_', '-')}")
+    if "classes" in given:
+        given["classes"] = Classes.parse(given["classes"])
+    settings = Settings(**given)
+    methods_to_try(settings)
+    return settings
+
+
+@app.command()
+def correct(
+    context: typer.Context,
+    ids: opt.StationIds = None,
+    method: Method = None,
+    channel: Channel = None,
+    direction_channel: DirectionChannel = None,
+    reference_name: ReferenceName = None,
+    classes: ClassCounts = None,
+    train_until: TrainUntil = None,
+    least_error: LeastError = False,
+    unshrunk: Unshrunk = False,
+    compare: Compare = False,
+    sectors: Sectors = None,
+    lag_hours: LagHours = None,
+    coverage: Coverage = None,
+    long_term_start: LongTermStart = None,
+    long_term_end: LongTermEnd = None,
+    workers: opt.WorkerCount = None,
+    scheduler: opt.Scheduler = None,
+    force: opt.Force = False,
+    json: opt.Json = False,
+) -> None:
+    """Correct the reference to the measurements, and store the long-term series."""
+    from service.cli.batch import chosen_stations, each_station, exit_on_failures
+    from service.pipeline.correction import correct_station
+    from service.pipeline.fanout import Workers
+    from service.store.database import open_store
+
+    task = partial(correct_station, settings=correction_settings(context.params), force=force)
+    with open_store() as store:
+        stations = chosen_stations(store, ids)
+        outcomes = each_station(store, task, stations, Workers(workers, scheduler), "Correcting")
+    done = [outcome.value.document for outcome in outcomes if outcome.value]
+    if json:
+        failed = [{"station": o.item, "message": o.error} for o in outcomes if o.error]
+        emit_json({"corrected": done, "failed": failed})
+    elif done:
+        show_corrections(done)
+    _warn_of(done)
+    exit_on_failures(outcomes)
+
+
+@app.command()
+def skill(
+    ids: opt.StationIds = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also write a page with the plots.")
+    ] = None,
+    json: opt.Json = False,
+) -> None:
+    """Show the stored corrections' scores, and whether stations stay as correlated as they were."""
+    from service.pipeline.skill import network_skill
+    from service.report.correction_words import correlations_kept
+    from service.store.database import open_store
+    from service.wording import listed
+
+    with open_store() as store:
+        network = network_skill(store, ids)
+    if output:
+        from service.exports.saving import save
+        from service.report.page import standalone_html
+        from service.report.skill import skill_report
+
+        save(output, standalone_html(skill_report(network)))
+    if json:
+        emit_json(network)
+    else:
+        show_corrections(network.stations)
+        if len(network.stations) > 1:
+            say(f"\n{correlations_kept(len(network.pairs), network.correlation_error)}")
+    _warn_of(network.stations)
+    if network.stale:
+        warn(f"Out of date, and left out: {listed(network.stale)}. Run `windkeep correct`.")
+
+
+def show_corrections(stations: Sequence[Mapping[str, Any]]) -> None:
+    """Print one station's correction in full, or a row for each and the network's mean scores."""
+    from service.pipeline.skill import mean_scores
+    from service.report import correction_words as words
+
+    if len(stations) > 1:
+        _show(words.station_table(stations))
+        say()
+        _show(words.network_table(mean_scores(stations)))
+        return
+    (summary,) = stations
+    say(f"{summary['station']}: " + "\n".join(words.summary_lines(summary)))
+    if years := words.year_to_year(summary):
+        say(years)
+    if len(summary["candidates"]) > 1:
+        say()
+        _show(words.candidate_table(summary))
+    say()
+    _show(words.score_table(summary))
+
+
+def _show(table: "Table") -> None:
+    show_table(table.headings, table.rows, table.title)
+    say(table.caption)
+
+
+def _warn_of(stations: Sequence[Mapping[str, Any]]) -> None:
+    """Print each warning once, with the stations that it concerns."""
+    from service.wording import listed
+
+    concerned: dict[str, list[str]] = {}
+    for summary in stations:
+        for warning in summary["warnings"]:
+            concerned.setdefault(warning, []).append(summary["station"])
+    for warning, names in concerned.items():
+        warn(f"{listed(names)}: {warning}")
