@@ -1,10 +1,10 @@
 """Air density, from the best of what a station knows. Dry air: ρ = p/(RT)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from climate.series import WindSeries, group_means, month_hours
+from climate.series import WindSeries, group_means, local_months, month_hours
 from wind.arrays import Floats, Ints
 from wind.units import GRAVITY_MS2, ZERO_CELSIUS_K
 
@@ -67,8 +67,8 @@ def air_density(air: Air, series: WindSeries) -> Density:
     count = len(series.speed)
     if air.stated is not None:
         return Density(np.full(count, air.stated), "as stated")
-    temperature = _first_usable(air.temperatures, *_TEMPERATURES_C)
-    pressure = _first_usable(air.pressures, *_PRESSURES_HPA, swing=_PRESSURE_SWING_HPA)
+    temperature = _best(air.temperatures, series, *_TEMPERATURES_C)
+    pressure = _best(air.pressures, series, *_PRESSURES_HPA, swing=_PRESSURE_SWING_HPA)
     if temperature is None and pressure is None and air.elevation_m is None:
         source = "assumed, as no temperature, pressure or elevation is known"
         return Density(np.full(count, STANDARD_DENSITY), source)
@@ -113,19 +113,36 @@ def _is_reduced(usual_hpa: float, elevation: float) -> bool:
     return elevation >= _TELLING_ELEVATION_M and usual_hpa > (float(expected) + _SEA_LEVEL_HPA) / 2
 
 
-def _first_usable(
-    sources: tuple[AirReadings, ...], low: float, high: float, swing: float = np.inf
+def _best(
+    sources: tuple[AirReadings, ...],
+    series: WindSeries,
+    low: float,
+    high: float,
+    swing: float = np.inf,
 ) -> AirReadings | None:
-    """Return the believable values of the first source that mostly has such."""
-    for readings in sources:
-        values = readings.values
-        kept = (values >= low) & (values <= high)
-        if 2 * kept.sum() > np.isfinite(values).sum():
-            kept &= np.abs(values - np.quantile(values[kept], 0.5, method="lower")) <= swing
-            return AirReadings(
-                readings.source, readings.seconds[kept], values[kept], readings.height_m
-            )
-    return None
+    """Return the first believable source that knows the series' seasons, else the first at all."""
+    first = None
+    for source in sources:
+        readings = _believable(source, low, high, swing)
+        if readings and not _unknown_months(readings, series):
+            return readings
+        first = first or readings
+    return first
+
+
+def _believable(readings: AirReadings, low: float, high: float, swing: float) -> AirReadings | None:
+    values = readings.values
+    kept = (values >= low) & (values <= high)
+    if 2 * kept.sum() <= np.isfinite(values).sum():
+        return None
+    kept &= np.abs(values - np.quantile(values[kept], 0.5, method="lower")) <= swing
+    return replace(readings, seconds=readings.seconds[kept], values=values[kept])
+
+
+def _unknown_months(readings: AirReadings, series: WindSeries) -> int:
+    """Count the series' calendar months in which nothing was ever read."""
+    read = np.bincount(local_months(readings.seconds, series.offset) % 12, minlength=12)
+    return int(((np.bincount(series.months % 12, minlength=12) > 0) & (read == 0)).sum())
 
 
 def _at_times_of(readings: AirReadings, series: WindSeries) -> tuple[Floats, str]:
@@ -140,4 +157,6 @@ def _at_times_of(readings: AirReadings, series: WindSeries) -> tuple[Floats, str
     values = np.where(read, readings.values[place], usual[series.months % 12 * 24 + series.hours])
     filled = series.mean(~read)
     note = f" (its month-by-hour means for {filled:.0%} of the time)" if filled >= 0.01 else ""
+    if unknown := _unknown_months(readings, series):
+        note = f" (its mean assumed for the {unknown} calendar months that it lacks)"
     return values, readings.source + note

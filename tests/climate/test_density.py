@@ -54,3 +54,10 @@ def test_a_barometer_in_the_wrong_unit_is_passed_over():
     density = air_density(Air(readings(15), readings(101.3)), WIND)
     assert density.values == pytest.approx(1.225, abs=1e-3)
     assert "assumed elevation" in density.source
+
+
+def test_a_thermometer_that_saw_only_winter_gives_way_to_a_source_that_knows_the_year():
+    year = series_of([5.0] * 8760, height_m=2)
+    reference = AirReadings("reference", stamps(8760), np.full(8760, 15.0))
+    assert "from reference" in air_density(Air((*readings(-10), reference)), year).source
+    assert "11 calendar months" in air_density(Air(readings(-10)), year).source

@@ -1,0 +1,80 @@
+"""`climate`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from service.cli import options as opt
+from service.cli import wind_options as wind
+from service.cli.console import emit_json, say, warn
+
+app = typer.Typer()
+
+
+@app.command()
+def climate(
+    station: opt.StationId,
+    series: wind.CleanSeries = "clean",
+    channel: wind.Cup = None,
+    direction_channel: wind.Vane = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    merge_cups: wind.MergeCups = False,
+    shear_channels: wind.ShearChannels = None,
+    sectors: wind.Sectors = 12,
+    calm: wind.Calm = None,
+    height: wind.Height = None,
+    air_density: wind.AirDensity = None,
+    fit: Annotated[
+        Literal["moments", "likelihood", "wasp"],
+        Option(help="The Weibull fit of each sector, month and year."),
+    ] = "wasp",
+    all_tables: wind.AllTables = False,
+    outputs: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", help="Write every table as .xlsx, or a WAsP .tab; repeatable."),
+    ] = None,
+    json: opt.Json = False,
+) -> None:
+    """Show a station's wind climate, measured and long-term side by side."""
+    from service.exports.saving import save
+    from service.exports.workbook import workbook
+    from service.pipeline.climate import ClimateOptions, chosen_tab_text, station_climate
+    from service.pipeline.site import WindChoice
+    from service.report import climate_tables as tables
+    from service.store.database import open_store
+
+    paths = wind.require_suffix(outputs, ".xlsx", ".tab")
+    choice = WindChoice(
+        series=series,
+        channel=channel,
+        direction_channel=direction_channel,
+        period=opt.period_of(start, end),
+        merge_cups=merge_cups,
+        shear_channels=tuple(shear_channels or ()),
+        sectors=sectors,
+        calm_ms=calm,
+        height_m=height,
+        air_density=air_density,
+    )
+    with open_store() as store:
+        found = station_climate(store, station, ClimateOptions(choice, fit))
+        main, doubts = [tables.overview(found), tables.fits(found)], tables.warnings(found)
+        notes = [f"Wind climate of {found.station}", *tables.assumptions(found)]
+        findings = tables.mast_findings(found)
+        for path in paths:
+            if path.suffix.lower() == ".tab":
+                save(path, chosen_tab_text(store, station, choice))
+            else:
+                save(path, workbook(main + tables.details(found), notes + findings + doubts))
+    if json:
+        emit_json(found.document())
+        return
+    say("\n".join(notes))
+    wind.show_tables(main + (tables.details(found) if all_tables else []))
+    if closing := findings + [f"Wrote {path}." for path in paths]:
+        say("\n" + "\n".join(closing))
+    for doubt in doubts:
+        warn(doubt)

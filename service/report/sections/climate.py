@@ -1,0 +1,93 @@
+"""The wind climate in the station report: measured and long-term side by side."""
+
+from dataclasses import replace
+
+from service.pipeline.climate import StationClimate, station_climate
+from service.pipeline.loading import StationData
+from service.report import climate_figures as figures
+from service.report import climate_tables as tables
+from service.report.blocks import Block, Heading, Notice, Paragraph, Section
+from service.store.database import Store
+from wind.errors import InputError
+
+_ID, _TITLE = "climate", "Wind climate"
+# Their plots say the same, and the workbook has them.
+_LEFT_TO_PLOTS = ("histogram", "monthly means", "extremes", "(W/m²)", "profile", "Paired cups")
+
+
+def section(store: Store, data: StationData) -> Section:
+    """Describe the clean series, and the corrected one where there is one."""
+    try:
+        found = station_climate(store, data.station.id)
+    except InputError as error:
+        return Section(_ID, _TITLE, [Notice(f"There is no wind climate. {error}", "warning")])
+    extreme_doubts = [
+        text for s in found.sides if s.figures.extremes for text in s.figures.extremes.warnings
+    ]
+    doubts = tables.warnings(found)
+    on_extremes = [doubt for doubt in doubts if doubt.endswith(tuple(extreme_doubts))]
+    details = [t for t in tables.details(found) if not t.title.endswith(_LEFT_TO_PLOTS)]
+    blocks: list[Block] = [
+        Paragraph(" ".join(tables.assumptions(found))),
+        *(Notice(doubt, "warning") for doubt in doubts if doubt not in on_extremes),
+        tables.overview(found),
+        figures.histogram(found),
+        tables.fits(found),
+        *figures.roses(found),
+        *figures.cycles(found),
+        figures.monthly_means(found),
+        *_extremes(found, on_extremes),
+        *_mast(found),
+        Heading("Tables"),
+        *(replace(table, folded=True) for table in details),
+    ]
+    return Section(_ID, _TITLE, blocks, [_verdict(found)], _headline(found))
+
+
+def _extremes(found: StationClimate, doubts: list[str]) -> list[Block]:
+    figure = figures.extremes_figure(found)
+    if figure is None:
+        return []
+    return [Heading("The 50-year wind"), *(Notice(doubt, "warning") for doubt in doubts), figure]
+
+
+def _mast(found: StationClimate) -> list[Block]:
+    lacks = (
+        (found.turbulence, "Turbulence needs the deviation of 10-minute speeds."),
+        (found.shear, "Shear needs speeds at two known heights."),
+    )
+    sentences = tables.mast_findings(found) + [text for known, text in lacks if known is None]
+    return [
+        Heading("Turbulence and shear"),
+        Paragraph(" ".join(sentences)),
+        *([figures.turbulence_figure(found.turbulence)] if found.turbulence else []),
+        *(figures.shear_figures(found.shear, found.utc_offset_hours) if found.shear else []),
+        *([tables.cup_pairs(found)] if found.cup_pairs else []),
+    ]
+
+
+def _verdict(found: StationClimate) -> Notice:
+    side = found.sides[-1]
+    climate = side.figures
+    height = f" at {climate.height_m:g} m" if climate.height_m else ""
+    text = f"The {side.title.lower()} mean speed{height} is {climate.mean:.2f} m/s"
+    if found.long_term:
+        text += f", against {found.chosen.figures.mean:.2f} m/s as measured"
+    elif climate.mean_of_monthly_means is not None:
+        text += f", or {climate.mean_of_monthly_means:.2f} m/s with the seasons balanced"
+    if climate.by_sector:
+        richest = max(climate.by_sector, key=lambda part: part.energy_share)
+        text += f"; the sector with most energy ({richest.energy_share:.0%}) is {richest.label}°"
+    if climate.mean_of_monthly_means is None:
+        return Notice(f"{text}. The record does not cover every season.", "warning")
+    return Notice(f"{text}.")
+
+
+def _headline(found: StationClimate) -> list[tuple[str, str]]:
+    side = found.sides[-1]
+    facts = [(f"{side.title} mean", f"{side.figures.mean:.2f} m/s")]
+    if fit := side.figures.weibull[found.fit]:
+        facts.append(("Weibull k, A", f"{fit.k:.2f}, {fit.A:.2f} m/s"))
+    if side.figures.by_hour:  # Daily means have none, and their power density is unsound.
+        facts.append(("Power density", f"{side.figures.power_density:,.0f} W/m²"))
+    return facts
