@@ -50,6 +50,10 @@ class Density:
     values: Floats
     source: str
 
+    def power(self, speed: Floats) -> Floats:
+        """Return the wind's power density, ½ρu³, in W/m²."""
+        return 0.5 * self.values * speed**3
+
 
 def dry_density(pressure_hpa: Floats, temperature_k: Floats) -> Floats:
     """Return the density of dry air in kg/m³."""

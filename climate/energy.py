@@ -74,6 +74,17 @@ class Project:
         loss_chain(0.0, self.losses)
         stated_uncertainties(self.speed_uncertainties, self.uncertainties, 1.0)
 
+    def carried(self, series: WindSeries, measured: Shear | None) -> HubWind:
+        """Return a series at this project's hub."""
+        return at_hub(
+            series,
+            self.hub_height_m,
+            exponent=self.shear,
+            roughness_m=self.roughness_m,
+            measured=measured,
+            by=self.shear_by,
+        )
+
 
 @dataclass(frozen=True)
 class YieldPart:
@@ -134,14 +145,7 @@ def assess(
 ) -> Energy:
     """Work out what the project's turbine would give in the series' wind."""
     curve = replace(project.curve, rotor_m=project.rotor_m or project.curve.rotor_m)
-    carried = at_hub(
-        series,
-        project.hub_height_m,
-        exponent=project.shear,
-        roughness_m=project.roughness_m,
-        measured=measured,
-        by=project.shear_by,
-    )
+    carried = project.carried(series, measured)
     hub = carried.series
     density = air_density(air, hub)
     gross = gross_yield(hub, density.values, curve)

@@ -45,12 +45,17 @@ class Standing:
     excluded: str | None
 
 
+def criterion_name(text: str) -> str:
+    """Return a criterion's name in the one form in which files and options are compared."""
+    return "_".join(text.casefold().split())
+
+
 def parse_limit(text: str) -> Limit:
     """Read a limit such as `depth<=50`."""
     parts = _LIMIT.fullmatch(text)
     try:
         if parts and math.isfinite(bound := float(parts[3])):
-            return Limit(parts[1].strip(), parts[2], bound)
+            return Limit(criterion_name(parts[1]), parts[2], bound)
     except ValueError:
         pass
     raise InputError(

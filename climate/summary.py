@@ -87,7 +87,7 @@ def wind_climate(
 ) -> Climate:
     """Describe a series. `method` is the fit of each sector, month and year."""
     count, mean = len(series.speed), series.mean(series.speed)
-    power = 0.5 * density.values * series.speed**3
+    power = density.power(series.speed)
     sample = Sample(series.speed[~series.calm], series.weights[~series.calm])
     fits = {name: fit(sample, name) for name in METHODS}
     extremes = extreme_wind(series)
@@ -112,7 +112,7 @@ def wind_climate(
         calms=int(series.calm.sum()),
         calm_share=series.mean(series.calm),
         without_direction=int((np.isnan(series.direction) & ~series.calm).sum()),
-        mean_of_monthly_means=mean_of_monthly_means(series),
+        mean_of_monthly_means=_mean_of_monthly_means(series),
         air_density=series.mean(density.values),
         air_density_source=density.source,
         power_density=series.mean(power),
@@ -130,7 +130,7 @@ def wind_climate(
     )
 
 
-def mean_of_monthly_means(series: WindSeries) -> float | None:
+def _mean_of_monthly_means(series: WindSeries) -> float | None:
     """Return the mean of the twelve calendar months' means, each weighted by its days."""
     weights = series.season_weights()
     return None if weights is None else float(np.average(series.speed, weights=weights))

@@ -17,7 +17,7 @@ _COMMANDS = {
     "Start here": ("run", "demo"),
     "Data in": ("inspect", "ingest", "stations", "references"),
     "Quality control": ("checks", "flags", "repairs"),
-    "Results": ("correction", "climate", "regimes", "export"),
+    "Results": ("correction", "climate", "energy", "rank", "regimes", "export"),
     "Service": ("serve", "tokens", "database"),
 }
 

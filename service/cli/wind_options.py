@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 from typer import Option
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from service.report.blocks import Table
 
 _WIND, _HUB, _MONEY = "Which wind", "To the hub", "Losses, uncertainty and cost"
+
+TURBINE_HELP = "A name from `windkeep turbines`, or a CSV of wind_speed,power_kw."
 
 SeriesName = Literal["raw", "clean", "reference", "corrected", "merged"]
 
@@ -144,6 +146,21 @@ def named_numbers(pairs: Sequence[str] | None, option: str) -> dict[str, float]:
             raise typer.BadParameter(fault, param_hint=option)
         numbers[name] = number
     return numbers
+
+
+def project_numbers(
+    losses: Sequence[str] | None,
+    speed_uncertainties: Sequence[str] | None,
+    uncertainties: Sequence[str] | None,
+    costs: Sequence[str] | None,
+) -> dict[str, Any]:
+    """Read the repeated options of a yield, as keywords of a `Project`."""
+    return {
+        "losses": named_numbers(losses, "--loss"),
+        "speed_uncertainties": named_numbers(speed_uncertainties, "--speed-uncertainty"),
+        "uncertainties": named_numbers(uncertainties, "--uncertainty"),
+        "costs": named_numbers(costs, "--cost"),
+    }
 
 
 def require_suffix(paths: Iterable[Path] | None, *suffixes: str) -> list[Path]:

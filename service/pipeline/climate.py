@@ -1,6 +1,6 @@
 """A station's wind climate, measured and long-term."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -24,7 +24,7 @@ from wind.times import HOUR_S
 class ClimateOptions:
     """By default the clean series is described. `fit` is that of each sector, month and year."""
 
-    wind: WindChoice = WindChoice()  # noqa: RUF009
+    wind: WindChoice = field(default_factory=WindChoice)
     fit: Method = "wasp"
 
     def __post_init__(self) -> None:

@@ -1,10 +1,10 @@
 """A turbine's yield, cost and value at a station."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from climate.capacity_value import Demand
-from climate.energy import Energy, Project, assess
+from climate.energy import Project, assess
 from climate.shear import Shear
 from service.documents import plain
 from service.pipeline.loading import CLEAN_PARTS
@@ -19,7 +19,7 @@ class EnergyOptions:
     """The project holds a power curve, never a path, so that no caller can make us read a file."""
 
     project: Project
-    wind: WindChoice = WindChoice()  # noqa: RUF009
+    wind: WindChoice = field(default_factory=WindChoice)
     demand: Demand | None = None
 
 
@@ -29,7 +29,10 @@ def station_energy(
     """Return the document of `energy --json`. With `keep`, the station's report will show it."""
     site = Site(store, station, options.wind, options.project.hub_height_m)
     wind = site.wind(site.best_series)
-    energy = site_energy(site, wind, options.project, options.demand)
+    shear = needed_shear(site, wind, options.project)
+    energy = assess(
+        wind.values, site.air, options.project, shear, options.wind.sectors, options.demand
+    )
     document = {
         "station": site.data.station.id,
         **plain(energy),
@@ -50,17 +53,10 @@ def station_energy(
     return document
 
 
-def site_energy(site: Site, wind: SiteWind, project: Project, demand: Demand | None) -> Energy:
-    """Assess a project in one of a site's series."""
+def needed_shear(site: Site, wind: SiteWind, project: Project) -> Shear | None:
+    """Return the measured shear, if the project needs it and the station's records show it."""
     stated = project.shear is not None or project.roughness_m is not None
-    needed = not stated and wind.values.height_m != project.hub_height_m
-    shear = site_shear(site) if needed else None
-    return assess(wind.values, site.air, project, shear, site.choice.sectors, demand)
-
-
-def site_shear(site: Site) -> Shear | None:
-    """Return the measured shear, where the station has measurements that show it."""
-    if not len(site.data.raw.frame):
+    if stated or wind.values.height_m == project.hub_height_m or not len(site.data.raw.frame):
         return None
     return site.mast.shear(site.choice.sectors, site.choice.shear_channels)
 

@@ -24,7 +24,8 @@ def section(store: Store, data: StationData) -> Section:
     extreme_doubts = [
         text for s in found.sides if s.figures.extremes for text in s.figures.extremes.warnings
     ]
-    doubts = tables.warnings(found)
+    # The sections on the checks and on the correction say when those are out of date.
+    doubts = [doubt for doubt in tables.warnings(found) if "Run `windkeep" not in doubt]
     on_extremes = [doubt for doubt in doubts if doubt.endswith(tuple(extreme_doubts))]
     details = [t for t in tables.details(found) if not t.title.endswith(_LEFT_TO_PLOTS)]
     blocks: list[Block] = [
