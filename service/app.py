@@ -5,18 +5,28 @@ from apiflask import APIFlask, HTTPError
 from service.access.guard import admit
 from service.access.headers import harden
 from service.access.policy import adopt, policy_from
+from service.api import decisions, files, jobs, results, series, stations
 from service.api.errors import answer_error
+from service.api.monitoring import monitor
+from service.api.openapi import document
+from service.api.routing import PREFIX
 from service.store.database import Store
 from service.web import pages
 
 
 def create_app(store: Store, *, public: bool) -> APIFlask:
     """Return the WSGI application. `public` says that it listens on more than loopback."""
-    app = APIFlask("service", title="windkeep", docs_path=None, json_errors=False)
+    spec_path = f"{PREFIX}/openapi.json"
+    app = APIFlask("service", "windkeep", spec_path=spec_path, docs_path=None, json_errors=False)
     adopt(app, store, policy_from(store.settings, public=public))
+    # Counting comes before the guard, so that refusals are counted too.
+    monitor(app, store)
     app.before_request(admit)
     app.after_request(harden)
     for kind in (Exception, HTTPError):
         app.register_error_handler(kind, answer_error)
+    for group in (stations, series, decisions, files, results, jobs):
+        app.register_blueprint(group.routes)
     app.register_blueprint(pages.blueprint)
+    document(app)
     return app

@@ -48,8 +48,7 @@ def _page(failure: _Failure) -> Response:
 
 def _failure(error: Exception) -> _Failure:
     if isinstance(error, InputError):
-        facts = {"field": error.field or (error.file and "file"), "line": error.line}
-        return _Failure(404 if isinstance(error, NotFoundError) else 400, str(error), facts)
+        return _bad_input(error)
     if isinstance(error, UnavailableError):
         # The cause names the database's address, which is for the log alone.
         _log.warning("%s", error)
@@ -61,6 +60,14 @@ def _failure(error: Exception) -> _Failure:
         return _refused(too_large() if isinstance(error, RequestEntityTooLarge) else error)
     _log.error("%s %r failed", request.method, request.path, exc_info=error)
     return _Failure(500, "windkeep met a fault of its own. The server's log has the details.")
+
+
+def _bad_input(error: InputError) -> _Failure:
+    status = 404 if isinstance(error, NotFoundError) else 400
+    unnamed = status == 400 and error.field and error.field not in str(error)
+    message = f"{error.field}: {error}" if unnamed else str(error)
+    facts = {"field": error.field or (error.file and "file"), "line": error.line}
+    return _Failure(status, message, facts)
 
 
 def _invalid(error: HTTPError) -> _Failure:

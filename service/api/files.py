@@ -1,0 +1,123 @@
+"""Uploading files, seeing how one would be read, and taking one back."""
+
+from typing import Any
+
+from apiflask.fields import File
+from flask import Response, request
+
+from readers.files import check_options
+from readers.options import ReadOptions
+from service.access.policy import current_store
+from service.access.uploads import read_upload
+from service.access.visitors import current_author
+from service.api.fields import Fields, choice, text, texts
+from service.api.jobs import JOB, Document
+from service.api.routing import STATION, Routes, given, json_response
+from service.api.shapes import object_of, schema_of
+from service.pipeline import ingest, jobs
+from service.pipeline.ingest import Ingested
+from service.store.files import StoredFile, list_files
+from service.store.stations import get_station
+from service.store.watched_files import WatchedFile
+from wind.errors import InputError
+
+routes = Routes("Files")
+
+_FILE = schema_of(StoredFile, without=("precedence", "stations_in_file", "fallback", "date_order"))
+_UNREAD = schema_of(WatchedFile, without=("role", "signature", "context", "growing", "precedence"))
+_UPLOADED = object_of(ingested=[Ingested], jobs=[JOB])
+
+
+class Upload(Fields):
+    file = File(required=True, metadata={"description": "A station file, workbook or archive."})
+    timezone = text("The file's clock: an IANA name or +02:00.")
+    stamp = choice(("start", "end"), "Which end of its interval a stamp marks.")
+    unit = text("The speeds' unit: m/s, knots, mph or km/h.")
+    date_order = choice(("dmy", "mdy"), "Day or month first.")
+    column = texts("What a column measures, as NAME=KIND[@HEIGHT].", load_default=list)
+
+
+class AnyUpload(Upload):
+    station = text("By default, the id in the file, else its name.", load_default=None)
+
+
+@routes.post(f"{STATION}/files")
+@routes.form(Upload)
+@routes.answers(_UPLOADED, 201)
+@routes.answers(_UPLOADED, 200)
+def upload_to_station(station: str, form: Document) -> Response:
+    """Ingest a file for a station, which is created if it is new.
+
+    The values are stored when this answers: 201, or 200 if it had them already. The checks and the
+    correction follow as `jobs`. A file that cannot be read is refused whole.
+    """
+    return _ingested(form, station)
+
+
+@routes.post("/files")
+@routes.form(AnyUpload)
+@routes.answers(_UPLOADED, 201)
+@routes.answers(_UPLOADED, 200)
+def upload(form: Document) -> Response:
+    """Ingest a file for each station that it holds."""
+    return _ingested(form, form["station"])
+
+
+@routes.get("/files")
+@routes.answers([_FILE])
+def all_files() -> list[Document]:
+    """List the ingested files, oldest first."""
+    with current_store().read() as connection:
+        return [file.document for file in list_files(connection)]
+
+
+@routes.get(f"{STATION}/files")
+@routes.answers([_FILE])
+def station_files(station: str) -> list[Document]:
+    """List a station's files, oldest first."""
+    with current_store().read() as connection:
+        found = list_files(connection, get_station(connection, station).id)
+    return [file.document for file in found]
+
+
+@routes.delete("/files/<int:file>")
+@routes.answers(_FILE)
+def remove_file(file: int) -> Document:
+    """Take a file back.
+
+    Values that it hid show again; people's flags stay.
+    """
+    return ingest.remove_file(current_store(), file).document
+
+
+@routes.get("/files/rejected")
+@routes.answers([_UNREAD])
+def rejected_files() -> list[Document]:
+    """List the files of the watched folders that were rejected or are waiting, with why."""
+    return [file.document for file in jobs.rejected_files(current_store())]
+
+
+@routes.post("/files/rejected/retry")
+@routes.answers(object_of(queued=int), 202)
+def retry_files() -> dict[str, int]:
+    """Try the rejected and waiting files again."""
+    return {"queued": jobs.retry_files(current_store(), by=current_author())}
+
+
+def _received(form: Document) -> tuple[str, bytes, ReadOptions]:
+    if len(request.files.getlist("file")) > 1:
+        raise InputError(
+            "There is more than one file", "Send one at a time, or a zip", field="file"
+        )
+    said: dict[str, Any] = given(form, "timezone", "stamp", "unit", "date_order")
+    options = ReadOptions(**said, columns=tuple(form["column"]))
+    check_options(options)
+    return *read_upload(form["file"]), options
+
+
+def _ingested(form: Document, station: str | None) -> Response:
+    store = current_store()
+    done = ingest.ingest_bytes(store, *_received(form), station)
+    changed = [one.station for one in done if one.status != "unchanged"]
+    queued = [jobs.queue_refresh(store, one, by=current_author()).document for one in changed]
+    return json_response({"ingested": done, "jobs": queued}, 201 if changed else 200)

@@ -1,0 +1,121 @@
+"""Stations and their channels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from werkzeug.exceptions import Conflict
+
+from service.access.policy import current_store
+from service.api.fields import Fields, choice, number, text
+from service.api.routing import STATION, Routes
+from service.pipeline import stations
+from service.pipeline.stations import STATION_TYPES, StationOverview
+from service.store.channels import station_channels
+from service.store.files import FileTotals, file_totals
+from service.store.series import StoredReference, list_references
+from service.store.stations import check_id, find_station, get_station
+from wind.channels import KINDS, STATISTICS, Channel
+from wind.errors import InputError
+
+routes = Routes("Stations")
+
+
+@dataclass(frozen=True)
+class _StationInFull(StationOverview):
+    """A station with the extent of its files, its channels and its references."""
+
+    channels: tuple[Channel, ...] = ()
+    references: tuple[StoredReference, ...] = ()
+
+
+class StationChanges(Fields):
+    name = text("What people call it.", allow_none=True)
+    lat = number("Degrees north.", allow_none=True)
+    lon = number("Degrees east.", allow_none=True)
+    elevation_m = number("Metres above sea level.", allow_none=True)
+    timezone = text("An IANA name or +02:00: the clock of files that state none.", allow_none=True)
+    type = choice(STATION_TYPES, "How it measures.", allow_none=True)
+    exposure = number("The nearest obstacle's distance, in its own heights.", allow_none=True)
+
+
+class NewStation(StationChanges):
+    id = text("Up to 100 printable characters, with no slash.", required=True)
+
+
+class ChannelChanges(Fields):
+    kind = choice(KINDS, "What it measures.")
+    statistic = choice(STATISTICS, "Which statistic of the sensor it holds.")
+    height_m = number("Metres above the ground.")
+    boom_deg = number("The bearing from the mast to the sensor.")
+    sensor = text("The mean channel that a deviation or gust belongs to.")
+
+
+@routes.get("/stations")
+@routes.answers(list[StationOverview])
+def list_stations() -> list[StationOverview]:
+    """List the stations."""
+    return stations.list_stations(current_store())
+
+
+@routes.post("/stations")
+@routes.body(NewStation)
+@routes.answers(_StationInFull, 201)
+def create_station(body: dict[str, Any]) -> _StationInFull:
+    """Create a station.
+
+    An id that is taken gives 409.
+    """
+    try:
+        station = check_id(body.pop("id"))
+    except InputError as error:
+        remedy = "Give up to 100 printable characters, with no slash"
+        raise InputError(error.cause, remedy, field="id") from None
+    with current_store().read() as connection:
+        if find_station(connection, station):
+            raise Conflict(f"The id {station!r} is taken. PUT changes that station.")
+    stations.set_station(current_store(), station, body)
+    return _in_full(station)
+
+
+@routes.get(STATION)
+@routes.answers(_StationInFull)
+def show_station(station: str) -> _StationInFull:
+    """Describe a station, with its channels and references."""
+    return _in_full(station)
+
+
+@routes.route(STATION, methods=["PUT", "PATCH"])
+@routes.body(StationChanges)
+@routes.answers(_StationInFull)
+def set_station(station: str, body: dict[str, Any]) -> _StationInFull:
+    """Change what is known of a station, creating it if it is new.
+
+    A field that is absent or null is left as it is.
+    """
+    stations.set_station(current_store(), station, body)
+    return _in_full(station)
+
+
+@routes.get(f"{STATION}/channels")
+@routes.answers(list[Channel])
+def list_channels(station: str) -> tuple[Channel, ...]:
+    """List a station's channels."""
+    return _in_full(station).channels
+
+
+@routes.patch(f"{STATION}/channels/<path:channel>")
+@routes.body(ChannelChanges)
+@routes.answers(Channel)
+def set_channel(station: str, channel: str, body: dict[str, Any]) -> Channel:
+    """Set a channel's kind, height or boom. It holds for later files too."""
+    return stations.set_channel(current_store(), station, channel, body)
+
+
+def _in_full(station: str) -> _StationInFull:
+    with current_store().read() as connection:
+        return _StationInFull(
+            **vars(get_station(connection, station)),
+            **vars(file_totals(connection).get(station, FileTotals())),
+            channels=station_channels(connection, station),
+            references=tuple(list_references(connection, station)),
+        )
