@@ -120,7 +120,6 @@ def import_(
 ) -> None:
     """Flag as bad all that a list names: a fault log, or Windographer's flags."""
     from readers.files import load_bytes
-
     from service.pipeline.decisions import import_flags
     from service.store.database import open_store
     from service.wording import counted

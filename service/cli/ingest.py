@@ -87,14 +87,14 @@ def show_ingested(done: "Sequence[Ingested]") -> None:
     headings = "station", "file", "status", "rows", "channels", "first (UTC)", "last (UTC)"
     rows = ((i.station, i.file, i.status, i.rows, i.channels, i.first, i.last) for i in done)
     show_table(headings, rows)
-    show_warnings(done)
+    show_warnings([one for one in done if one.status != "unchanged"])
 
 
 def show_warnings(done: "Sequence[Ingested]") -> None:
     """Print each of the files' warnings once, with the files that gave it."""
     sources: dict[str, dict[str, None]] = {}
     for one in done:
-        for warning in one.warnings if one.status != "unchanged" else ():
+        for warning in one.warnings:
             sources.setdefault(warning, {})[one.file] = None
     for warning, names in sources.items():
         warn(f"{listed(list(names))}: {warning}")

@@ -1,5 +1,99 @@
-"""Commands."""
+"""`run`: the main job in one go."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+from typer import Argument, Option
+
+from service.cli import correction as fit
+from service.cli import options as opt
+from service.cli.console import emit_json, say, warn
+from service.wording import cell, counted
+
+if TYPE_CHECKING:
+    from service.pipeline.main_job import Finished
 
 app = typer.Typer()
+
+
+@app.command()
+def run(
+    context: typer.Context,
+    files: Annotated[list[Path], Argument(metavar="FILE...", help="One station's files.")],
+    out: Annotated[Path, Option(metavar="DIR", help="Where the report and the series go.")],
+    reference: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="A reanalysis, as a point series or grids. May be repeated."),
+    ] = None,
+    station: opt.StationOption = None,
+    lat: Annotated[float | None, Option(help="Degrees north; grids need it.")] = None,
+    lon: Annotated[float | None, Option(help="Degrees east.")] = None,
+    timezone: opt.Timezone = None,
+    stamp: opt.Stamp = None,
+    unit: opt.Unit = None,
+    date_order: opt.DateOrder = None,
+    column: opt.Columns = None,
+    method: fit.Method = None,
+    channel: fit.Channel = None,
+    direction_channel: fit.DirectionChannel = None,
+    reference_name: fit.ReferenceName = None,
+    classes: fit.ClassCounts = None,
+    train_until: fit.TrainUntil = None,
+    least_error: fit.LeastError = False,
+    unshrunk: fit.Unshrunk = False,
+    compare: fit.Compare = False,
+    sectors: fit.Sectors = None,
+    lag_hours: fit.LagHours = None,
+    coverage: fit.Coverage = None,
+    long_term_start: fit.LongTermStart = None,
+    long_term_end: fit.LongTermEnd = None,
+    json: opt.Json = False,
+) -> None:
+    """Ingest, check, correct and fit one station, and write its report."""
+    from service.pipeline.folders import files_under
+    from service.pipeline.main_job import Job, run_job
+    from service.store.database import open_store
+
+    reading = opt.read_options(timezone, stamp, unit, date_order, column)
+    settings = fit.correction_settings(context.params)
+    place = {"lat": lat, "lon": lon}
+    job = Job(files_under(files), reference or (), station, place, reading, settings)
+    with open_store() as store:
+        finished, written = run_job(store, job, out)
+    if json:
+        emit_json(finished.document)
+    else:
+        _show(finished)
+        say(f"\nWrote {', '.join(path.name for path in written)} in {out}.")
+    _warn_of(finished)
+
+
+def _show(finished: "Finished") -> None:
+    from service.report.correction_words import summary_lines
+
+    files = finished.ingested
+    first, last = min(file.first for file in files), max(file.last for file in files)
+    say(
+        f"Station {finished.station}: {counted(sum(file.rows for file in files), 'record')} of "
+        f"{counted(max(file.channels for file in files), 'channel')}, "
+        f"{cell(first)} to {cell(last)} UTC."
+    )
+    say(finished.checked.summary)
+    if finished.corrected:
+        say()
+        for added in finished.references.added:
+            say(f"Reference {added.name}: {' '.join(added.notes)}")
+        say("\n".join(summary_lines(finished.corrected.summary)))
+    say("\n" + "\n".join(finished.climate.summary_lines()))
+
+
+def _warn_of(finished: "Finished") -> None:
+    from service.cli.ingest import show_warnings
+
+    show_warnings(finished.ingested)
+    added = finished.references
+    of_references = (f"reference {a.name}: {t}" for a in added.added for t in a.warnings)
+    of_correction = finished.corrected.summary["warnings"] if finished.corrected else ()
+    for text in (*of_references, *added.warnings, *of_correction, *finished.notes):
+        warn(text)

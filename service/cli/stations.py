@@ -67,9 +67,7 @@ def set_(
         known = set_station(store, station, changes)
         with store.read() as connection:
             if timezone and list_files(connection, station):
-                warn(
-                    "Stored files keep their clock until they are ingested again."
-                )
+                warn("Stored files keep their clock until they are ingested again.")
     if json:
         emit_json(known)
     else:
@@ -87,7 +85,6 @@ def import_(
 ) -> None:
     """Describe stations, and their channels, from a file."""
     from readers.files import load_bytes
-
     from service.pipeline.stations import import_stations
     from service.store.database import open_store
     from service.wording import counted
@@ -100,9 +97,8 @@ def import_(
     if json:
         emit_json(imported)
     elif len(imported) == 1:
-        say(
-            f"Described station {imported[0].station} and {counted(imported[0].channels, 'channel')}."
-        )
+        [one] = imported
+        say(f"Described station {one.station} and {counted(one.channels, 'channel')}.")
     else:
         say(f"Described {counted(len(imported), 'station')}.")
 

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 
 from readers.files import check_options
-
 from readers.options import ReadOptions
 from service.pipeline.fanout import Outcome, Workers, fan_out
 from service.pipeline.ingest import Ingested, ingest_path

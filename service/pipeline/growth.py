@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import pandas as pd
-from readers.files import read_file
 from sqlalchemy import Connection
 
+from readers.files import read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
 from service.pipeline.storing import same_values

@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal
 
-from readers.files import load_bytes, read_file
 from sqlalchemy import Connection
 
+from readers.files import load_bytes, read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
 from service.pipeline.growth import earlier_versions, read_added_rows
