@@ -46,8 +46,12 @@ def copies(trace: Trace, source: Trace | None = None) -> list[Copy]:
     found = [
         _widened(trace, source or trace, places[a], places[b] + _WINDOW - 1, int(offsets[a]))
         for a, b in zip(firsts[matched >= needed], lasts[matched >= needed], strict=True)
+        if _own_bits(trace.values[places[a] : places[b] + _WINDOW]) >= needed - _MARGIN_BITS / 2
     ]
-    return sorted(found, key=lambda copy: copy.first_s)
+    whole = (
+        c for c in found if np.ptp(trace.seconds.searchsorted((c.first_s, c.last_s))) >= _WINDOW - 1
+    )
+    return sorted(whole, key=lambda copy: copy.first_s)
 
 
 def _hashes(values: Floats) -> tuple[Ints, NDArray[np.uint64]]:
@@ -98,6 +102,11 @@ def _surprise(values: Floats) -> Floats:
     by_changes = -np.log2(sizes[which] / len(pairs))
     often = np.bincount(levels[:-1])[levels[:-1]] >= 200
     return np.append(0, np.where(often, by_pairs, by_changes))
+
+
+def _own_bits(values: Floats) -> float:
+    """Return the most that a stretch can tell, however rare its few values are elsewhere."""
+    return float(np.count_nonzero(np.diff(values)) * np.log2(len(np.unique(values))))
 
 
 def _widened(trace: Trace, source: Trace, first: int, last: int, offset_s: int) -> Copy:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wind.arrays import Floats, Ints
 from wind.times import DAY_S
@@ -11,8 +13,8 @@ from wind.times import DAY_S
 YEAR_DAYS = 365.25
 # A day has a mean when it has this share of the values that the days of its record usually have.
 _COVERAGE = 0.3
-# A daily mean is taken as at least this share of the overall one, so that it has a logarithm.
-_LEAST_SHARE = 0.1
+# A speed counts as at least this share of the mean: logarithms would make much of a calm spell.
+_LEAST_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,7 @@ class Days:
 
 
 def logarithm(speeds: Floats) -> Floats:
-    """Return the logarithm of speeds, with calms raised to a small share of the mean."""
+    """Return the logarithm of speeds, with lulls raised to a share of the mean."""
     present = speeds[~np.isnan(speeds)]
     least = _LEAST_SHARE * present.mean() if len(present) else 0.0
     return np.log(np.maximum(speeds, max(least, 1e-3)))
@@ -73,6 +75,14 @@ def anomalies(day_numbers: Ints, daily: Floats) -> Floats:
         design = np.column_stack([np.ones(present.sum()), seasons(day_numbers[present])])
         found[present] = daily[present] - design @ np.linalg.lstsq(design, daily[present])[0]
     return found
+
+
+def running_sums(daily: NDArray[Any], reach: int) -> NDArray[Any]:
+    """Sum each row of a table of days with `reach` rows on either side."""
+    totals = np.cumsum(np.concatenate([np.zeros_like(daily[:1]), daily]), axis=0)
+    places = np.arange(len(daily))
+    low, high = (places - reach).clip(0), (places + reach + 1).clip(max=len(daily))
+    return np.asarray(totals[high] - totals[low])
 
 
 def row_medians(table: Floats) -> Floats:

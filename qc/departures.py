@@ -4,11 +4,11 @@ The quantity is a logarithm, so that a departure is a factor.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qc.days import YEAR_DAYS, Days, seasons
+from qc.days import YEAR_DAYS, Days, anomalies, seasons
 from qc.segments import Sensitivity, cuts, dated_edge, levels, weather_noise
 from qc.study import Study
 from wind.arrays import Floats, Ints, Mask
@@ -70,7 +70,7 @@ class Segmented:
         ordinary = weights[np.abs(sizes[1:-1]) < sensitivity.size].sum()
         errors = np.sqrt(1 / weights + 1 / max(ordinary, weights.min()))
         found = np.abs(sizes[1:-1]) >= np.maximum(sensitivity.size, sensitivity.z * errors)
-        return [
+        departures = [
             Departure(
                 int(self.days[self.bounds[i]]),
                 int(self.days[self.bounds[i + 1] - 1]) + 1,
@@ -78,6 +78,29 @@ class Segmented:
             )
             for i in np.flatnonzero(found & (self.lengths >= sensitivity.days))
         ]
+        return self._joined(departures, sensitivity.size)
+
+    def _joined(self, departures: list[Departure], size: float) -> list[Departure]:
+        """Join departures of about one size that a spell of odd weather keeps apart."""
+        joined: list[Departure] = []
+        for later in departures:
+            recent = range(max(0, len(joined) - 2), len(joined))
+            i = next((i for i in recent if self._continues(joined[i], later, size)), len(joined))
+            joined[i:] = [_merged(joined[i], later) if i < len(joined) else later]
+        return joined
+
+    def _continues(self, earlier: Departure, later: Departure, size: float) -> bool:
+        between = np.diff(self.days.searchsorted((earlier.stop, later.first)))[0]
+        leans = min(earlier.after / earlier.size, later.before / later.size) > 0.5
+        brief = _MONTH if leans else min(2 * _WEEK, 0.03 * (later.stop - earlier.first))
+        return bool(between <= brief and abs(later.size - earlier.size) < size)
+
+
+def _merged(earlier: Departure, later: Departure) -> Departure:
+    weights = np.array([earlier.error, later.error]) ** -2
+    size = float(np.average([earlier.size, later.size], weights=weights))
+    error = float(weights.sum() ** -0.5)
+    return replace(earlier, stop=later.stop, size=size, error=error, after=later.after)
 
 
 def segmented(
@@ -98,6 +121,9 @@ def segmented(
     design = np.column_stack([testimony, seasons(days.numbers[used])])
     # Changes from day to day weigh the witnesses before any break is known.
     explained = testimony @ np.linalg.lstsq(np.diff(testimony, axis=0), np.diff(values))[0]
+    if len(used) >= 2 * YEAR_DAYS:
+        # Left in at first, a strong season would be cut into segments, and stay there.
+        explained = values - anomalies(days.numbers[used], values - explained)
     weights = _weights(values - explained, company, _WEEK)
     for _ in range(2):
         bounds = cuts(values - explained, weights, sensitivity)
@@ -129,7 +155,13 @@ def dated(study: Study, days: Days, departure: Departure, sizes: Floats) -> tupl
         low = max(middle + 1, stamps.searchsorted(stamps[stop - 1] - reach))
         high = stamps.searchsorted(stamps[stop] + reach)
         stop = low + dated_edge(sizes[present[low:high]], departure.size, departure.after)
-    return study.period(stamps[first], stamps[stop - 1])
+    # Calms and light winds say nothing, so a period with none but those beyond it runs to the end.
+    opens = first == 0 and stamps[0] - study.seconds[0] < reach
+    closes = stop == len(stamps) and study.seconds[-1] - stamps[-1] < reach
+    return study.period(
+        study.seconds[0] if opens else stamps[first],
+        study.seconds[-1] if closes else stamps[stop - 1],
+    )
 
 
 def within(seconds: Ints, period: tuple[int, int]) -> Mask:

@@ -6,11 +6,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from qc.days import running_sums
 from qc.study import Study
 from wind.arrays import Floats
 from wind.averaging import hourly_means
 from wind.channels import Channel
-from wind.times import DAY_S, HOUR_S, epoch_seconds
+from wind.times import DAY_S, HOUR_S, epoch_seconds, usual_step
 
 Vectors = NDArray[np.complex128]
 
@@ -36,6 +37,7 @@ class Mismatch:
     observed: Vectors
     reference: Vectors
     daily: Floats
+    reference_step_h: float
 
     def correlation(self, first: int, stop: int, lag: int) -> float:
         """Return how closely some days follow the reference at a lag."""
@@ -70,7 +72,8 @@ class Mismatch:
 def mismatch(study: Study, cup: Channel) -> Mismatch | None:
     """Compare a cup, and the vanes near it, with the reference; None if they share too little."""
     shared = study.seconds[~np.isnan(study.values(cup) + study.reference("speed"))]
-    if len(np.unique(shared // DAY_S)) < _FEWEST_DAYS:
+    source = study.subject.reference
+    if source is None or len(np.unique(shared // DAY_S)) < _FEWEST_DAYS:
         return None
     start_s = int(shared[0] // DAY_S * DAY_S)
     hours = np.arange(start_s, (shared[-1] // DAY_S + 1) * DAY_S, HOUR_S)
@@ -87,7 +90,8 @@ def mismatch(study: Study, cup: Channel) -> Mismatch | None:
     observed, reference = _changes(observed), _changes(east + 1j * north)
     reference = reference[margin + LAGS[0] : len(reference) - margin + LAGS[-1]]
     daily = _daily_costs(observed, reference)
-    return Mismatch(start_s, observed, reference, daily) if daily.any() else None
+    step_h = max(1.0, usual_step(epoch_seconds(source.frame.index)) / HOUR_S)
+    return Mismatch(start_s, observed, reference, daily, step_h) if daily.any() else None
 
 
 def _parts(speed: Floats, direction: Floats) -> tuple[Floats, Floats]:
@@ -107,11 +111,7 @@ def _on_hours(study: Study, values: Floats, hours: NDArray[np.int64]) -> Floats:
 
 
 def _around(daily: Vectors | Floats) -> Vectors:
-    """Sum each row of a table of days with those around it."""
-    totals = np.cumsum(np.concatenate([np.zeros_like(daily[:1]), daily]), axis=0)
-    places = np.arange(len(daily))
-    low, high = (places - _AROUND_DAYS).clip(0), (places + _AROUND_DAYS + 1).clip(max=len(daily))
-    return np.asarray(totals[high] - totals[low])
+    return running_sums(daily, _AROUND_DAYS)
 
 
 def _turned_onto(observed: Vectors, reference: Vectors) -> Vectors:

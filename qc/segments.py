@@ -136,7 +136,7 @@ def _pruned(sums: _Sums, bounds: list[int], sensitivity: Sensitivity) -> Ints:
     def strength(i: int) -> float:
         start, cut, end = bounds[i - 1 : i + 2]
         size, z = sums.contrast(start, cut, start, end)
-        return float(min(z / (0.7 * sensitivity.z), size / (0.5 * sensitivity.size)))
+        return float(min(z / (0.9 * sensitivity.z), size / (0.6 * sensitivity.size)))
 
     strengths = [strength(i) for i in range(1, len(bounds) - 1)]
     while strengths and min(strengths) < 1:
@@ -146,6 +146,8 @@ def _pruned(sums: _Sums, bounds: list[int], sensitivity: Sensitivity) -> Ints:
             strengths[i] = strength(i + 1)
     for i in range(1, len(bounds) - 1):
         start, end = bounds[i - 1], bounds[i + 1]
-        tried = np.arange(start + 1, end)
+        tried = np.arange(start + sensitivity.days, end - sensitivity.days + 1)
+        if not len(tried):
+            continue
         bounds[i] = int(tried[sums.contrast(start, tried, start, end)[1].argmax()])
     return np.array(bounds, dtype=np.int64)

@@ -49,11 +49,12 @@ class Settings:
     trend_temperature_c: float = 10.0
     trend_pressure_hpa: float = 10.0
 
-    level_factor: float = 4 / 3
-    variance_factor: float = 1.5
+    # Low enough that a change of a third is found in spite of the error in measuring it.
+    level_factor: float = 1.25
+    variance_factor: float = 1.4
     clock_hours: float = 3.0
     turn_deg: float = 20.0
-    neighbour_correlation: float = 0.7
+    neighbour_correlation: float = 0.6
 
 
 _THESIS_CHECKS = ("gross", "contradiction", "calm", "flat", "step", "variance", "level")

@@ -37,6 +37,7 @@ class Study:
         # What the running check wants said beside its status, such as a period it cannot see.
         self.remarks: list[str] = []
         self._values: dict[str, Floats] = {}
+        self._shifts_s = np.zeros(len(self.seconds), dtype=np.int64)
         self._earlier: dict[int, Ints] = {}
         self._bearings: dict[str, Floats] = {}
         self._reference: dict[str, Floats] = {}
@@ -44,6 +45,10 @@ class Study:
     def accept(self, flags: Sequence[Flag]) -> None:
         """Keep a check's flags, and hide its `bad` values from the checks that follow."""
         self.flags += flags
+        # Later checks meet the reference at the right time, so a clock's fault is not also theirs.
+        for repair in {f.repair for f in flags if f.repair and f.repair.shift_hours}:
+            self._shifts_s[repair.covers(self.seconds)] = round(repair.shift_hours * HOUR_S)
+            self._reference.clear()
         for name, bad in by_channel(f for f in flags if f.severity == "bad").items():
             values = self.values(self.records.channel(name))
             self._values[name] = np.where(covered(self.seconds, bad), np.nan, values)
@@ -118,7 +123,7 @@ class Study:
     def reference(self, column: str) -> Floats:
         """Return a column of the reference at each record; NaN where there is none."""
         if column not in self._reference:
-            self._reference[column] = self.reference_at(column, self.seconds)
+            self._reference[column] = self.reference_at(column, self.seconds + self._shifts_s)
         return self._reference[column]
 
     def reference_at(self, column: str, seconds: Ints) -> Floats:
@@ -134,9 +139,9 @@ class Study:
         if column == "direction":
             values = values - 360 * np.cumsum(np.round(np.diff(values, prepend=values[0]) / 360))
         found = np.interp(seconds, stamps, values, left=np.nan, right=np.nan)
-        gaps = np.flatnonzero(np.diff(stamps) > _REFERENCE_STEP_S)
-        first, stop = np.searchsorted(seconds, (stamps[gaps] + 1, stamps[gaps + 1]))
-        found[marked(len(seconds), first, stop - 1)] = np.nan
+        if (wide := np.diff(stamps) > _REFERENCE_STEP_S).any():
+            before = (np.searchsorted(stamps, seconds, "right") - 1).clip(0, len(wide) - 1)
+            found[wide[before] & (stamps[before] != seconds)] = np.nan
         return found % 360 if column == "direction" else found
 
     def flagged(self, channel: Channel, *checks: str) -> Mask:

@@ -27,7 +27,7 @@ _ROWS = {
 
 @dataclass(frozen=True)
 class Tally:
-    """Of the `tested` records, those with a flag on a mean speed or direction; and with a `bad` one.
+    """Of the `tested` records, those whose mean speed or direction is flagged, and is `bad`.
 
     Nothing is tested where the checks could not run.
     """

@@ -11,7 +11,10 @@ from wind.units import SPEED_UNITS_MS
 _FACTORS = {name: 1 / size for name, size in SPEED_UNITS_MS.items() if size != 1}
 # A factor fits within this many standard errors, but within these bounds (as logarithms).
 _ERRORS = 3.0
-_TOLERANCE = (0.05, 0.22)
+_TOLERANCE = (0.05, 0.2)
+# Between them the units fit almost any rough factor, so it must be known this well to condemn
+# a period: one that is too fast, and one that is too slow, which has many other causes.
+_CERTAIN_ERROR = {1: 0.075, -1: 0.012}
 # Of a period that is too slow by a unit's factor, the rest of the record may be what is wrong.
 _CLEAR_MINORITY = 0.25
 # Values in whole knots are few, and a wrong unit moves them off their places.
@@ -47,9 +50,11 @@ def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explana
     words = f"That fits {unit} read as m/s" if power > 0 else f"That fits m/s converted as {unit}"
     if len(fitting) > 1:
         words += f", though {fitting[1]} cannot be ruled out"
+    repair = _FACTORS[unit] ** -power
     if power < 0 and inside[~np.isnan(speed)].mean() > _CLEAR_MINORITY:
-        return Explanation(_FACTORS[unit], False, f"{words}, or the rest may be in {unit}.")
-    return Explanation(_FACTORS[unit] ** -power, True, f"{words}.")
+        return Explanation(repair, False, f"{words}, or the rest may be in {unit}.")
+    certain = len(exact) == 1 or error <= _CERTAIN_ERROR[power] * max(1, np.log(factor) / np.log(2))
+    return Explanation(repair, certain, f"{words}." if certain else f"{words}, but only roughly.")
 
 
 def _lands_on_levels(speed: Floats, inside: Mask, factor: float) -> bool:

@@ -19,6 +19,8 @@ _BLOWING_MS = 4.0
 _BLOWING_S = HOUR_S
 # A reanalysis is a weaker witness: it needs a longer calm, and a wind above its own median.
 _DISPUTED_S = 8 * HOUR_S
+# A station that is calm this often may really pass its limit.
+_SHELTERED_SHARE = 0.3
 # Under this quantile of its speeds, a reference bears a long calm out.
 _QUIET_QUANTILE = 0.15
 
@@ -78,13 +80,20 @@ def _judged(
         natural[steps == step] = step * natural_length(lasted[example & alike] / step)
     limit = np.maximum(floor, natural)
     reasons = {int(i): _too_long(limit[i]) for i in np.flatnonzero(lasted > limit)}
+    near_limit = (lasted > limit) & (lasted < 2 * limit)
+    if (share := lasted[example].sum() / trace.steps.sum()) > _SHELTERED_SHARE:
+        for i in np.flatnonzero(near_limit):
+            reasons[int(i)] = (
+                "suspect",
+                f"{_too_long(limit[i])[1]}, but it is calm {share:.0%} of the time",
+            )
     reference = study.reference("speed")
     if np.isnan(reference).all():
         return reasons
     quiet, median = np.nanquantile(reference, (_QUIET_QUANTILE, 0.5))
     during = run_means(reference, *rows)
-    for i in np.flatnonzero((lasted > limit) & (lasted < 2 * limit) & (during < quiet)):
-        reasons[int(i)] = "suspect", f"{reasons[int(i)][1]}, but the reference was quiet too"
+    for i in np.flatnonzero(near_limit & (during < quiet)):
+        reasons[int(i)] = "suspect", f"{_too_long(limit[i])[1]}, but the reference was quiet too"
     shortest = np.maximum(np.maximum(_DISPUTED_S, 4 * steps), 0.6 * natural)
     for i in np.flatnonzero((lasted > shortest) & (lasted <= limit) & (during > median)):
         words = f"the reference read {during[i]:.1f} m/s, above its median of {median:.1f} m/s"

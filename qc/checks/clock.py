@@ -15,7 +15,7 @@ from wind.times import HOUR_S, timestamp
 _NATURAL_H = 2
 # The log likelihood ratio that a shifted period must reach.
 _EVIDENCE = 16.0
-_FEWEST_DAYS = 5
+_FEWEST_DAYS = 7
 # Below this correlation at its best lag, a period does not follow the reference at all.
 _LEAST_CORRELATION = 0.25
 _COARSEST_S = 3 * HOUR_S
@@ -84,7 +84,8 @@ def _natural_lag_and_periods(match: Mismatch) -> tuple[float, list[_Shifted]]:
 
 
 def _periods(match: Mismatch, natural: int, commonest: int) -> list[_Shifted]:
-    evidence = _evidence(match.daily, natural, commonest)
+    # A coarse reference misplaces whole weather systems, for days in a row.
+    evidence = _evidence(match.daily, natural, commonest) / np.sqrt(match.reference_step_h)
     found: list[_Shifted] = []
     pending = [(0, len(evidence))]
     while pending and len(found) < _MOST_PERIODS:
@@ -124,17 +125,18 @@ def _flags(study: Study, match: Mismatch, period: _Shifted, natural: float) -> l
     size = period.lag - natural
     shift = int(np.sign(size) * max(round(abs(size)), np.ceil(study.settings.clock_hours)))
     first_s, last_s = match.ends(period.first, period.stop, round(period.lag), round(natural))
-    rows = np.searchsorted(study.seconds, (first_s, last_s)).clip(1, None) - (0, 1)
-    # A shift that runs to an end of what the reference covers is taken to the record's own end
-    # only if the two are the same.
-    rows[0] = 0 if first_s <= study.seconds[0] else rows[0]
-    span = study.period(*study.seconds[rows])
+    # Wrong from end to end of what the reference sees, a clock is wrong beyond it too.
+    whole = first_s == match.start_s and last_s == match.start_s + len(match.observed) * HOUR_S
+    first, stop = (
+        (0, len(study.seconds)) if whole else study.seconds.searchsorted((first_s, last_s))
+    )
+    span = study.period(study.seconds[first], study.seconds[stop - 1])
     channels = study.records.channels
     repair = Repair(tuple(c.name for c in channels), *map(timestamp, span), shift_hours=shift)
     note = (
         f"The stamps are {abs(shift)} h {'early' if shift > 0 else 'late'} against the reference; "
         f"the limit is {study.settings.clock_hours:g} h."
     )
-    if span[1] - span[0] > 0.9 * (study.seconds[-1] - study.seconds[0]):
-        note += f" Check the file's time zone; up to {_NATURAL_H} h of this may be natural."
+    if whole:
+        note += f" So is all that the reference covers: check the file's time zone; up to {_NATURAL_H} h of this may be natural."
     return study.flag(channels, "clock", "suspect", span, note, repair)

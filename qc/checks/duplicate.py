@@ -19,6 +19,7 @@ _FEWEST_VALUES = 48
 _WORSE = 0.2
 # Failing that, the one whose ends jump this much more, in usual changes of one step.
 _ROUGHER = 1.0
+_ABRUPT = 2.5
 
 
 def check(study: Study) -> list[Flag]:
@@ -40,9 +41,9 @@ def check(study: Study) -> list[Flag]:
     return flags
 
 
-def _trace(study: Study, cup: Channel) -> Trace:
+def _trace(study: Study, channel: Channel) -> Trace:
     # Raw values, since a spike that was copied may have been found bad on one side only.
-    return study.trace(study.records.values(cup.name))
+    return study.trace(study.records.values(channel.name))
 
 
 def _is_known(flags: list[Flag], cup: Channel, copy: Copy) -> bool:
@@ -122,38 +123,50 @@ def _fit(speed: Floats, witness: Floats) -> float:
 
 
 def _seams(study: Study, channels: list[Channel], period: tuple[int, int]) -> float:
-    """Return how sharply the channels jump at a period's ends, against their usual changes."""
-    total = 0.0
-    for channel in (c for c in channels if c.statistic == "mean" and c.kind != "other"):
-        trace = study.trace(study.records.values(channel.name))
-        changes = np.abs(turn(0, np.diff(trace.values)))
-        ends = np.searchsorted(trace.seconds, period) - 1
-        ends = ends[(ends >= 0) & (ends < len(changes))]
-        total += np.log1p(changes[ends] / max(changes.mean(), 1e-9)).sum()
-    return float(total)
+    """Return how sharply the channels jump at a period's ends."""
+    means = (c for c in channels if c.statistic == "mean" and c.kind != "other")
+    return float(sum(np.log1p(_end_jumps(_trace(study, c), period)).sum() for c in means))
+
+
+def _end_jumps(trace: Trace, period: tuple[int, int]) -> Floats:
+    """Return the changes into and out of a period, over the usual change."""
+    changes = np.abs(turn(0, np.diff(trace.values)))
+    ends = np.searchsorted(trace.seconds, period) - 1
+    return np.asarray(
+        changes[ends[(ends >= 0) & (ends < len(changes))]] / max(changes.mean(), 1e-9)
+    )
 
 
 def _from_neighbour(
     study: Study, cup: Channel, copy: Copy, neighbour: str, theirs: Trace
 ) -> list[Flag]:
-    """Stations close together fit the same witnesses, so the copy is told by its own record."""
-    period = study.period(copy.first_s, copy.last_s)
+    """Stations close together fit the same witnesses, so often neither can be blamed."""
+    period, own = study.period(copy.first_s, copy.last_s), _trace(study, cup)
+    source = period[0] - copy.offset_s, period[1] - copy.offset_s
     inside, speed = within(study.seconds, period), study.records.values(cup.name)
-    reference = study.reference("speed")
-    worse = _fit(speed[~inside], reference[~inside]) - _fit(speed[inside], reference[inside])
-    source = within(theirs.seconds + copy.offset_s, period)
-    strange = [_strangeness(v, part) for v, part in ((speed, inside), (theirs.values, source))]
-    if worse < _WORSE and strange[1] > 3 * strange[0] + 0.2:
+    gusts = [study.values(c) for c in study.family(cup) if c.statistic == "max"]
+    ours = _is_foreign(own, period, theirs, source) or any(
+        _fit(speed[~inside], witness[~inside]) - _fit(speed[inside], witness[inside]) >= 2 * _WORSE
+        for witness in gusts + _witnesses(study, cup, [])
+    )
+    if not ours and _is_foreign(theirs, source, own, period):
         return []
-    ours = worse >= 2 * _WORSE or strange[0] > 3 * strange[1] + 0.2
     note = (
         f"{duration_text(period[1] - period[0])} of speeds equal those of station {neighbour} from "
-        f"{iso(timestamp(copy.first_s - copy.offset_s))}, which chance would not do"
+        f"{iso(timestamp(source[0]))}, which chance would not do"
     ) + ("." if ours else "; nothing shows which is the copy.")
     return study.flag(study.family(cup), "duplicate", "bad" if ours else "suspect", period, note)
 
 
-def _strangeness(speed: Floats, inside: np.ndarray) -> float:
+def _is_foreign(a: Trace, a_period: tuple[int, int], b: Trace, b_period: tuple[int, int]) -> bool:
+    """Whether a stretch sits ill in `a` but well in `b`: by its values, or by both its ends."""
+    if _strangeness(a, a_period) > 3 * _strangeness(b, b_period) + 0.2:
+        return True
+    here, there = _end_jumps(a, a_period), _end_jumps(b, b_period)
+    return bool(len(here) == len(there) == 2 and here.min() > _ABRUPT > there.max())
+
+
+def _strangeness(trace: Trace, period: tuple[int, int]) -> float:
     """Return the share of a stretch's values that the rest of its record never takes."""
-    values = speed[inside & ~np.isnan(speed)]
-    return float(1 - np.isin(values, speed[~inside]).mean()) if len(values) else 0.0
+    inside = within(trace.seconds, period)
+    return float(1 - np.isin(trace.values[inside], trace.values[~inside]).mean())

@@ -6,8 +6,8 @@ import numpy as np
 
 from qc.checks.calm import at_rest
 from qc.study import CannotRunError, Study
-from qc.traces import Trace, duration_text, marked, natural_length, run_means
-from wind.arrays import Floats, Ints, Mask
+from qc.traces import duration_text, marked, natural_length, run_means
+from wind.arrays import Floats, Ints, Mask, runs
 from wind.channels import Channel
 from wind.directions import turn
 from wind.flags import Flag
@@ -146,7 +146,8 @@ def _events(study: Study, held: list[_Held], temperature: Floats) -> tuple[Ints,
         frozen = np.append(temperature[least:most] < _THAW_C, False)
         lasts.append(least + frozen.argmin() - 1)
     iced = marked(len(seconds), np.array(firsts, np.int64), np.array(lasts, np.int64))
-    return Trace(seconds, temperature, study.steps).events(iced, 0)
+    first, stop = runs(iced)
+    return first, stop - 1
 
 
 def _flags(

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qc.days import Days, anomalies, logarithm, row_medians
+from qc.days import YEAR_DAYS, Days, anomalies, logarithm, row_medians
 from qc.departures import Departure, Segmented, dated, segmented, within
 from qc.segments import Sensitivity
 from qc.study import CannotRunError, Study
@@ -19,6 +19,10 @@ from wind.times import DAY_S, timestamp
 # Standard errors and days that a change needs: against other cups, and against all else.
 _BESIDE = (8.0, 3)
 _OUTSIDE = (6.5, 10)
+# Weeks of still air under a high are far more common than weeks of gales.
+_LULL_Z = 8.5
+# In a short record, this much of a change may be a season that was never seen twice.
+_SEASON_ERROR = 0.035
 # The sensor's own record must show this share of a change, or the witness may be what changed.
 _OWN_SHARE = 0.4
 # Wrong units inflate. A record mostly this many times its reference is the inflated part.
@@ -79,9 +83,23 @@ def _beside(study: Study, days: Days, cup: Channel, witnesses: dict[str, Floats]
         if _is_its_own(study, days, cup, departure, witnesses):
             sizes = row_medians(np.column_stack([ratios[i] for i in shared]) - usual_ratios)
             period = dated(study, days, departure, sizes - usual)
-            factor = float(np.exp(departure.size))
-            findings.append(_Finding(cup, period, factor, departure.error, "the other cups"))
+            factor = _factor_beside(study, cup, period)
+            if abs(np.log(factor)) >= sensitivity.size:
+                findings.append(_Finding(cup, period, factor, departure.error, "the other cups"))
     return findings
+
+
+def _factor_beside(study: Study, cup: Channel, period: tuple[int, int]) -> float:
+    """Return how a cup's ratio to the others in a period compares with that at other times."""
+    own, inside, factors = study.values(cup), within(study.seconds, period), []
+    for other in study.others(cup)[:4]:
+        theirs = study.values(other)
+        both = (own > 0) & (theirs > 0)
+        if (both & inside).any() and (both & ~inside).any():
+            during = own[both & inside].sum() / theirs[both & inside].sum()
+            rest = both & ~inside & (theirs >= np.median(theirs[both]) / 2)
+            factors.append(during / np.median((own[rest] / theirs[rest]) if rest.any() else 1.0))
+    return float(np.median(factors or [1.0]))
 
 
 def _is_its_own(
@@ -119,6 +137,9 @@ def _outside(
     own = daily - np.interp(np.arange(len(daily)), np.flatnonzero(ordinary), season[ordinary])
     sizes = _record_sizes(study, days, speed, fit.expected + usual)
     sizes -= np.nanmean(sizes[days.at_records(ordinary.astype(np.float64)) > 0])
+    # In a wrong unit, a gale passes for a gross error; without it the factor would be too low.
+    raw, top = study.records.values(cup.name), study.settings.max_speed_ms
+    uncut = days.means(np.where((raw > top) & (raw < 2 * top - 1), raw, speed))
     findings = []
     for departure in departures:
         span = slice(departure.first, departure.stop)
@@ -126,11 +147,21 @@ def _outside(
             continue
         heard = [name for name, w in witnesses.items() if np.isnan(w[span]).mean() < 0.5]
         # A ratio of sums is what the repair must undo; a mean of logarithms leans on calm days.
-        ratios = [_ratio(means[part], fit.expected[part]) for part in (span, ordinary)]
+        ratios = [
+            _ratio(uncut[span], fit.expected[span]),
+            _ratio(means[ordinary], fit.expected[ordinary]),
+        ]
         period = dated(study, days, departure, sizes)
         against = " and ".join(heard) or "its own seasons"
-        if abs(np.log(ratios[0] / ratios[1])) >= sensitivity.size:
-            findings.append(_Finding(cup, period, ratios[0] / ratios[1], departure.error, against))
+        size = np.log(ratios[0] / ratios[1])
+        doubt = _SEASON_ERROR if len(fit.days) < 1.5 * YEAR_DAYS else 0.0
+        needed = (sensitivity.z if size > 0 else _LULL_Z) * np.hypot(departure.error, doubt)
+        if abs(size) >= max(sensitivity.size, needed):
+            # Part of a year may have a season of its own.
+            error = np.hypot(
+                departure.error, _SEASON_ERROR / 2 * (span.stop - span.start < YEAR_DAYS)
+            )
+            findings.append(_Finding(cup, period, float(np.exp(size)), float(error), against))
     return findings
 
 

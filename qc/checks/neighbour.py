@@ -12,9 +12,9 @@ from wind.flags import Flag
 
 # With one neighbour, nothing shows which of the two is wrong.
 _FEWEST_NEIGHBOURS = 2
-# One day is flagged this many deviations from every neighbour, if that is also this much (m/s).
-_DAY_DEVIATIONS = 5.0
-_DAY_MS = 3.0
+# One day is flagged this many deviations from every neighbour, both as a factor and in m/s.
+_DAY_DEVIATIONS = 4.0
+_DAY_DEVIATIONS_MS = 6.0
 # A period is flagged when its errors are this many times the usual, and it no longer correlates.
 _PERIOD_FACTOR = 1.7
 _PERIOD = Sensitivity(_PERIOD_FACTOR - 1, 6.5, 14)
@@ -49,10 +49,13 @@ def check(study: Study) -> list[Flag]:
     lost = _lost_periods(
         own, row_medians(errors), row_medians(np.column_stack([t.anomalies for t in near]))
     )
-    words = f"{cup.name} no longer followed {names}: its daily errors were over {_PERIOD_FACTOR:g} times the usual."
+    words = (
+        f"{cup.name} no longer followed {names}: its daily errors were over {_PERIOD_FACTOR:g} "
+        "times the usual."
+    )
     flags = _flags(study, days, cup, lost, words)
     words = (
-        f"{cup.name}'s daily mean was over {_DAY_DEVIATIONS:g} deviations and {_DAY_MS:g} m/s "
+        f"{cup.name}'s daily mean was over {_DAY_DEVIATIONS:g} deviations "
         f"from what each of {names} would have it."
     )
     return flags + _flags(study, days, cup, _odd_days(speed, errors) & ~lost, words)
@@ -74,9 +77,9 @@ def _errors(own: Floats, theirs: Floats) -> Floats:
 def _odd_days(speed: Floats, errors: Floats) -> Mask:
     least = np.fmin.reduce(np.abs(errors), axis=1)
     middle = row_medians(errors)
-    deviation = np.nanstd(middle)
-    off_ms = np.abs(speed - np.maximum(speed, 0.1 * np.nanmean(speed)) * np.exp(-middle))
-    return np.asarray((least > _DAY_DEVIATIONS * deviation) & (off_ms > _DAY_MS))
+    off_ms = speed * np.expm1(-middle)
+    far = np.abs(off_ms) > _DAY_DEVIATIONS_MS * np.nanstd(off_ms)
+    return np.asarray(far & (least > _DAY_DEVIATIONS * np.nanstd(middle)))
 
 
 def _lost_periods(own: Floats, errors: Floats, theirs: Floats) -> Mask:

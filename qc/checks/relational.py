@@ -1,4 +1,4 @@
-"""`relational`: sensors, or statistics of one sensor, that disagree. Only the wrong one is flagged."""
+"""`relational`: sensors, or one sensor's statistics, that disagree. The wrong one is flagged."""
 
 import numpy as np
 
@@ -71,7 +71,8 @@ def _flag_pair(
 ) -> list[Flag]:
     def note(rows: Ints) -> str:
         row = rows[np.abs(values[0][rows] - values[1][rows]).argmax()]
-        return f"{channel.name} read {values[0][row]:.1f} m/s with {other} {values[1][row]:.1f} m/s; {limit}."
+        own, theirs = values[0][row], values[1][row]
+        return f"{channel.name} read {own:.1f} m/s with {other} {theirs:.1f} m/s; {limit}."
 
     return study.flag_marks(channel, "relational", "suspect", marks, note)
 

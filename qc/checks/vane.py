@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qc.days import Days
+from qc.days import Days, running_sums
 from qc.departures import Departure, dated, within
 from qc.segments import Sensitivity, cuts, levels, weather_noise
 from qc.study import CannotRunError, Study
@@ -14,15 +14,20 @@ from wind.channels import Channel
 from wind.directions import circular_mean, sector_of, turn
 from wind.flags import Flag
 from wind.repairs import Repair
-from wind.times import timestamp
+from wind.times import DAY_S, timestamp
 
 _Z = 6.5
 _FEWEST_DAYS = 5
 _RECORD_DAYS = 20
+# One spell of weather can turn the wind, so a shorter period needs up to twice the angle.
+_SPELL_DAYS = 21
 # In lighter winds than this quantile of the witness's, directions wander.
 _LIGHT_QUANTILE = 0.25
 # Terrain turns each sector's wind in its own way.
 _SECTORS = 12
+# Those turns are measured from the days around, in so many rounds of fitting each to the other.
+_AROUND_DAYS = 15
+_ROUNDS = 6
 # Vanes on one mast agree this many times as closely as a vane and a reanalysis.
 _BESIDE = 2
 # Terrain does not turn every wind by this much (°), so such a turn is never the usual one.
@@ -105,14 +110,14 @@ def _turns_outside(study: Study, direction: Floats) -> Floats:
     if not len(known):
         return turns
     # Measured against the surrounding weeks, a sector's turn owes nothing to a turned period.
-    angles = np.radians(turns[known])
-    vectors = np.cos(angles) + 1j * np.sin(angles)
-    totals = np.append(0, np.cumsum(vectors))
-    reach = max(1, len(known) * 15 // len(np.unique(study.seconds[known] // 86400)))
-    places = np.arange(len(known))
-    around = totals[np.minimum(places + reach, len(known))] - totals[np.maximum(places - reach, 0)]
-    apart, sectors = vectors * around.conj(), sector_of(reference[known], _SECTORS)
-    own = np.arctan2(np.bincount(sectors, apart.imag), np.bincount(sectors, apart.real))
+    vectors, sectors = np.exp(1j * np.radians(turns[known])), sector_of(reference[known], _SECTORS)
+    day = (study.seconds[known] - study.seconds[known[0]]) // DAY_S
+    cells, size = day * _SECTORS + sectors, (day[-1] + 1) * _SECTORS
+    sums = np.bincount(cells, vectors.real, size) + 1j * np.bincount(cells, vectors.imag, size)
+    table, own = sums.reshape(-1, _SECTORS), np.zeros(_SECTORS)
+    for _ in range(_ROUNDS):
+        around = running_sums(table @ np.exp(-1j * own), _AROUND_DAYS)
+        own = np.angle(np.exp(-1j * np.angle(around)) @ table)
     turns[known] = turn(np.degrees(own[sectors]), turns[known])
     return turns
 
@@ -135,7 +140,8 @@ def _periods(
     usual = _usual(np.degrees(np.angle(means)), lengths, limit)
     sizes = np.concatenate([[0], turn(usual, np.degrees(np.angle(means))), [0]])
     errors = np.degrees(np.add.reduceat(weights, bounds[:-1]) ** -0.5)
-    large = np.abs(sizes[1:-1]) >= np.maximum(limit, _Z * errors)
+    least = limit * np.maximum(1, 2 - lengths / _SPELL_DAYS)
+    large = np.abs(sizes[1:-1]) >= np.maximum(least, _Z * errors)
     found = []
     for i in np.flatnonzero(large & steady & (lengths >= _FEWEST_DAYS)):
         before, size, after = sizes[i : i + 3]

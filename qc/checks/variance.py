@@ -11,7 +11,7 @@ from wind.channels import Channel
 from wind.flags import Flag
 from wind.times import DAY_S, HOUR_S
 
-_Z = 6.5
+_Z = 6.0
 _FEWEST_DAYS = 4
 # Records this far apart give only a few changes a day, so more days are needed.
 _SPARSE_S = 6 * HOUR_S
@@ -39,7 +39,8 @@ def _changes(study: Study, speed: Floats) -> Floats:
 def _abnormal(study: Study, days: Days, cup: Channel) -> list[Flag] | None:
     # A period that is too fast changes too much as well, and has been reported.
     speed = np.where(study.flagged(cup, "level"), np.nan, study.values(cup))
-    changes = _changes(study, speed)
+    # A calm cuts a change short.
+    changes = _changes(study, np.where(speed > 0, speed, np.nan))
     daily = _within_steps(study, days, logarithm(days.means(changes)))
     mean = logarithm(days.means(speed))
     if np.isnan(daily + mean).all():
@@ -62,6 +63,8 @@ def _abnormal(study: Study, days: Days, cup: Channel) -> list[Flag] | None:
         relative = changes / expected / np.nanmean(changes / expected)
         sizes = (relative - 1) * departure.size / np.expm1(departure.size)
         period = dated(study, days, departure, sizes)
+        if period[1] - period[0] < (fewest - 1) * DAY_S:
+            continue
         between = "day to day" if study.records.step_s >= DAY_S else "hour to hour"
         note = (
             f"{cup.name} changed {np.exp(departure.size):.2f} times as much from {between} as its "

@@ -18,15 +18,18 @@ from service.store.stations import get_station, versions
 from wind.channels import Channel
 from wind.errors import InputError
 from wind.flags import Flag, without_bad
+from wind.records import Records
+from wind.repairs import repaired
 from wind.sensors import choose_sensors
 
 
 @dataclass(frozen=True)
 class Accounts:
-    """A station's errors, and the recovery of the `channel` that stands for it."""
+    """A station's errors, and the recovery and clean mean of the `channel` that stands for it."""
 
     channel: str
     height_m: float | None
+    mean: float | None
     step_s: int
     months: Sequence[Recovery]
     errors: Sequence[Tally]
@@ -40,7 +43,9 @@ def accounts_of(
     unread = sum(file.skipped_lines for file in list_files(connection, data.station.id))
     months = monthly_recovery(data.raw, channel.name, flags)
     errors = tallies(data.raw, flags, ran, unread)
-    return Accounts(channel.name, channel.height_m, data.raw.step_s, months, errors)
+    clean = repaired(without_bad(_alone(data.raw, channel), flags), data.repairs)
+    mean = float(clean.frame[channel.name].mean()) if clean.frame[channel.name].count() else None
+    return Accounts(channel.name, channel.height_m, mean, data.raw.step_s, months, errors)
 
 
 def station_accounts(store: Store, station: str) -> Accounts:
@@ -63,11 +68,11 @@ def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[s
     return channel, monthly_recovery(data.raw, channel, data.flags)
 
 
-def network_recovery(store: Store) -> dict[str, Sequence[Recovery]]:
-    """Return every checked station's recovery by month, as of its last check. It reads no values."""
+def network_accounts(store: Store) -> dict[str, Accounts]:
+    """Return every checked station's accounts as of its last check, without reading a value."""
     with store.read() as connection:
         results = all_results(connection, "qc")
-    return {name: _restored(result.summary["accounts"]).months for name, result in results.items()}
+    return {name: _restored(result.summary["accounts"]) for name, result in results.items()}
 
 
 def station_selection(store: Store, station: str) -> Selection:
@@ -90,7 +95,11 @@ def _current(store: Store, station: str) -> Accounts:
 def _restored(stored: Mapping[str, Any]) -> Accounts:
     months = [Recovery(**month) for month in stored["months"]]
     errors = [Tally(**row) for row in stored["errors"]]
-    return Accounts(stored["channel"], stored["height_m"], stored["step_s"], months, errors)
+    return Accounts(**{**stored, "months": months, "errors": errors})
+
+
+def _alone(records: Records, channel: Channel) -> Records:
+    return Records(records.frame[[channel.name]], (channel,))
 
 
 def _main_channel(data: StationData, flags: Sequence[Flag]) -> Channel:
