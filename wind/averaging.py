@@ -11,7 +11,7 @@ from wind.times import HOUR_S, time_index
 # Four of an hour's six 10-minute records.
 HOURLY_COVERAGE = 2 / 3
 # At this step or more, a record is an hour's one report.
-_ONE_REPORT_S = 45 * 60
+ONE_REPORT_S = 45 * 60
 
 
 def wind_directions(records: Records, vane: str, cup: str | None = None) -> Floats:
@@ -45,7 +45,7 @@ def hourly_means(
     """
     if not len(values):
         return pd.Series([], time_index(records.seconds), dtype=float)
-    single = records.steps_s >= _ONE_REPORT_S
+    single = records.steps_s >= ONE_REPORT_S
     hours = (records.seconds + np.where(single, HOUR_S // 2 - 1, 0)) // HOUR_S
     shares = np.where(single, 1.0, records.steps_s / HOUR_S)
     bins = hours - hours.min()

@@ -30,6 +30,9 @@ def export(
     end: opt.End = None,
     channel: Annotated[list[str] | None, Option(help="Only this channel; may be repeated.")] = None,
     reference_name: Annotated[str | None, Option(help="Which of several references.")] = None,
+    resample: Annotated[
+        str | None, Option(metavar="STEP", help="Means over a longer step, such as 1h or 1d.")
+    ] = None,
     output: Annotated[
         Path | None, Option("--output", "-o", help="The file to write; by default, stdout.")
     ] = None,
@@ -37,7 +40,8 @@ def export(
     """Write a series as CSV, Parquet, CF netCDF or a WAsP table."""
     from service.exports.saving import save
     from service.exports.series import FORMATS
-    from service.pipeline.series import SeriesRequest, load_series, staleness
+    from service.pipeline.resampling import load_resampled, parse_resampling
+    from service.pipeline.series import SeriesRequest, staleness
     from service.store.database import open_store
 
     chosen = format_ or _BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
@@ -53,7 +57,8 @@ def export(
             pieces = [tab_text(store, station, series, cup, period.start, period.end).encode()]
         else:
             request = SeriesRequest(series, period, channel, reference_name)
-            pieces = FORMATS[chosen].write(load_series(store, station, request))
+            step = parse_resampling(resample) if resample else None
+            pieces = FORMATS[chosen].write(load_resampled(store, station, request, step))
         if stale := staleness(store, station, series):
             warn(stale)
     if output:

@@ -75,8 +75,9 @@ def _netcdf(series: Series) -> Iterator[bytes]:
                 variable[:] = series.frame[channel.name].to_numpy()
             if series.name == "merged":
                 source = dataset.createVariable("source", "i1", ("time",), fill_value=-1)
-                source.flag_values = np.array([0, 1], dtype="i1")
-                source.flag_meanings = " ".join(series.frame["source"].cat.categories)
+                meanings = series.frame["source"].cat.categories
+                source.flag_values = np.arange(len(meanings), dtype="i1")
+                source.flag_meanings = " ".join(meanings)
                 source[:] = series.frame["source"].cat.codes.to_numpy()
         yield path.read_bytes()
 
