@@ -86,9 +86,9 @@ def _supply(hub: WindSeries, output: Floats, load: pd.Series) -> tuple[Floats, s
         return supply, "hour", []
     usual = group_means(hub.months % 12 * 24 + hub.hours, output, hub.weights, 12 * 24)
     warning = (
-        f"The wind series covers {np.isfinite(supply).mean():.0%} of the demand's hours, so each "
-        "is matched with the mean output of its month and hour. That misses any tie between the "
-        "weather and demand, such as still, cold evenings."
+        f"The wind series covers {100 * np.isfinite(supply).mean():.0f} % of the demand's hours, "
+        "so each is matched with the mean output of its month and hour. That misses any tie "
+        "between the weather and demand, such as still, cold evenings."
     )
     return usual[month_hours(epoch_seconds(load.index), hub.offset)], "month and hour", [warning]
 

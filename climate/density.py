@@ -79,7 +79,9 @@ def air_density(air: Air, series: WindSeries) -> Density:
     height = series.height_m or _SCREEN_HEIGHT_M
     kelvin, warmth = _temperature_at(temperature, series, height, air.elevation_m or 0.0)
     hpa, weight = _pressure_at(pressure, series, height, air.elevation_m, kelvin)
-    return Density(dry_density(hpa, kelvin), f"from {warmth} and {weight}")
+    _, bracket, shared_note = weight.partition(" (")
+    source = f"from {warmth.removesuffix(bracket + shared_note)} and {weight}"
+    return Density(dry_density(hpa, kelvin), source)
 
 
 def _temperature_at(
@@ -159,8 +161,8 @@ def _at_times_of(readings: AirReadings, series: WindSeries) -> tuple[Floats, str
     usual = group_means(cells, readings.values, np.ones(len(cells)), 12 * 24)
     usual = np.nan_to_num(usual, nan=float(readings.values.mean()))
     values = np.where(read, readings.values[place], usual[series.months % 12 * 24 + series.hours])
-    filled = series.mean(~read)
-    note = f" (its month-by-hour means for {filled:.0%} of the time)" if filled >= 0.01 else ""
+    filled = 100 * series.mean(~read)
+    note = f" (month-by-hour means for {filled:.0f} % of the time)" if filled >= 1 else ""
     if unknown := _unknown_months(readings, series):
         note = f" (its mean assumed for the {unknown} calendar months that it lacks)"
     return values, readings.source + note

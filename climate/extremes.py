@@ -169,11 +169,11 @@ def _warnings(series: WindSeries, skipped: list[str] | None) -> list[str]:
     if skipped is None:
         warnings.append(
             f"With under {_FEWEST_MAXIMA} full years, the 50-year wind is fitted to the storms of "
-            f"{series.years_of_data:.1f} years, which may have been unusually calm or wild."
+            f"{series.years_of_data:.1f} years. It is a rough guide, and can be a quarter off."
         )
     elif len(skipped) > 1:
         warnings.append(
             f"The 50-year wind leaves out the years from {', '.join(skipped)}, "
-            f"which have under {_YEAR_COVERAGE:.0%} of their values."
+            f"which have under {100 * _YEAR_COVERAGE:.0f} % of their values."
         )
     return warnings

@@ -101,8 +101,8 @@ def _warnings(hub: WindSeries, curve: PowerCurve) -> list[str]:
     if curve.ends_early:
         warnings.append(
             f"The power curve stops at {curve.cut_out_ms:g} m/s, so the "
-            f"{hub.mean(hub.speed > curve.cut_out_ms):.1%} of the time with more wind gives "
-            "nothing. If the turbine runs on, give a curve that reaches its cut-out."
+            f"{100 * hub.mean(hub.speed > curve.cut_out_ms):.1f} % of the time with more wind "
+            "gives nothing. If the turbine runs on, give a curve that reaches its cut-out."
         )
     if curve.rated_kw < _SMALL_TURBINE_KW:
         warnings.append(f"The curve peaks at {curve.rated_kw:g} kW. Check that it is not in MW.")

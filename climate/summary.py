@@ -211,13 +211,14 @@ def _warnings(series: WindSeries, fitted: Fit | None, extremes: Extremes | None)
         )
     if series.is_coarse:
         warnings.append(
-            f"For {series.coarse_share:.0%} of the time the records are daily or similarly coarse. "
-            "Means over so long hide the strong hours: the power density is too low and k too high."
+            f"For {100 * series.coarse_share:.0f} % of the time the records are daily or as "
+            "coarse. Means over so long hide the strong hours: the power density is too low and "
+            "k too high."
         )
     undirected = series.mean(np.isnan(series.direction) & ~series.calm)
     if 0.1 < undirected < series.mean(~series.calm):
         warnings.append(
-            f"{undirected:.0%} of the time has a speed but no direction. It counts in every figure "
-            "except those by sector."
+            f"{100 * undirected:.0f} % of the time has a speed but no direction. It counts in "
+            "every figure except those by sector."
         )
     return warnings + list(extremes.warnings if extremes else ())

@@ -41,7 +41,7 @@ def station_energy(
         "first": iso(timestamp(wind.values.seconds[0])),
         "last": iso(timestamp(wind.values.seconds[-1])),
         "utc_offset_hours": wind.values.offset.total_seconds() / HOUR_S,
-        "warnings": [*wind.warnings, *_uncorrected(wind), *energy.warnings],
+        "warnings": [*wind.warnings, *_origin_warnings(site, wind), *energy.warnings],
     }
     if keep:
         inputs = site.data.inputs(*CLEAN_PARTS, "references", "corrected")
@@ -61,9 +61,9 @@ def needed_shear(site: Site, wind: SiteWind, project: Project) -> Shear | None:
     return site.mast.shear(site.choice.sectors, site.choice.shear_channels)
 
 
-def _uncorrected(wind: SiteWind) -> list[str]:
+def _origin_warnings(site: Site, wind: SiteWind) -> list[str]:
     if wind.name != "reference":
-        return []
+        return site.correction_warnings if wind.values.modelled else []
     return [
         "The reference is not corrected to any measurement. Its speeds may be tens of percent "
         "off, which the assumed uncertainties do not cover."

@@ -98,6 +98,11 @@ class Site:
             return self.choice.calm_ms
         return float(self._checks.summary["limits"]["cut_in_ms"]) if self._checks else 0.0
 
+    @property
+    def correction_warnings(self) -> list[str]:
+        """What the correction said of its own soundness."""
+        return list(self._correction.summary["warnings"]) if self._correction else []
+
     def wind(self, name: str, period: Period | None = None) -> SiteWind:
         """Return a series over the chosen period, or over another."""
         return self._measured(name) if name in MEASURED else self._modelled(name, period)

@@ -89,7 +89,7 @@ def monthly_means(found: StationClimate) -> Figure:
         x, y = [f"{m.month}-15" for m in months], [m.mean for m in months]
         traces.append(line(side.title, x, y, colour, line={"width": 1.5}, **_DOTTED, **style))
     layout = {"xaxis": {"type": "date"}, "yaxis": axis(_SPEED, rangemode="tozero")}
-    caption = f"A hollow point has under {_FULL_MONTH:.0%} of its month."
+    caption = f"A hollow point has under {100 * _FULL_MONTH:.0f} % of its month."
     return Figure("Monthly means", traces, layout, caption, height=300)
 
 
@@ -172,7 +172,13 @@ def petals(name: str, percents: Any, colour: str) -> Trace:
 def polar(largest_share: float) -> dict[str, Any]:
     """Return the layout of a rose, with north at the top."""
     compass = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
-    radial = {"range": [0, 105 * largest_share], "ticksuffix": " %", "nticks": 4, "showline": False}
+    radial: dict[str, Any] = {
+        "range": [0, 105 * largest_share],
+        "ticksuffix": " %",
+        "showline": False,
+    }
+    ring = 5 if largest_share < 0.2 else 10 if largest_share < 0.5 else 25
+    radial["tickvals"] = list(range(ring, 101, ring))
     return {
         "polar": {"angularaxis": compass, "radialaxis": {**radial, "angle": 45, "tickangle": 45}},
         "legend": {"orientation": "v", "x": 1, "y": 1, "yanchor": "top"},

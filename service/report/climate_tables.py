@@ -183,9 +183,9 @@ def _month_by_hour(title: str, months: Sequence[Sequence[float | None]], decimal
 
 
 def _turbulence_finding(turbulence: Turbulence) -> str:
-    text = f"Turbulence intensity at {turbulence.channel} averages {turbulence.mean:.1%}"
+    text = f"Turbulence intensity at {turbulence.channel} averages {100 * turbulence.mean:.1f} %"
     if turbulence.representative_at_15 is not None:
-        text += f"; its 90th percentile at 15 m/s is {turbulence.representative_at_15:.1%}"
+        text += f"; its 90th percentile at 15 m/s is {100 * turbulence.representative_at_15:.1f} %"
     if turbulence.iec_class is None:
         return f"{text}. There is too little strong wind to name an IEC class."
     low, high = JUDGED_SPEEDS_MS

@@ -53,10 +53,10 @@ def findings(energy: Document) -> list[str]:
     if value := energy["capacity_value"]:
         lines.append(
             f"Capacity value ratio {value['ratio']:.2f}: a net capacity factor of "
-            f"{value['peak_capacity_factor']:.1%} in the {value['peak_hours']:,} hours of highest "
-            f"demand, against {value['capacity_factor']:.1%} in all {value['hours']:,}. The demand "
-            f"was read {value['clock']}, and peaks most often at {value['busiest_hour']:02}:00 "
-            f"{local_clock(energy['utc_offset_hours'])}."
+            f"{100 * value['peak_capacity_factor']:.1f} % in the {value['peak_hours']:,} hours "
+            f"of highest demand, against {100 * value['capacity_factor']:.1f} % in all "
+            f"{value['hours']:,}. The demand was read {value['clock']}, and peaks most often at "
+            f"{value['busiest_hour']:02}:00 {local_clock(energy['utc_offset_hours'])}."
         )
     return lines
 

@@ -32,7 +32,7 @@ def test_half_hourly_demand_is_averaged_to_hours():
 def test_demand_from_another_year_is_matched_by_month_and_hour_and_says_so():
     found = value(start="2025-01-01")
     assert (found.matched_by, found.ratio) == ("month and hour", pytest.approx(4.5))
-    assert "covers 0%" in found.warnings[0]
+    assert "covers 0 %" in found.warnings[0]
 
 
 def test_each_year_has_its_own_peaks_when_demand_grows():

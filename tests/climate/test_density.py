@@ -47,7 +47,7 @@ def test_gaps_and_faults_take_the_mean_of_their_month_and_hour():
     faulty = np.concatenate([day, [np.nan] * 22, [-999, 300]])
     density = air_density(Air(readings(faulty), readings([1000] * 47 + [592])), WIND)
     assert density.values[24:] == pytest.approx(density.values[:24])
-    assert "50% of the time" in density.source
+    assert "50 % of the time" in density.source
 
 
 def test_a_barometer_in_the_wrong_unit_is_passed_over():

@@ -68,27 +68,28 @@ def _mast(found: StationClimate) -> list[Block]:
 
 
 def _verdict(found: StationClimate) -> Notice:
-    side = found.sides[-1]
-    climate = side.figures
+    """Speak of the measurements; the section on the correction gives the long-term mean."""
+    climate = found.chosen.figures
     height = f" at {climate.height_m:g} m" if climate.height_m else ""
-    text = f"The {side.title.lower()} mean speed{height} is {climate.mean:.2f} m/s"
-    if found.long_term:
-        text += f", against {found.chosen.figures.mean:.2f} m/s as measured"
-    elif climate.mean_of_monthly_means is not None:
+    text = f"The measured mean speed{height} is {climate.mean:.2f} m/s"
+    if climate.mean_of_monthly_means is not None:
         text += f", or {climate.mean_of_monthly_means:.2f} m/s with the seasons balanced"
-    if climate.by_sector:
-        richest = max(climate.by_sector, key=lambda part: part.energy_share)
-        text += f"; the sector with most energy ({richest.energy_share:.0%}) is {richest.label}°"
+    if sectors := found.sides[-1].figures.by_sector:
+        richest = max(sectors, key=lambda part: part.energy_share)
+        text += (
+            f". The sector around {richest.label}° brings the most energy, "
+            f"{100 * richest.energy_share:.0f} %{' in the long term' if found.long_term else ''}"
+        )
     if climate.mean_of_monthly_means is None:
-        return Notice(f"{text}. The record does not cover every season.", "warning")
+        return Notice(f"{text}. The measurements do not cover every season.", "warning")
     return Notice(f"{text}.")
 
 
 def _headline(found: StationClimate) -> list[tuple[str, str]]:
     side = found.sides[-1]
-    facts = [(f"{side.title} mean", f"{side.figures.mean:.2f} m/s")]
+    facts = [("Measured mean", f"{found.chosen.figures.mean:.2f} m/s")]
     if fit := side.figures.weibull[found.fit]:
-        facts.append(("Weibull k, A", f"{fit.k:.2f}, {fit.A:.2f} m/s"))
+        facts.append((f"{side.title} k, A", f"{fit.k:.2f}, {fit.A:.2f} m/s"))
     if side.figures.by_hour:  # Daily means have none, and their power density is unsound.
-        facts.append(("Power density", f"{side.figures.power_density:,.0f} W/m²"))
+        facts.append((f"{side.title} power", f"{side.figures.power_density:,.0f} W/m²"))
     return facts

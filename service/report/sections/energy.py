@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from climate.cost import SENSITIVITY_STEP
 from service.pipeline.loading import StationData
 from service.report import energy_tables as tables
 from service.report.blocks import Block, Figure, Notice, Paragraph, Section
@@ -41,7 +42,7 @@ def section(store: Store, data: StationData) -> Section | None:
         verdict += " Read the warnings under Energy first."
     headline = [
         ("Net yield, P50", f"{p50} MWh"),
-        ("Capacity factor", f"{energy['capacity_factor']:.1%}"),
+        ("Capacity factor", f"{100 * energy['capacity_factor']:.1f} %"),
     ]
     notice = Notice(verdict, "warning" if doubts else "note")
     return Section("energy", "Energy", blocks, [notice], headline)
@@ -74,7 +75,7 @@ def _sensitivity(cost: tables.Document) -> Figure:
         {
             "type": "bar",
             "orientation": "h",
-            "name": f"Input {side}",
+            "name": f"Input {100 * SENSITIVITY_STEP:g} % {side}",
             "y": [each["name"] for each in inputs],
             "x": [each[f"total_if_{side}"] - cost["total"] for each in inputs],
             "base": cost["total"],
