@@ -1,5 +1,6 @@
 """The parts of one station put together as a reading."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -48,7 +49,7 @@ class _Piece:
 def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> Reading:
     """Return one station's reading. Where its rows repeat a stamp, the last value is kept."""
     notes: list[str] = []
-    pieces = _read_pieces(parts, typed, remembered, notes)
+    pieces = _of_records(_read_pieces(parts, typed, remembered, notes), notes)
     with blaming(parts[0].table.label):
         skipped = _note_broken(pieces, notes)
         _require_wind(pieces, typed, notes)
@@ -58,11 +59,15 @@ def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> 
     station = Station(parts[0].station_id)
     for part in parts:
         station = filled_in(part.table.facts.station, station)
+    local = pieces[0].part.table.facts.stated.timezone not in (None, "UTC") and not typed.timezone
+    station = replace(
+        station, id=parts[0].station_id, timezone=pieces[0].clock.timezone if local else None
+    )
     return Reading(
         format=parts[0].table.facts.format,
         station=station,
         records=records,
-        rows=len(wall),
+        rows=_rows(pieces, records),
         first=datetime(1970, 1, 1) + timedelta(seconds=wall.min()),
         last=datetime(1970, 1, 1) + timedelta(seconds=wall.max()),
         warnings=tuple(dict.fromkeys(notes)),
@@ -72,9 +77,29 @@ def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> 
         timezone=pieces[0].clock.timezone,
         stamp=pieces[0].clock.stamp,
         conflicts=conflicts,
-        station_named=bool(parts[0].table.facts.station.id),
+        id_from_name=not parts[0].table.facts.station.id,
         columns=tuple({s.channel.name: s.column.title for p in pieces for s in p.series}.items()),
     )
+
+
+def _rows(pieces: list[_Piece], records: Records) -> int:
+    """Count the rows read. Sheets that hold a variable each are the same rows, side by side."""
+    rows: Counter[str] = Counter()
+    for piece in pieces:
+        rows.update({series.channel.name: len(piece.rows) for series in piece.series})
+    return max(len(records.frame), *rows.values())
+
+
+def _of_records(pieces: list[_Piece], notes: list[str]) -> list[_Piece]:
+    """Pass over a sheet or member with dates and no weather, such as a log of site visits."""
+    labels = {
+        p.part.table.label for p in pieces if any(s.channel.kind != "other" for s in p.series)
+    }
+    others = dict.fromkeys(p.part.table.label for p in pieces if p.part.table.label not in labels)
+    if not labels:
+        return pieces
+    notes += [f"Passed over {label}: it has no column of wind or weather." for label in others]
+    return [piece for piece in pieces if piece.part.table.label in labels]
 
 
 def _read_pieces(
@@ -152,7 +177,7 @@ def _require_wind(pieces: list[_Piece], typed: ReadOptions, notes: list[str]) ->
     told = any(choice.kind and choice.name not in absent for choice in choices)
     if "speed" in kinds or told or ("direction" in kinds and not unknown):
         return
-    raise (InputError if unknown or "direction" in kinds else NoTableError)(
+    raise NoTableError(
         f"There is no way to tell which column is the wind speed (the columns: {titles})",
         f"Say which with --column NAME=speed, such as --column '{unknown[0]}=speed'"
         if unknown

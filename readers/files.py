@@ -8,7 +8,7 @@ from pathlib import Path
 from readers import limits
 from readers.assembly import assemble
 from readers.columns.choices import parse_choice
-from readers.columns.units import speed_unit
+from readers.columns.units import speed_unit, unit_of
 from readers.errors import NoTableError, blaming
 from readers.formats.catalogue import tables_of
 from readers.options import ReadOptions
@@ -17,6 +17,7 @@ from readers.reading import Reading
 from readers.tables.table import Table
 from readers.text import texts_of
 from readers.unpacking import Member, unpack
+from wind.channels import Kind
 from wind.errors import InputError
 from wind.times import parse_zone
 
@@ -91,7 +92,9 @@ def read_file(
                 passed_over.append(error)
         if not readings:
             raise passed_over[-1] if passed_over else InputError("The archive is empty")
-    notes = tuple(f"Passed over {error.file}: {error.cause}." for error in passed_over)
+    notes = tuple(
+        f"Passed over {error.file}: {error.cause}. {error.remedy}." for error in passed_over
+    )
     return [replace(readings[0], warnings=readings[0].warnings + notes), *readings[1:]]
 
 
@@ -102,3 +105,11 @@ def _tables(member: Member, passed_over: list[InputError]) -> list[Table]:
     except NoTableError as error:
         passed_over.append(error)
         return []
+
+
+def is_kept_unit(kind: Kind, unit_text: str | None) -> bool:
+    """Tell whether values in a file's unit, or in none, are already in the kept unit of a kind."""
+    unit = unit_of(unit_text or "")
+    return (
+        kind == "other" or not unit_text or bool(unit and unit.kind == kind and not unit.converts)
+    )

@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from readers import limits
 from readers.clock.date_order import OrderClues
-from readers.clock.stamp_columns import StampColumns, find_stamp_columns
+from readers.clock.stamp_columns import StampColumns
 from readers.clock.stamps import Stamps, read_stamps
-from readers.errors import DateOrderError, NoTableError, blaming
+from readers.errors import DateOrderError, blaming
 from readers.options import ReadOptions
 from readers.station_columns import by_station, id_from_name
 from readers.tables.long_form import widened
@@ -42,7 +42,7 @@ class _Unread:
 
     @property
     def station_id(self) -> str:
-        return self.table.facts.station.id or id_from_name(self.table.file_name)
+        return _id_of(self.table)
 
 
 def parts_of(tables: list[Table], options: ReadOptions, remembered: Remembered) -> list[Part]:
@@ -55,33 +55,31 @@ def parts_of(tables: list[Table], options: ReadOptions, remembered: Remembered) 
     return _sheets_as_stations(joined)
 
 
+def _id_of(table: Table) -> str:
+    """An id stands in paths and addresses, so it can hold no slash."""
+    stated = table.facts.station.id or id_from_name(table.file_name)
+    return re.sub(r"[/\\]", "-", " ".join(stated.split()))
+
+
 def _by_station(
     tables: list[Table], options: ReadOptions, remembered: Remembered
 ) -> Iterator[_Unread]:
     previous: Table | None = None
     for table in tables:
         with blaming(table.label):
-            found = _stamp_columns(table)
+            found = table.stamp_columns()
             time = sorted(found.roles.values())
             clock = [table.columns[at] for at in time]
             measured = [column for at, column in enumerate(table.columns) if at not in time]
             table = _with_clock_named(replace(table, columns=tuple(measured)), clock)
             previous = table = _continued(table, previous)
             roles = StampColumns({role: time.index(at) for role, at in found.roles.items()})
-            own_id = table.facts.station.id or id_from_name(table.file_name)
-            choices = (*remembered(own_id).columns, *options.columns)
+            choices = (*remembered(_id_of(table)).columns, *options.columns)
             for station, rows in by_station(table, choices, before=time[0]):
                 times = replace(table, columns=tuple(clock))
                 times = times if rows is None else times.rows(rows)
                 for wide, picked in widened(station):
                     yield _Unread(wide, times if picked is None else times.rows(picked), roles)
-
-
-def _stamp_columns(table: Table) -> StampColumns:
-    found = find_stamp_columns([c.name for c in table.columns], [c.sample for c in table.columns])
-    if found is None:
-        raise NoTableError("No column holds a date", "A table needs a date or time in each row")
-    return found
 
 
 def _with_clock_named(table: Table, clock: list[Column]) -> Table:

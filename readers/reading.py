@@ -17,7 +17,7 @@ class Reading:
     `rows` counts the rows that were read and `skipped_lines` the broken ones, which `warnings`
     show by number. `flags` are the provider's own. `date_order` is the one that the dates turned
     out to have, where they needed one. `timezone` and `stamp` are the clock that was used, and
-    `conflicts` counts the repeated stamps whose values differed. `station_named` is false where the
+    `conflicts` counts the repeated stamps whose values differed. `id_from_name` is true where the
     id is only the file's name. `columns` pairs each channel with its name in the file.
     """
 
@@ -34,5 +34,5 @@ class Reading:
     timezone: str = "UTC"
     stamp: str = "start"
     conflicts: int = 0
-    station_named: bool = True
+    id_from_name: bool = False
     columns: tuple[tuple[str, str], ...] = ()

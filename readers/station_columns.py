@@ -81,6 +81,4 @@ def _described(identity: str, labels: list[Column], row: int) -> Station:
     if not labels or not len(labels[0].cells):
         return Station(identity)
     said = station_from((column.name, column.text[row].as_py()) for column in labels)
-    # NOAA writes 0, 0 for a position that it does not know.
-    nowhere = (said.lat, said.lon) == (0, 0)
-    return Station(identity, said.name) if nowhere else replace(said, id=identity)
+    return replace(said, id=identity)

@@ -117,7 +117,7 @@ def _runs_through_midnight(days: Floats, clock: Floats) -> bool:
 
 
 def _is_named(days: Floats, file_name: str) -> bool:
-    named = re.findall(r"(?<!\d)((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d)", file_name)
+    named = re.findall(r"(?=((?:19|20)\d\d)[-_]?(\d\d)[-_]?(\d\d))", file_name)
     return any(days_of("".join(parts))[0] == np.nanmin(days) for parts in named)
 
 

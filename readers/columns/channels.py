@@ -55,7 +55,7 @@ def _named_by_ranges(measures: list[Measure], notes: list[str]) -> list[Measure]
 def _note_unreadable(measures: list[Measure], lines: Ints, notes: list[str]) -> None:
     for measure in measures:
         rows = np.flatnonzero(measure.unreadable)
-        if not len(rows):
+        if not len(rows) or measure.kind == "other":
             continue
         example = quoted(measure.column.text[int(rows[0])].as_py())
         if measure.is_mean("speed") and np.isnan(measure.values).all():

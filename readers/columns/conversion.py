@@ -45,6 +45,8 @@ def _speed_units(speeds: list[Measure], voices: Voices, notes: list[str]) -> dic
     others = {m.unit for m in speeds if m.unit}
     if voices.remembered.unit:
         unit, why = units.speed_unit(voices.remembered.unit), "as in this station's earlier files"
+    elif voices.usual.unit:
+        unit, why = units.speed_unit(voices.usual.unit), "as fits this format and these values"
     elif len(others) == 1:
         unit, why = others.pop(), "as in the file's other speeds"
     else:

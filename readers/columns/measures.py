@@ -46,10 +46,11 @@ class Measure:
 def measures_of(columns: list[Column]) -> list[Measure]:
     """Read the columns that hold measurements, leaving out text, counters and labels."""
     measures: list[Measure] = []
+    components = {meaning_of(c.name).component for c in columns if c.kind in (None, "speed")}
     for column in columns:
         if column.kind is None and _is_bookkeeping(column):
             continue
-        measure = _measure(column, measures[-1] if measures else None)
+        measure = _measure(column, measures[-1] if measures else None, {"u", "v"} <= components)
         if _holds_measurements(measure):
             measures.append(measure)
     return measures
@@ -60,8 +61,11 @@ def _is_bookkeeping(column: Column) -> bool:
     return bool(vocabulary.BOOKKEEPING.fullmatch(said)) or column.below[:1] == ("RN",)
 
 
-def _measure(column: Column, previous: Measure | None) -> Measure:
+def _measure(column: Column, previous: Measure | None, has_components: bool) -> Measure:
     meaning = meaning_of(column.name, (column.unit, *column.below) if column.unit else column.below)
+    if meaning.component and (column.kind or not has_components):
+        # A lone `V (m/s)` is a speed, unless its values turn out to be signed.
+        meaning = replace(meaning, component=None, by_unit=True)
     kind = column.kind or ("other" if meaning.component else meaning.kind)
     if kind is None and meaning.statistic not in (None, "mean") and not meaning.stem and previous:
         # A column named only `Standard deviation` belongs to the one before it.

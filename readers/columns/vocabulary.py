@@ -41,7 +41,7 @@ KINDS: dict[Kind, re.Pattern[str]] = {
     "pressure": _any(
         "pressure pression presion pressao druck luchtdruk trykk? cisnien давлен πιεση barom "
         "ilmanpaine",
-        "p ps bp press pres baro bar sp qfe tlak psfc patm",
+        "p ps bp press pres baro bar sp qfe tlak psfc patm pbaro pstn",
     ),
     "humidity": _any(
         "humid feucht humedad umidade umidita vochtig fuktig fugtig wilgotn влажност υγρασ kosteus "
@@ -58,7 +58,7 @@ OTHER = _any(
     "precip rain density status error uncertain occurrence frequen inflow mixing skin",
     "qc qa qf qn ti run z_wind w cnr snr sea sst msl slp mslp qnh qff batt int p_temp ptemp "
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
-    "samp tx fan current cloud volts? solar sun",
+    "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun",
 )
 STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sd": _any(
@@ -97,13 +97,13 @@ _NUMBER = "id|no|nr|num|number|nummer|code|codigo|numero|identifier|kennung"
 # What describes a station, as a column's name or as a key above the table.
 STATION_FIELDS = {
     "id": rf"({_PLACE}) ?({_NUMBER})|({_NUMBER}) (de |da |della )?({_PLACE})|clim ?no|comp ?no"
-    r"|climate (id|number|no)|indicativo|agent number|staid",
+    r"|climate (id|identifier|number|no)|indicativo|agent number|staid",
     "place": rf"{_PLACE}",
     "code": r"wmo( id| code)?|icao|usaf|id|code|codigo",
     "name": rf"({_PLACE}|stas) ?(name|desc|description)|name|nom|nombre|nome|naam|nom usuel",
     "lat": r"lat|latitude|latitud|latitudine|breite|breitengrad|geo ?breite",
     "lon": r"lon|long|lng|longitude|longitud|longitudine|laenge|lange|langengrad|geo ?laenge",
-    "elevation_m": r"(site |station )?(elev|elevation|alt|altitude|altitud|altitudine|alti)"
+    "elevation_m": r"(site |station )?(elev|elevation|alt|altitude|altitud|altitudine)"
     r"|station height|stationshoe?he",
 }
 # Counters and labels of the logger or of whoever saved the table.

@@ -108,11 +108,15 @@ def station_from(pairs: Iterable[tuple[str, str]]) -> Station:
     label, name = (numbered[1], numbered[2]) if numbered else (place, texts.get("name"))
     identity = texts.get("id") or texts.get("code") or label or name or ""
     name = name or (place if place != identity else None)
+    lat, lon = _degrees(said.get("lat"), 90), _degrees(said.get("lon"), 180)
+    # Loggers and services write 0, 0 for a position that nobody has set.
+    if lat == lon == 0:
+        return Station(re.split(r"[,;]", identity)[0].strip(), name or None)
     return Station(
         id=re.split(r"[,;]", identity)[0].strip(),
         name=name or None,
-        lat=_degrees(said.get("lat"), 90),
-        lon=_degrees(said.get("lon"), 180),
+        lat=lat,
+        lon=lon,
         elevation_m=metres(*said["elevation_m"][::-1]) if "elevation_m" in said else None,
     )
 

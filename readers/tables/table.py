@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from readers.clock.stamp_columns import StampColumns, find_stamp_columns
+from readers.errors import NoTableError
 from readers.options import ReadOptions
 from readers.tables.cells import PADDING
 from wind.arrays import Ints
@@ -111,6 +113,13 @@ class Table:
     def column(self, name: str) -> Column | None:
         """Return the first column of that name, in any case."""
         return next((c for c in self.columns if c.name.lower() == name.lower()), None)
+
+    def stamp_columns(self) -> StampColumns:
+        """Return the columns that make up the time."""
+        found = find_stamp_columns([c.name for c in self.columns], [c.sample for c in self.columns])
+        if found is None:
+            raise NoTableError("No column holds a date", "A table needs a date in each row")
+        return found
 
     def rows(self, rows: Ints) -> "Table":
         """Return the table with only those rows."""

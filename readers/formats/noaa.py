@@ -1,0 +1,159 @@
+"""NOAA's Integrated Surface Database in its three forms, its daily summaries, and NDBC's buoys."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from readers.formats.specs import Spec, specified
+from readers.tables.splitting import lines_of, matching
+from readers.tables.table import Column, Facts, Quality, Table
+from readers.text import Text
+from wind.flags import Severity
+
+# The control section, and the mandatory one up to the sea-level pressure's quality code.
+ISD_LINE = r"^\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{5}[-+]\d{4}.{9}\d{3}..\d{4}..{17}[-+]\d{4}.[-+]\d{4}.\d{5}."
+_WARNINGS: dict[str, tuple[Severity, str]] = {
+    "2": ("suspect", "suspect"),
+    "3": ("bad", "erroneous"),
+    "6": ("suspect", "suspect"),
+    "7": ("bad", "erroneous"),
+}
+_SUMMARIES = r"^\s*SO[DM]"
+_DIRECTION = Spec("direction", "°", missing=(999,))
+_SPEED = Spec("speed", "0.1 m/s", missing=(9999,))
+_TEMPERATURE = Spec("temperature", "0.1 °C", missing=(9999,))
+_STATION_PRESSURE = Spec("pressure", "0.1 hPa", missing=(99999,))
+_LITE_MISSING = (-9999.0,)
+_LITE = {
+    5: ("temperature", Spec("temperature", "0.1 °C", missing=_LITE_MISSING)),
+    6: ("dew_point", Spec("other", "°C", missing=_LITE_MISSING, scale=0.1)),
+    7: ("sea_level_pressure", Spec("other", "hPa", missing=_LITE_MISSING, scale=0.1)),
+    8: ("direction", Spec("direction", "°", missing=_LITE_MISSING)),
+    9: ("speed", Spec("speed", "0.1 m/s", missing=_LITE_MISSING)),
+}
+_DAILY = {
+    "WDSP": Spec("speed", "knots", missing=(999.9,)),
+    "MXSPD": Spec("speed", "knots", "max", missing=(999.9,)),
+    "GUST": Spec("speed", "knots", "max", missing=(999.9,)),
+    "TEMP": Spec("temperature", "°F", missing=(9999.9,)),
+}
+_BUOY_DIRECTION = Spec("direction", "°", missing=(999,))
+_BUOY_PRESSURE = Spec("pressure", "hPa", missing=(9999,))
+_BUOY = {
+    "WDIR": _BUOY_DIRECTION, "WD": _BUOY_DIRECTION, "DIR": _BUOY_DIRECTION,
+    "WSPD": Spec("speed", "m/s", missing=(99,)),
+    "SPD": Spec("speed", "m/s", missing=(99,)),
+    "GST": Spec("speed", "m/s", "max", missing=(99,)),
+    "GSP": Spec("speed", "m/s", "max", missing=(99,)),
+    "GDR": Spec("direction", "°", "max", missing=(999,)),
+    "PRES": _BUOY_PRESSURE, "BAR": _BUOY_PRESSURE,
+    "ATMP": Spec("temperature", "°C", missing=(99, 999)),
+    "MWD": Spec("other", missing=(999,)),
+    "GTIME": None, "GMN": None,
+}  # fmt: skip
+
+
+def find_isd(text: Text, facts: Facts) -> list[Table]:
+    """Cut the fixed-width form at the places that NOAA's format document gives."""
+    lines = lines_of(text, 0, len(text))
+    sound = matching(lines, ISD_LINE)
+    broken = np.flatnonzero(~sound & matching(lines, r"\S")) + 1
+    rows = np.flatnonzero(sound & ~matching(pc.utf8_slice_codeunits(lines, 41, 46), _SUMMARIES))
+    lines = lines.take(rows)
+
+    def cut(first: int, last: int) -> pa.Array:
+        return pc.utf8_slice_codeunits(lines, first - 1, last)
+
+    def scaled(first: int, last: int, by: float, missing: float) -> pa.Array:
+        values = np.asarray(pc.cast(cut(first, last), pa.float64()))
+        return pc.cast(pa.array(values / by, mask=values == missing), pa.string()).fill_null("")
+
+    pressure = pc.extract_regex(lines, r"^.{105}ADD.*?MA1\d{5}.(?P<value>\d{5})(?P<code>.)")
+    columns = (
+        Column("time", cut(16, 27)),
+        Column("station", pc.binary_join_element_wise(cut(5, 10), cut(11, 15), "-")),
+        Column("lat", scaled(29, 34, 1000, 99999)),
+        Column("lon", scaled(35, 41, 1000, 999999)),
+        Column("elevation", scaled(47, 51, 1, 9999)),
+        *_wind(cut(61, 63), cut(64, 64), cut(65, 65), cut(66, 69), cut(70, 70)),
+        _element("temperature", _TEMPERATURE, cut(88, 92), cut(93, 93)),
+        _element("pressure", _STATION_PRESSURE, *(_field(pressure, f) for f in ("value", "code"))),
+    )
+    faults = tuple((int(line), "not an ISD record") for line in broken)
+    return [Table(text.label, text.name, columns, rows + 1, facts, broken=faults)]
+
+
+def isd(table: Table) -> Table:
+    """All of the database is in UTC."""
+    return table.stating(timezone="UTC")
+
+
+def global_hourly(table: Table) -> Table:
+    """The CSV form packs an element's value and codes into one cell, as `270,1,N,0051,1`."""
+    if kind := table.column("REPORT_TYPE"):
+        table = table.rows(np.flatnonzero(~matching(kind.cells, _SUMMARIES)))
+    wanted = ("STATION", "DATE", "LATITUDE", "LONGITUDE", "ELEVATION", "NAME")
+    columns = list(filter(None, map(table.column, wanted)))
+    if wind := table.column("WND"):
+        parts = pc.extract_regex(wind.text, r"^(?P<a>\d+),(?P<b>.),(?P<c>.),(?P<d>\d+),(?P<e>.)$")
+        columns += _wind(*(_field(parts, name) for name in "abcde"))
+    for source, name, spec, start in (
+        ("TMP", "temperature", _TEMPERATURE, "^"),
+        ("MA1", "pressure", _STATION_PRESSURE, r"^\d+,.,"),
+    ):
+        if column := table.column(source):
+            parts = pc.extract_regex(column.text, start + r"(?P<value>[-+]?\d+),(?P<code>.)$")
+            columns.append(_element(name, spec, _field(parts, "value"), _field(parts, "code")))
+    return isd(replace(table, columns=tuple(columns)))
+
+
+def _field(parts: pa.Array, name: str) -> pa.Array:
+    return pc.struct_field(parts, name).fill_null("")
+
+
+def _element(name: str, spec: Spec, cells: pa.Array, codes: pa.Array) -> Column:
+    return spec.on(Column(name, cells, quality=Quality("NOAA", codes, _WARNINGS)))
+
+
+def _wind(
+    direction: pa.Array, direction_code: pa.Array, kind: pa.Array, speed: pa.Array, code: pa.Array
+) -> list[Column]:
+    """Type C is a calm, whatever the speed's field says; type V keeps its speed."""
+    calm = pc.and_(pc.equal(kind, "C"), pc.equal(speed, "9999"))
+    return [
+        _element("speed", _SPEED, pc.if_else(calm, "0", speed), code),
+        _element("direction", _DIRECTION, direction, direction_code),
+    ]
+
+
+def isd_lite(table: Table) -> Table:
+    """Twelve whole numbers and no header. Only the file's name gives the station."""
+    names = {1: "year", 2: "month", 3: "day", 4: "hour"}
+
+    def described(column: Column) -> Column | None:
+        if column.number in _LITE:
+            name, spec = _LITE[column.number]
+            return spec.on(replace(column, name=name))
+        return replace(column, name=names[column.number]) if column.number in names else None
+
+    station = re.match(r"(\w{6}(?:-\d{5})?)-\d{4}\b", table.file_name)
+    return isd(table.each_column(described)).at_station(id=station[1] if station else "")
+
+
+def daily_summary(table: Table) -> Table:
+    """The Global Summary of the Day is in knots and °F, and does not say so."""
+    return isd(specified(table, _DAILY, rest=None))
+
+
+def buoy(table: Table) -> Table:
+    """Missing values are runs of nines as wide as their column, so a direction of 99 is real."""
+    station = re.match(
+        r"(?i)([a-z0-9]{5})(?:[hc]\d{4}|[1-9abc]20\d\d|\.txt|\.cwind|_5day)", table.file_name
+    )
+    table = specified(table, _BUOY, rest=Spec("other", missing=(99, 999, 9999)))
+    # The line of units outranks the format's usual ones.
+    table = table.each_column(lambda c: replace(c, unit=None) if any(c.below) else c)
+    return isd(table).at_station(id=station[1].upper() if station else "")
