@@ -64,21 +64,26 @@ def thesis_way(paths):
     return {"seconds": time.perf_counter() - started, "quantisation_error": float(error)}
 
 
-def windkeep_way(folder, home):
-    """Run the whole command, with its start, its database, its trials of trust and its page."""
-    command = [Path(sys.executable).with_name("windkeep"), "--home", home]
-    subprocess.run([*command, "stations"], check=True, capture_output=True)
+def measured(home, *words):
+    """Run a command on the home's own database. Return its JSON, and its time and peak memory."""
+    command = [Path(sys.executable).with_name("windkeep"), "--home", home, *words, "--json"]
+    environment = {k: v for k, v in os.environ.items() if k != "WINDKEEP_DATABASE_URL"}
     started = time.perf_counter()
-    arguments = ["regimes", folder, "--json", "--out", home / "out"]
-    with subprocess.Popen([*command, *arguments], stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as process:
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
-    return {
+    return json.loads(output), {
         "seconds": time.perf_counter() - started,
         "cpu_seconds": usage.ru_utime + usage.ru_stime,
         "memory_gb": usage.ru_maxrss * 1024 / 1e9,
-        "quantisation_error": json.loads(output)["quantisation_error"],
     }
+
+
+def windkeep_way(folder, home):
+    """Run the whole command, with its start, its database, its trials of trust and its page."""
+    measured(home, "stations")
+    output, cost = measured(home, "regimes", folder, "--out", home / "out")
+    return cost | {"quantisation_error": output["quantisation_error"]}
 
 
 def main():

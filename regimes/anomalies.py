@@ -10,8 +10,8 @@ from wind.errors import InputError
 from wind.fields import Field, Grid, Singles, signed_longitude
 from wind.times import DAY_S, iso, time_index, timestamp
 
-# About a field a day for 32 years. Neighbouring hours add little, since patterns last for days.
-_MOST_SAMPLED_TIMES = 12_000
+# Over 600 fields for each of twelve states. Neighbouring hours add little: patterns last for days.
+_MOST_SAMPLED_TIMES = 8_000
 # 120 MB.
 _MOST_SAMPLED_VALUES = 30_000_000
 _SEASONAL_HARMONICS = 3
@@ -116,7 +116,7 @@ def _eof_scores(anomalies: Singles) -> tuple[Floats, float]:
 
     total = float(np.einsum("ij,ij->i", anomalies, anomalies).sum(dtype=np.float64))
     count = min(_MOST_EOFS, *anomalies.shape)
-    _, sizes, eofs = randomized_svd(anomalies, count, n_iter=3, random_state=0)
+    _, sizes, eofs = randomized_svd(anomalies, count, n_iter=2, random_state=0)
     shares = np.cumsum(sizes.astype(np.float64) ** 2) / max(total, 1e-30)
     eofs = eofs[: max(2, int(np.searchsorted(shares, _EOF_VARIANCE_SHARE)) + 1)]
     # An EOF's sign is arbitrary. The cubes fix it by the stronger pole, and change smoothly.

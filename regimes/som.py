@@ -16,14 +16,14 @@ from wind.fields import Singles
 
 _LEARNING_RATE = 0.1
 # A map can fold in more ways than one. Keeping the best of several makes seeds agree more often.
-_STARTS = 4
+STARTS = 4
 # The neighbourhood's radius in nodes, for each round of batch passes.
 _BATCH_RADII = (0.8, 0.65, 0.5, 0.35)
 _PASSES_PER_RADIUS = 12
 _MOST_SETTLING_PASSES = 200
 _TRIAL_PASSES = 6
 # A node is moved only for a clear gain, since a move disturbs the map's order.
-_CLEAR_GAIN = 0.02
+_CLEAR_GAIN = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Match:
     second_squared: Floats
 
 
-def train(scores: Floats, settings: MapSettings) -> Floats:
+def train(scores: Floats, settings: MapSettings, starts: int) -> Floats:
     """Return the nodes, row by row.
 
     The orientation is fixed: the first EOF's score rises along the longer side of the map (to the
@@ -47,10 +47,10 @@ def train(scores: Floats, settings: MapSettings) -> Floats:
     pulls = [np.exp(-apart / (2 * radius**2)) for radius in _BATCH_RADII]
     # Drawn here, since with fewer steps than points MiniSom would use only the first years.
     draws = np.random.default_rng(settings.seed).integers(
-        len(scores), size=(_STARTS, settings.iterations)
+        len(scores), size=(starts, settings.iterations)
     )
-    starts = [_smoothed(scores, _ordered(scores[drawn], settings), pulls[:1]) for drawn in draws]
-    nodes = min(starts, key=lambda start: _distortion(scores, start, pulls[0]))
+    tries = [_smoothed(scores, _ordered(scores[drawn], settings), pulls[:1]) for drawn in draws]
+    nodes = min(tries, key=lambda start: _distortion(scores, start, pulls[0]))
     nodes = _smoothed(scores, nodes, pulls)
     nodes, was_moved = _relocated(scores, _settled(scores, nodes, _MOST_SETTLING_PASSES))
     if was_moved:

@@ -67,14 +67,14 @@ def check_times(field: Field, settings: MapSettings) -> None:
         )
 
 
-def fit_map(sample: TrainingSample, settings: MapSettings) -> StateMap:
+def fit_map(sample: TrainingSample, settings: MapSettings, starts: int = som.STARTS) -> StateMap:
     """Train a map on the sample's EOF scores, and return its states as whole fields."""
     if sample.distinct < settings.states:
         raise InputError(
             f"Too few different fields: {sample.distinct} for {settings.states} states",
             "Check that the field changes with time, or choose fewer --rows and --cols",
         )
-    states = som.match(sample.scores, som.train(sample.scores, settings)).first
+    states = som.match(sample.scores, som.train(sample.scores, settings, starts)).first
     members = som.memberships(states, settings.states).astype(np.float32)
     centres = members @ sample.anomalies / members.sum(axis=1, keepdims=True).clip(min=1)
     return StateMap(settings, sample.baseline, centres)
@@ -95,10 +95,13 @@ def assign(
         found = som.match(anomalies, state_map.centres)
         states[positions] = found.first
         sums += som.memberships(found.first, settings.states).astype(np.float32) @ anomalies
-        squares += float(np.einsum("ij,ij->i", anomalies, anomalies).sum(dtype=np.float64))
+        squares += float(found.first_squared.sum(dtype=np.float64))
         distances += float(np.sqrt(found.first_squared).sum(dtype=np.float64))
         apart += float(som.are_apart(found, settings.rows, settings.cols).sum())
     counts = np.bincount(states, minlength=settings.states)
+    # From the squared distances to the states, to the squared lengths of the anomalies.
+    centres = state_map.centres.astype(np.float64)
+    squares += float((centres * (2 * sums - counts[:, None] * centres)).sum())
     terms = [np.bincount(states, term, settings.states) for term in baseline.terms(field.seconds).T]
     totals = sums / baseline.weights + np.transpose(terms) @ baseline.coefficients
     fit = Fit(distances / len(states), apart / len(states), _explained(sums, counts, squares))

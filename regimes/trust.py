@@ -62,7 +62,8 @@ def size_trials(sample: TrainingSample, state_map: StateMap) -> list[SizeTrial]:
     trials = [SizeTrial(settings.rows, settings.cols, _fit(sample, state_map))]
     for rows, cols in _SIZES:
         if rows * cols != settings.states and rows * cols <= sample.distinct // 2:
-            other = fit_map(sample, replace(settings, rows=rows, cols=cols))
+            # More starts would change how such a map folds, but hardly how well it fits.
+            other = fit_map(sample, replace(settings, rows=rows, cols=cols), starts=1)
             trials.append(SizeTrial(rows, cols, _fit(sample, other)))
     return sorted(trials, key=lambda trial: trial.rows * trial.cols)
 

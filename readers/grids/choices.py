@@ -95,6 +95,11 @@ class Chooser:
         winds = [w for w in covering if w.height_m == height_m or (w.height_m is None and alone)]
         winds = winds or [w for w in covering if w.height_m is None]
         warnings = _fuller_heights(winds, covering)
+        if height_m is None:
+            warnings.append(
+                "The files do not say at what level the wind is. Check that it is near the "
+                "ground, and give its height with --height"
+            )
         picks = [self._pick(wind, near[wind], target, warnings) for wind in winds]
         picks.sort(key=lambda pick: (pick.wind.u.seconds[0], -pick.cell.distance_km))
         return Choice(height_m, tuple(picks), why, tuple(warnings))
@@ -109,7 +114,7 @@ class Chooser:
                 )
             return self._height_m, f"Wind at {self._height_m:g} m, as asked"
         if not stated:
-            return None, "The files do not state the wind's height; --height can say it"
+            return None, "Wind at a height that the files do not state"
         if len(stated) == 1:
             return stated[0], f"Wind at {stated[0]:g} m, the only height in the files"
         if target.held_height_m in stated:

@@ -75,11 +75,10 @@ def _thinned(grid: Grid, notes: list[str]) -> Grid:
     return Grid(grid.lats[::stride], grid.lons[::stride])
 
 
-def companion(catalogue: Catalogue, quantity: str, level_hpa: float | None) -> list[Timeline]:
+def companion(catalogue: Catalogue, quantity: str, level: Level | None = None) -> list[Timeline]:
     """Return another quantity of the same files, on each grid that has it."""
-    level = Level("pressure", level_hpa)
     found = (x for x in catalogue.layers if x.quantity == quantity and not is_monthly(x))
-    return timelines(x for x in found if level_hpa is None or x.level == level)
+    return timelines(x for x in found if level is None or x.level == level)
 
 
 def on_grid(lines: list[Timeline], grid: Grid) -> Field | None:

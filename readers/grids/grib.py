@@ -23,7 +23,7 @@ from readers.grids.layers import (
     ordered_axes,
 )
 from readers.grids.names import level_in, quantity_of
-from wind.arrays import Ints
+from wind.arrays import Floats, Ints
 from wind.errors import InputError
 from wind.fields import Singles
 from wind.times import HOUR_S
@@ -183,6 +183,14 @@ def _axes(handle: Any) -> Axes:
     return Axes(axes.grid, axes.rows * strides[0], axes.columns * strides[1])
 
 
+def _values(record: Record, cells: Ints) -> Floats | float:
+    if record.packing:
+        return record.packing.values(record.message, cells)
+    with _decoded(record) as handle:
+        eccodes.codes_set_double(handle, "missingValue", _MISSING)
+        return np.asarray(eccodes.codes_get_values(handle)[cells])
+
+
 def _layer(file: GridFile, kind: _Kind, rows: Ints) -> Layer:
     places, (runs_s, leads_s, provisional) = rows[:, :3], rows[:, 3:].T
 
@@ -191,9 +199,7 @@ def _layer(file: GridFile, kind: _Kind, rows: Ints) -> Layer:
         values = np.empty((len(positions), len(cells)), np.float32)
         with _opened(file) as stream:
             for row, (offset, size, part) in enumerate(places[positions].tolist()):
-                with _decoded(_records_at(stream, offset, size)[part]) as handle:
-                    eccodes.codes_set_double(handle, "missingValue", _MISSING)
-                    values[row] = eccodes.codes_get_values(handle)[wanted]
+                values[row] = _values(_records_at(stream, offset, size)[part], wanted)
         values[values == _MISSING] = np.nan
         return values
 

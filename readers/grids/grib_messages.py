@@ -7,18 +7,21 @@ the process and cannot seek, so the sections are regrouped here and ecCodes deco
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+from readers.grids.grib_packing import SimplePacking, first_edition_packing, second_edition_packing
+
 _END = b"7777"
 _REUSED_BITMAP = 254
 _NO_BITMAP = 255
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Record:
     """One field at one time. Records with equal `header` differ only in run and values."""
 
     message: bytes
     header: bytes
     run_s: int
+    packing: SimplePacking | None
 
 
 def records_of(message: bytes) -> list[Record]:
@@ -35,7 +38,8 @@ def _first_edition(message: bytes) -> Record:
     grid = message[after : after + int.from_bytes(message[after : after + 3])] if has_grid else b""
     year = (product[24] - 1) * 100 + product[12]
     header = product[:12] + product[17:24] + product[25:] + grid
-    return Record(message, header, _run_s(year, product[13:17]))
+    packing = first_edition_packing(product, message, after + len(grid))
+    return Record(message, header, _run_s(year, product[13:17]), packing)
 
 
 def _second_edition(message: bytes) -> list[Record]:
@@ -59,7 +63,8 @@ def _assembled(start: bytes, sections: dict[int, bytes]) -> Record:
     message = start + (16 + len(body) + len(_END)).to_bytes(8) + body + _END
     origin = sections[1]
     header = start + origin[:12] + origin[19:] + sections.get(2, b"") + sections[3] + sections[4]
-    return Record(message, header, _run_s(int.from_bytes(origin[12:14]), origin[14:18]))
+    packing = second_edition_packing(sections, len(message) - len(_END) - len(sections[7]))
+    return Record(message, header, _run_s(int.from_bytes(origin[12:14]), origin[14:18]), packing)
 
 
 def _run_s(year: int, rest: bytes) -> int:

@@ -14,7 +14,7 @@ from readers.grids.files import GridFile
 from readers.grids.layers import Axes, Contents, Layer, Level, Stamps, ordered_axes
 from readers.grids.names import HPA_PER_UNIT, level_in, product_in, quantity_of
 from readers.grids.netcdf_length import least_length
-from readers.grids.netcdf_times import TimeLayout, attribute, time_layout
+from readers.grids.netcdf_times import TimeLayout, attribute, time_key, time_layout
 from wind.arrays import Ints
 from wind.errors import InputError
 from wind.fields import BLOCK_VALUES, Singles
@@ -40,14 +40,23 @@ def netcdf_contents(file: GridFile) -> Contents:
         lats, lons = _coordinates(dataset, *_LATITUDE), _coordinates(dataset, *_LONGITUDE)
         if not lats or not lons:
             contents.notes.append("It has no grid of plain latitudes and longitudes")
-        for variable in dataset.variables.values():
+        product = product_in(" ".join(str(value)[:500] for value in dataset.__dict__.values()))
+        # A download can be ten thousand daily files, so what variables share is found once.
+        shared: dict[Any, tuple[Axes, TimeLayout | None]] = {}
+        for variable in filter(_holds_values, dataset.variables.values()):
             lat, lon = _own(lats, variable), _own(lons, variable)
-            if lat is None or lon is None or not _holds_values(variable):
+            if lat is None or lon is None:
                 continue
             if lat.ndim and lat.dimensions == lon.dimensions:
                 contents.notes.append("It holds a list of places, not a grid")
-            else:
-                contents.layers.extend(_layers(file, dataset, variable, lat, lon, contents.notes))
+                continue
+            if (key := time_key(variable)) not in shared:
+                degrees = (np.asarray(c[...], dtype=float).ravel() for c in (lat, lon))
+                shared[key] = ordered_axes(*degrees), time_layout(dataset, variable)
+            plane = (*(lat.dimensions or ("",)), *(lon.dimensions or ("",)))
+            own = product or product_in(variable.name, file.name)
+            found = _layers(file, variable, plane, *shared[key], own, contents.notes)
+            contents.layers.extend(found)
     return contents
 
 
@@ -92,31 +101,29 @@ def _holds_values(variable: Any) -> bool:
 
 
 def _layers(
-    file: GridFile, dataset: Any, variable: Any, lat: Any, lon: Any, notes: list[str]
+    file: GridFile,
+    variable: Any,
+    plane: tuple[str, ...],
+    axes: Axes,
+    times: TimeLayout | None,
+    product: str | None,
+    notes: list[str],
 ) -> Iterator[Layer]:
-    times = time_layout(dataset, variable)
-    known = {*lat.dimensions, *lon.dimensions, *(times or _NO_TIME).dimensions, "expver"}
-    levels = _levels(dataset, variable, known)
+    layout = times or _NO_TIME
+    known = {*plane, *layout.dimensions, "expver"}
+    levels = _levels(variable.group(), variable, known)
     for dimension, size in zip(variable.dimensions, variable.shape, strict=True):
         if size > 1 and dimension not in known and dimension not in levels[0][1]:
             if not _MEMBER.match(dimension):
                 notes.append(f"{variable.name} runs along {dimension!r}, which is not understood")
                 return
             notes.append(f"Of {size} ensemble members, the first is read")
-    axes = ordered_axes(*(np.asarray(c[...], dtype=float).ravel() for c in (lat, lon)))
-    product = product_in(
-        " ".join(str(value)[:500] for value in dataset.__dict__.values()),
-        variable.name,
-        file.name,
-    )
     names = attribute(variable, "standard_name"), attribute(variable, "long_name")
     for level, place in levels:
         quantity = quantity_of(variable.name, level, *names)
         if times is None and quantity != "land":
             notes.append(f"{variable.name} has no time")
             return
-        layout = times or _NO_TIME
-        plane = (*(lat.dimensions or ("",)), *(lon.dimensions or ("",)))
         reader = _Reader(file, variable.name, axes, layout.dimensions, plane, place)
         yield Layer(
             file, variable.name, quantity, _unit(variable), level, axes.grid, layout.stamps,
@@ -154,7 +161,7 @@ def _axis_levels(axis: Any, stated: Level) -> list[Level]:
         return [Level("pressure", round(value * HPA_PER_UNIT[unit], 3)) for value in values]
     if unit in ("m", "meter", "meters", "metre", "metres") or about == "height":
         return [Level("height", value) for value in values]
-    if not unit and re.search(r"^lev|plev|pressure|isobaric", axis.name) and min(values) > 137:
+    if not unit and re.search(r"^lev|plev|pressure|isobaric", axis.name) and max(values) > 137:
         # With no unit, numbers up to 137 could be ERA5's model levels.
         return [Level("pressure", value / 100 if value > 1100 else value) for value in values]
     return []
@@ -185,11 +192,15 @@ class _Reader:
             inner = int(np.prod([len(dataset.dimensions[d]) for d in self.times[1:]]))
             length = max(1, BLOCK_VALUES // (inner * width * (box[0].stop - box[0].start)))
             outer = positions // inner
-            for block in np.unique(outer // length):
-                mine = np.flatnonzero(outer // length == block)
+            blocks = (outer - outer.min()) // length
+            for block in np.unique(blocks):
+                mine = np.flatnonzero(blocks == block)
                 span = slice(int(outer[mine].min()), int(outer[mine].max()) + 1)
                 wanted = positions[mine] - span.start * inner
-                values[mine] = self._merged(variable, span, box, wanted, in_box)
+                found = self._merged(variable, span, box, wanted, in_box)
+                if len(mine) == len(positions):
+                    return found
+                values[mine] = found
         return values
 
     def _merged(
@@ -207,12 +218,16 @@ class _Reader:
             index = {**self.place, "expver": version, **slices}
             stored = np.asarray(variable[tuple(index.get(d, 0) for d in variable.dimensions)])
             flat = stored.transpose(order).reshape(-1, area)
-            if not np.array_equal(wanted, np.arange(len(flat))):
-                flat = flat[wanted]
-            versions.append(_unpacked(variable, flat.take(in_box, axis=1)))
+            versions.append(_unpacked(variable, _taken(_taken(flat, wanted, 0), in_box, 1)))
         for later in versions[1:]:
             np.copyto(versions[0], later, where=np.isnan(versions[0]))
         return versions[0]
+
+
+def _taken(stored: Any, positions: Ints, axis: int) -> Any:
+    """Take some positions along an axis, with no copy when they are all of it in order."""
+    is_all = np.array_equal(positions, np.arange(stored.shape[axis]))
+    return stored if is_all else stored.take(positions, axis=axis)
 
 
 def _unpacked(variable: Any, stored: Any) -> Singles:
@@ -227,6 +242,6 @@ def _unpacked(variable: Any, stored: Any) -> Singles:
     with np.errstate(over="ignore"):
         scaled = stored if (scale, offset) == (1, 0) else stored * scale + offset
         values: Singles = scaled.astype(np.float32, copy=False)
-    for hole in holes:
+    for hole in filter(np.any, holes):
         values[hole] = np.nan
     return values

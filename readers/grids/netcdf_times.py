@@ -18,6 +18,10 @@ _UNITS_S = {
     "min": 60, "minute": 60, "h": HOUR_S, "hr": HOUR_S, "hour": HOUR_S, "d": DAY_S, "day": DAY_S,
 }  # fmt: skip
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+_TIME_ATTRIBUTES = (
+    "initial_time", "forecast_time", "forecast_time_units", "GRIB_stepType", "product_description",
+    "cell_methods",
+)  # fmt: skip
 _RUN = re.compile(r"^ref|initial|reference_time", re.IGNORECASE)
 _LEAD = re.compile(r"^step|forecast_?(hour|time|period)|lead|offset", re.IGNORECASE)
 _MONTHLY = re.compile(
@@ -36,6 +40,12 @@ class TimeLayout:
 def attribute(holder: Any, name: str) -> str:
     """Return an attribute of a file or a variable as text; empty when there is none."""
     return str(holder.getncattr(name)) if name in holder.ncattrs() else ""
+
+
+def time_key(variable: Any) -> tuple[Any, ...]:
+    """Return all that `time_layout` reads from the variable itself."""
+    said = variable.__dict__
+    return variable.dimensions, *(str(said.get(name)) for name in _TIME_ATTRIBUTES)
 
 
 def time_layout(dataset: Any, variable: Any) -> TimeLayout | None:

@@ -17,11 +17,12 @@ from wind.times import HOUR_S, iso, timestamp, usual_step
 
 UNNAMED_PRODUCT = "reanalysis"
 _SCREEN_HEIGHT_M = 2.0
+_COMPANIONS = {"land": "a land mask", "temperature": "temperature", "pressure": "pressure"}
 _HOURLY = "Download the hourly data: a reference needs steps of 1 to 6 hours"
 
 
 class MissingComponentError(InputError):
-    """Files that are of use only with others: u without v, v without u, or a land mask alone."""
+    """Files that are of use only with others: u without v, v without u, or a mask with no wind."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,14 +92,19 @@ def _is_near_ground(layer: Layer) -> bool:
     return layer.level.surface in ("height", "ground", "unknown")
 
 
+def _is_companion(layer: Layer) -> bool:
+    return layer.quantity in _COMPANIONS and _is_near_ground(layer)
+
+
 def _no_wind(catalogue: Catalogue, monthly: Sequence[Layer]) -> InputError:
     if monthly:
         names = some_of(x.file.name for x in monthly)
         return InputError("The wind is in monthly means", _HOURLY, file=names)
-    if catalogue.layers and all(x.quantity == "land" for x in catalogue.layers):
+    if catalogue.layers and all(_is_companion(x) for x in catalogue.layers):
+        held = some_of(_COMPANIONS[x.quantity] for x in catalogue.layers)
         return MissingComponentError(
-            "There is a land mask and no wind",
-            "Give the mask together with the files of u and v",
+            f"There is {held} and no wind",
+            "Give this together with the files of u and v",
             file=catalogue.place,
         )
     return InputError(

@@ -7,6 +7,7 @@ import numpy as np
 
 from readers.grids.catalogue import Catalogue
 from readers.grids.fields import companion
+from readers.grids.layers import Level
 from readers.grids.spill import Spill
 from readers.grids.timeline import Timeline
 from regimes.geostrophic import ACCELERATIONS, LOWEST_LATITUDE_DEG, Geostrophic
@@ -50,9 +51,12 @@ class WindAloft:
     """
 
     def __init__(self, store: Store, catalogue: Catalogue, field: Field) -> None:
-        self.level_hpa = field.level_hpa or _STANDARD_LEVEL_HPA
+        # ERA5's older netCDF names no level where there is one alone, for height and wind alike.
+        is_unstated = field.quantity == "height" and field.level_hpa is None
+        stated = Level("pressure", field.level_hpa or _STANDARD_LEVEL_HPA)
+        self._level = Level("unknown") if is_unstated else stated
         self._field, self._spill = field, Spill(catalogue.workspace)
-        u, v = (companion(catalogue, part, self.level_hpa) for part in "uv")
+        u, v = (companion(catalogue, part, self._level) for part in "uv")
         self._pairs = _pairs(u, v, field)
         share = sum(len(east.seconds) for east, _ in self._pairs) / len(field.seconds)
         can_derive = field.quantity in ACCELERATIONS and min(field.grid.shape) > 1
@@ -64,7 +68,7 @@ class WindAloft:
         if self.network.stations and is_read:
             self._read()
         elif self.network.stations:
-            cells = [_cell(field.grid, station) or (0, 0) for station in self.network.stations]
+            cells = [cell_of(field.grid, station) or (0, 0) for station in self.network.stations]
             finder = Geostrophic(field.grid, field.quantity, cells)
             self.visit = lambda fields: self._spill.append(finder.speeds(fields))
 
@@ -73,7 +77,10 @@ class WindAloft:
         return self._spill.column(index).astype(np.float64)
 
     def _described(self, has_some: bool) -> str:
-        wind, label = f"u and v at {self.level_hpa:g} hPa", self._field.label
+        wind, label = (
+            f"u and v at {self._level if self._level.value else 'that level'}",
+            self._field.label,
+        )
         if self.source == "files":
             return f"The wind aloft is the files' own {wind}"
         lack = f"have both {wind} for too few of the times" if has_some else f"have no {wind}"
@@ -92,14 +99,14 @@ class WindAloft:
     def _obstacle(self, station: Station) -> str | None:
         if station.lat is None or station.lon is None:
             return "It has no position"
-        if _cell(self._field.grid, station) is None:
+        if cell_of(self._field.grid, station) is None:
             return "It lies outside the field"
         if self.source is None:
             return "There is no wind aloft"
         if self.source == "files":
-            is_covered = any(_cell(u.grid, station) for u, _ in self._pairs)
+            is_covered = any(cell_of(u.grid, station) for u, _ in self._pairs)
             return None if is_covered else "It lies outside the grid of u and v"
-        cell = _cell(self._field.grid, station) or (0, 0)
+        cell = cell_of(self._field.grid, station) or (0, 0)
         if not LOWEST_LATITUDE_DEG <= abs(self._field.grid.lats[cell[0]]) < 90:
             return "It is too near the equator or a pole for a geostrophic wind: give u and v"
         return None
@@ -131,12 +138,13 @@ def _pairs(u: list[Timeline], v: list[Timeline], field: Field) -> list[tuple[Tim
     return [pair for pair in pairs if len(pair[0].seconds)]
 
 
-def _cell(grid: Grid, station: Station) -> tuple[int, int] | None:
+def cell_of(grid: Grid, station: Station) -> tuple[int, int] | None:
+    """Return a station's row and column; None if it has no position, or lies outside."""
     if station.lat is None or station.lon is None:
         return None
     return grid.locate(station.lat, station.lon)
 
 
 def _number(grid: Grid, station: Station) -> int:
-    cell = _cell(grid, station)
+    cell = cell_of(grid, station)
     return -1 if cell is None else cell[0] * len(grid.lons) + cell[1]

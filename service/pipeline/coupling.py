@@ -1,6 +1,8 @@
 """Coupling the stored stations to the wind aloft, and grouping them into regions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,17 +12,40 @@ from readers.grids.catalogue import some_of
 from regimes.coupling import FEWEST_DAYS, FEWEST_PAIRS, couple
 from regimes.regions import FEWEST_STATIONS, Cut, distance_ratio, find_regions
 from regimes.states import Assignment
-from service.pipeline.aloft import WindAloft
+from service.pipeline.aloft import WindAloft, cell_of, station_versions
+from service.pipeline.checks import check_again
 from service.pipeline.loading import load_station
 from service.store.database import Store
 from service.store.results import find_result
 from service.store.series import read_corrected
+from service.store.stations import all_stations
 from service.wording import counted
 from wind.averaging import hourly_wind
 from wind.errors import InputError, NotFoundError
+from wind.fields import Grid
 from wind.sensors import choose_sensors
 
 Entry = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class _StationWind:
+    frame: pd.DataFrame
+    series: str
+    is_stale: bool = False
+    by_gusts: bool = False
+
+
+def check_uncorrected(store: Store, grid: Grid) -> None:
+    """Bring the checks up to date at the stations in a grid that will give their observations."""
+    uncorrected = {s for s, parts in station_versions(store).items() if not parts["corrected"]}
+    with store.read() as connection:
+        stations = [station for station in all_stations(connection) if station.id in uncorrected]
+    for station in stations:
+        if cell_of(grid, station):
+            # A station that has lost all its files is left out later, with the reason.
+            with suppress(NotFoundError):
+                check_again(store, station.id)
 
 
 def couple_stations(
@@ -30,12 +55,16 @@ def couple_stations(
     entries, left_out = [], dict(aloft.network.left_out)
     for index, station in enumerate(aloft.network.stations):
         try:
-            wind, series, is_stale = _station_wind(store, station.id)
+            wind = _station_wind(store, station.id)
         except InputError as error:
             left_out[station.id] = error.cause
             continue
         found = couple(
-            wind, assignment.seconds, assignment.states, aloft.speeds(index), len(assignment.means)
+            wind.frame,
+            assignment.seconds,
+            assignment.states,
+            aloft.speeds(index),
+            len(assignment.means),
         )
         if not found.pairs.any():
             left_out[station.id] = "Its wind shares no time with the fields"
@@ -44,9 +73,10 @@ def couple_stations(
                 f"No state has {FEWEST_PAIRS} varying values on {FEWEST_DAYS} days or more"
             )
         else:
-            about = {"station": station.id, "name": station.name, "series": series}
+            about = {"station": station.id, "name": station.name, "series": wind.series}
             place = {"lat": station.lat, "lon": station.lon, "region": None}
-            entries.append({**about, "correction_stale": is_stale, **place, **vars(found)})
+            caveats = {"correction_stale": wind.is_stale, "gust_directions": wind.by_gusts}
+            entries.append({**about, **caveats, **place, **vars(found)})
     return entries, left_out
 
 
@@ -117,14 +147,16 @@ def coupling_warnings(
     return warnings
 
 
-def _station_wind(store: Store, station: str) -> tuple[pd.DataFrame, str, bool]:
-    """Return a station's wind, which series it is, and whether that is a stale correction."""
+def _station_wind(store: Store, station: str) -> _StationWind:
     try:
         with store.read() as connection:
             result = find_result(connection, station, "correction")
-            return read_corrected(connection, station), "corrected", bool(result and result.stale)
+            is_stale = bool(result and result.stale)
+            return _StationWind(read_corrected(connection, station), "corrected", is_stale)
     except NotFoundError:
         clean = load_station(store, station).clean
-        sensors = choose_sensors(clean)
-        vane = sensors.vane.name if sensors.vane else None
-        return hourly_wind(clean, sensors.cup.name, vane), "clean", False
+    sensors = choose_sensors(clean)
+    # Daily records often give no direction but that of the day's highest gust.
+    vane = sensors.vane or next(iter(clean.of_kind("direction", "max")), None)
+    wind = hourly_wind(clean, sensors.cup.name, vane.name if vane else None)
+    return _StationWind(wind, "clean", by_gusts=vane is not sensors.vane)

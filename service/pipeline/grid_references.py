@@ -26,6 +26,8 @@ _CELL_NOTE = "Cell at "
 _SOURCE_NOTE = "Sampled from "
 # Notes that each addition writes anew.
 _RESTATED_NOTES = (_CELL_NOTE, "Wind at ")
+# CFSv2 takes over on 1 January or 1 April 2011, by the archive: this is the first of them.
+_CFSV2_S = 1_293_840_000
 _MOVED_KM = 0.5
 _REASONS_SHOWN = 3
 
@@ -139,11 +141,13 @@ def _stored(connection: Connection, name: str, product: str, sample: Sample) -> 
     changed = add_reference(connection, sample.station, reference)
     stretches = overlaid(old, sample.stretches)
     said = [f"{_SOURCE_NOTE}{product} grids", *sample.notes]
+    if product == "cfsr" and any(s.first_s < _CFSV2_S < s.last_s for s in stretches):
+        said.append("CFSR gives way to CFSv2 in 2011, which may be a step though the grid stays")
     earlier = [n for n in (before.notes if before else ()) if not n.startswith(_RESTATED_NOTES)]
     notes = list(dict.fromkeys([*said, *earlier, *(f"{_CELL_NOTE}{s}" for s in stretches)]))
     replace_stretches(connection, sample.station, name, stretches, notes)
     cells = (f"{_CELL_NOTE}{s}" for s in overlaid([], sample.stretches))
-    told = (*sample.notes, *cells)
+    told = (*said[1:], *cells)
     return added(
         connection, sample.station, name, len(sample.frame), changed, told, sample.warnings
     )

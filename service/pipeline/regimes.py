@@ -27,6 +27,7 @@ from service.documents import plain
 from service.pipeline.aloft import WindAloft, station_versions
 from service.pipeline.coupling import (
     check_enough,
+    check_uncorrected,
     couple_stations,
     coupling_warnings,
     group_stations,
@@ -68,6 +69,8 @@ def fit_regimes(
     with open_grids(paths) as catalogue:
         chosen, notes = read_field(catalogue, options.request)
         check_times(chosen, options.settings)
+        announce("Checking the stations")
+        check_uncorrected(store, chosen.grid)
         aloft = WindAloft(store, catalogue, chosen)
         check_enough(len(aloft.network.stations), options.cut, aloft.network.left_out)
         announce("Training the map")
@@ -216,7 +219,7 @@ def _map_warnings(found: Assignment, trust: Document) -> list[str]:
 def _mean_pressure(
     catalogue: Catalogue, chosen: Field, found: Assignment, notes: list[str]
 ) -> Floats | None:
-    lines = [] if chosen.quantity == "mslp" else companion(catalogue, "mslp", None)
+    lines = [] if chosen.quantity == "mslp" else companion(catalogue, "mslp")
     pressure = on_grid(lines, chosen.grid)
     if pressure and np.isin(found.seconds, pressure.seconds).any():
         return _maps(mean_fields(pressure, found), chosen)

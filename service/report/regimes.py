@@ -1,5 +1,7 @@
 """The report on synoptic states and wind regions."""
 
+from collections import Counter
+
 from service.pipeline.regimes import regimes_document
 from service.report.blocks import Block, Notice, Paragraph, Report, Section, Table
 from service.report.region_figures import dendrogram, region_map, roses, station_title
@@ -7,6 +9,7 @@ from service.report.state_figures import Entry, state_maps, timing_figures, tran
 from service.store.database import Store
 from service.wording import counted, listed
 
+_SERIES = {"corrected": "the corrected series", "clean": "the clean observations"}
 _CUTS = {"count": "as asked", "height": "at the height asked for", "silhouette": "by silhouette"}
 
 
@@ -36,7 +39,7 @@ def summary_lines(document: Entry) -> list[str]:
     lines = [
         f"{len(document['states'])} states explain {document['explained_variance']:.1%} of the "
         f"variance of {field['label']}{seasonal} ({_span(field)}). Other seeds and longer "
-        f"training agree with them to an adjusted Rand index of {least:.2f} or more."
+        f"training agree with them to an adjusted Rand index of {least:.2f} at worst."
     ]
     if clustering := document["clustering"]:
         ratio = clustering["distance_ratio"]
@@ -128,13 +131,13 @@ def _coupling(document: Entry) -> Section | None:
     numbers = [state["state"] for state in document["states"]]
     blocks: list[Block] = []
     if stations:
-        corrected = sum(station["series"] == "corrected" for station in stations)
+        counts = Counter(station["series"] for station in stations)
+        sources = [f"{_SERIES[name]} at {counted(n, 'station')}" for name, n in counts.items()]
         aloft = "geostrophic speed" if document["wind_aloft"] == "geostrophic" else "speed aloft"
         blocks.append(
             Paragraph(
                 f"Coupling is the correlation between a station's speed and the {aloft} at its "
-                f"nearest cell, within each state. {corrected} of the stations give their "
-                f"corrected series, and {len(stations) - corrected} their clean observations. "
+                f"nearest cell, within each state. The speed is {' and '.join(sources)}. "
                 "A dash stands where a state has too few values."
             )
         )

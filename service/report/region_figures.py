@@ -6,7 +6,7 @@ import numpy as np
 
 from regimes.coupling import ROSE_SECTORS, ROSE_SPEEDS_MS
 from service.report.blocks import Figure
-from service.report.coastlines import coastlines
+from service.report.coastlines import coastlines, land
 from service.report.plots import GREY, PALETTE, axis, label, line
 from service.report.state_figures import (
     Entry,
@@ -15,14 +15,16 @@ from service.report.state_figures import (
     panel,
     panel_title,
     shore_trace,
+    subplot_suffix,
 )
-from service.wording import cell
+from service.wording import cell, listed
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")
 _SPEED_COLOURS = ("#c6dbef", "#6baed6", "#2171b5", "#08306b")
+_LAND_COLOUR = "#f1efe9"
 _MOST_LEAF_NAMES = 120
 _MAP_MARGIN_DEG = 1.0
-_ROSE_GAP = 0.2
+_ROSE_GAP = 0.22
 
 
 def dendrogram(document: Entry) -> Figure:
@@ -66,7 +68,11 @@ def region_map(document: Entry) -> Figure:
     lons = lons if np.ptp(lons) < 180 else (lons - first_lon) % 360 + first_lon
     south, north = lats.min() - _MAP_MARGIN_DEG, lats.max() + _MAP_MARGIN_DEG
     west, east = lons.min() - _MAP_MARGIN_DEG, lons.max() + _MAP_MARGIN_DEG
-    traces = [shore_trace(*coastlines(south, north, west, east))]
+    filled = {"fill": "toself", "fillcolor": _LAND_COLOUR, "line": {"width": 0}}
+    traces = [
+        shore_trace(*land(south, north, west, east)) | filled,
+        shore_trace(*coastlines(south, north, west, east)),
+    ]
     for region in document["regions"]:
         number = region["region"]
         members = [i for i, station in enumerate(stations) if station["region"] == number]
@@ -89,7 +95,7 @@ def region_map(document: Entry) -> Figure:
         "yaxis": map_axis(south, north) | {"scaleanchor": "x", "scaleratio": north_stretch(lats)},
     }
     caption = "A large, outlined mark is its region's most typical station. Coastlines: GSHHG."
-    return Figure("Regions", traces, layout, caption, height=620)
+    return Figure("The stations by region", traces, layout, caption, height=620)
 
 
 def roses(document: Entry) -> Figure | None:
@@ -104,11 +110,16 @@ def roses(document: Entry) -> Figure | None:
     traces: list[Entry] = []
     layout: Entry = {"annotations": [], "margin": {"t": 56, "b": 10}}
     for state, title in zip(document["states"], titles, strict=True):
-        polar = "polar" if state["state"] == 1 else f"polar{state['state']}"
+        polar = f"polar{subplot_suffix(state)}"
         across, up = panel(document, state, _ROSE_GAP)
         layout[polar] = {
             "domain": {"x": across, "y": up},
-            "angularaxis": {"direction": "clockwise", "rotation": 90, "showticklabels": False},
+            "angularaxis": {
+                "direction": "clockwise",
+                "rotation": 90,
+                "showticklabels": False,
+                "ticks": "",
+            },
             "radialaxis": {
                 "ticksuffix": "%",
                 "nticks": 3,
@@ -133,10 +144,13 @@ def roses(document: Entry) -> Figure | None:
         }
         for station, (r, texts) in zip(stations, views, strict=True)
     ]
-    above = {"y": 1.01, "yanchor": "bottom"}
-    layout["updatemenus"] = [{"buttons": buttons, "x": 0, "xanchor": "left", **above}]
-    layout["legend"] = {"x": 0.95, "xanchor": "right", **above}
+    layout["updatemenus"] = [
+        {"buttons": buttons, "x": 0, "xanchor": "left", "y": 1.01, "yanchor": "bottom"}
+    ]
+    layout["legend"] = {"y": -0.02, "yanchor": "top"}
     caption = "Choose a station in the menu. North is up, and r is its coupling in that state."
+    if gusty := [station["station"] for station in stations if station["gust_directions"]]:
+        caption += f" At {listed(gusty)}, the direction is that of the highest gust."
     height = 70 + 220 * document["settings"]["rows"]
     return Figure("A station's wind in each state", traces, layout, caption, height=height)
 
@@ -152,7 +166,7 @@ def _rose_view(station: Entry) -> tuple[list[list[float]], list[str]]:
     percent = 100 * counts / counts.sum(axis=(1, 2), keepdims=True).clip(min=1)
     facts = zip(station["correlations"], station["mean_speeds"], strict=True)
     titles = [
-        f"<b>{n}</b> · r {cell(r)} · {cell(mean)} m/s" for n, (r, mean) in enumerate(facts, 1)
+        f"<b>{n}</b> · r {cell(r)}<br>{cell(mean)} m/s" for n, (r, mean) in enumerate(facts, 1)
     ]
     return percent.transpose(0, 2, 1).reshape(-1, ROSE_SECTORS).round(1).tolist(), titles
 

@@ -30,7 +30,8 @@ def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -
     layout: Entry = {"annotations": [], "showlegend": False, "margin": {"l": 40, "b": 24}}
     for state, values in zip(document["states"], maps, strict=True):
         number, (across, up) = state["state"], panel(document, state)
-        on = {"xaxis": f"x{number}", "yaxis": f"y{number}"}
+        suffix = subplot_suffix(state)
+        on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         traces += [
             {
                 "type": "contour", "x": lons, "y": lats, "z": values, "coloraxis": "coloraxis",
@@ -40,12 +41,13 @@ def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -
             shore_trace(shore_x, shore_y) | on,
         ]  # fmt: skip
         bottom, left = state["row"] == document["settings"]["rows"], state["col"] == 1
-        layout[f"xaxis{number}"] = map_axis(lons[0], lons[-1]) | {
-            "domain": across, "anchor": f"y{number}", "showticklabels": bottom,
+        layout[f"xaxis{suffix}"] = map_axis(lons[0], lons[-1]) | {
+            "domain": across, "anchor": f"y{suffix}", "showticklabels": bottom,
+            "ticklabeloverflow": "hide past domain",
         }  # fmt: skip
-        layout[f"yaxis{number}"] = map_axis(lats[0], lats[-1]) | {
-            "domain": up, "anchor": f"x{number}", "showticklabels": left,
-            "scaleanchor": f"x{number}", "scaleratio": stretch, "constraintoward": "top",
+        layout[f"yaxis{suffix}"] = map_axis(lats[0], lats[-1]) | {
+            "domain": up, "anchor": f"x{suffix}", "showticklabels": left,
+            "scaleanchor": f"x{suffix}", "scaleratio": stretch, "constraintoward": "top",
         }  # fmt: skip
         text = f"<b>{number}</b> · {state['frequency']:.1%}"
         layout["annotations"].append(panel_title(document, state, text))
@@ -58,6 +60,11 @@ def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -
     each = min(_MAPS_WIDTH_PX / document["settings"]["cols"] * shape, _TALLEST_PANEL_PX)
     height = int(document["settings"]["rows"] * (max(each, 90) + _TITLE_PX)) + 52
     return Figure(title, traces, layout, caption, height=height)
+
+
+def subplot_suffix(state: Entry) -> str:
+    """Return what follows `x`, `y` or `polar` for a state's panel. Plotly's first has nothing."""
+    return "" if state["state"] == 1 else str(state["state"])
 
 
 def panel(document: Entry, state: Entry, gap: float = 0.12) -> tuple[list[float], list[float]]:

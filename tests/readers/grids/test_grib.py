@@ -1,9 +1,13 @@
 """Expected values come from `true_wind`, from which the simulated files are written."""
 
+import eccodes
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from readers.grids.grib_messages import records_of
 from readers.grids.winds import MissingComponentError
 from tests.readers.grids.gribs import T382, T574, gaussian_cut, message, wind_grib
 from tests.readers.grids.layouts import RUNS, STATION, sampled, true_speed, valid_times
@@ -70,3 +74,27 @@ def test_hourly_means_are_stamped_at_their_start(tmp_path):
     }  # fmt: skip
     sample, _ = sampled([wind_grib(tmp_path / "w.grb2", RUNS[:1], steps=[2], **mean)])
     assert list(sample.frame.index.hour) == [2]
+
+
+@given(
+    st.sampled_from([1, 2]), st.integers(1, 24), st.integers(-1, 2), st.sampled_from([0, 3, 900])
+)
+def test_simple_packing_is_unpacked_as_eccodes_unpacks_it(edition, bits, decimals, spread):
+    handle = eccodes.codes_grib_new_from_samples(f"regular_ll_sfc_grib{edition}")
+    count = eccodes.codes_get(handle, "numberOfPoints")
+    eccodes.codes_set(handle, "decimalScaleFactor", decimals if spread else 0)
+    eccodes.codes_set(handle, "bitsPerValue", bits)
+    eccodes.codes_set_values(handle, np.random.default_rng(bits).normal(-2.5, spread, count))
+    (record,) = records_of(eccodes.codes_get_message(handle))
+    expected = eccodes.codes_get_values(handle)
+    eccodes.codes_release(handle)
+    np.testing.assert_allclose(record.packing.values(record.message, np.arange(count)), expected)
+
+
+def test_cells_that_a_bitmap_leaves_out_are_never_read_as_wind(tmp_path):
+    lats, lons = gaussian_cut(T382)
+    values = np.where(np.tile(lons > 359.3, (len(lats), 1)), 3.0, 9999)
+    parts = (message(part, RUNS[0], 1, values, bitmapPresent=1) for part in "uv")
+    (tmp_path / "w.grb2").write_bytes(b"".join(parts))
+    sample, _ = sampled([tmp_path])
+    assert (sample.stretches[0].lon, sample.frame["direction"].iloc[0]) == (-0.625, 225)

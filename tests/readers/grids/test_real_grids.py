@@ -30,12 +30,8 @@ def expected(shared_data, name):
         "standin_gfs_not_cfsr.grb2",
     ],
 )
-def test_real_wind_matches_the_expected_values(name, shared_data, tmp_path):
+def test_real_wind_matches_the_expected_values(name, shared_data):
     path, point, station = expected(shared_data, name)
-    if name == "era5_point_10uv.grib":
-        # The first 100 of its 17,520 messages of 120 bytes, to keep the test quick.
-        (tmp_path / name).write_bytes(path.read_bytes()[:12_000])
-        path = tmp_path / name
     sample, _ = sampled([path], station)
     cell = sample.stretches[0]
     assert same_place((cell.lat, cell.lon), (point["cell_lat"], point["cell_lon"]))
