@@ -3,7 +3,8 @@
 import numpy as np
 
 from wind.arrays import Floats, Ints
-from wind.times import local_steps
+from wind.averaging import binned_means
+from wind.times import DAY_S, local_steps
 
 # As in the checks, a hole of more than three steps is a gap.
 _GAP_STEPS = 3
@@ -35,3 +36,28 @@ def _extremes(buckets: Ints, values: Floats) -> Ints:
         reached = np.flatnonzero(values == np.repeat(extreme.reduceat(values, starts), sizes))
         rows.append(reached[np.searchsorted(reached, starts)])
     return np.unique(np.concatenate(rows))
+
+
+def coarse_means(seconds: Ints, values: Floats, buckets: int) -> tuple[Ints, Floats]:
+    """Return the middles and means of about `buckets` equal periods; NaN where one is empty.
+
+    Periods longer than half a day are whole days, so that the daily cycle leaves no ripple.
+    """
+    width = int(seconds[-1] - seconds[0]) // buckets + 1
+    if width > DAY_S // 2:
+        width = round(width / DAY_S) * DAY_S
+    means = binned_means((seconds - seconds[0]) // width, values, np.ones(len(values)))
+    middles = seconds[0] + np.arange(len(means)) * width + width // 2
+    return np.minimum(middles, seconds[-1]), means
+
+
+def joined_periods(periods: Floats, shortest: float) -> Floats:
+    """Widen (start, end) rows to at least `shortest`, and join those that then touch."""
+    if not len(periods):
+        return periods
+    lacking = np.maximum(shortest - np.diff(periods), 0)
+    widened = periods + lacking * np.array([-0.5, 0.5])
+    starts, ends = widened[np.argsort(widened[:, 0])].T
+    reached = np.maximum.accumulate(ends)
+    apart = starts[1:] > reached[:-1]
+    return np.column_stack([starts[np.append(True, apart)], reached[np.append(apart, True)]])

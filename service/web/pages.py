@@ -2,4 +2,39 @@
 
 from flask import Blueprint
 
-blueprint = Blueprint("pages", __name__, template_folder="templates")
+from service.report.page import _prose as prose
+from service.web import explorer, frame, network, records, sessions, station, upload, wording
+from service.wording import cell, counted, listed
+
+blueprint = Blueprint(
+    "pages", __name__, "static", static_url_path="/assets", template_folder="templates"
+)
+
+_ROUTES = (
+    ("GET", "/", network.network_page),
+    ("GET", "/network.kml", network.kml),
+    ("GET", "/recovery.csv", network.recovery_csv),
+    ("GET", "/regimes", network.regimes_page),
+    ("GET", "/stations/<station>", station.station_page),
+    ("GET", "/stations/<station>/report.html", station.saved_report),
+    ("GET", "/stations/<station>/report", station.report),
+    ("GET", "/stations/<station>/history", station.history),
+    ("GET", "/stations/<station>/figure", explorer.figure),
+    ("GET", "/stations/<station>/findings", explorer.findings),
+    ("GET", "/upload", upload.upload_page),
+    ("POST", "/upload/preview", upload.preview),
+    ("GET", "/files", records.files_page),
+    ("GET", "/jobs", records.jobs_page),
+    ("GET POST", "/sign-in", sessions.sign_in),
+    ("POST", "/sign-out", sessions.sign_out),
+    ("GET", '/assets/<any("report.css", "figures.js", "plotly.js"):name>', frame.report_asset),
+)
+
+for _methods, _rule, _view in _ROUTES:
+    blueprint.add_url_rule(_rule, view_func=_view, methods=_methods.split())
+
+for _filter in (cell, counted, listed, wording.percent, wording.duration, wording.period):
+    blueprint.add_app_template_filter(_filter)
+blueprint.add_app_template_filter(prose, "prose")
+blueprint.add_app_template_global(wording.station_api)
+blueprint.add_app_template_global(wording.api_root)

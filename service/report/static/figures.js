@@ -1,15 +1,18 @@
-// Draws every figure of a report, one after another, so that the page stays responsive.
+// Draws the figures of a report one after another, those on screen first, so that the page
+// stays responsive.
 "use strict";
 
 const windkeepPlots = (() => {
-  const grid = { gridcolor: "#e8edf1", linecolor: "#c5ced6", zerolinecolor: "#c5ced6" };
+  const grid = { gridcolor: "#e9edf1", linecolor: "#c5ced6", zerolinecolor: "#c5ced6" };
   const axis = { ...grid, automargin: true, title: { standoff: 8 } };
+  const family = getComputedStyle(document.body).fontFamily;
   const template = {
     layout: {
-      font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1b2733" },
+      font: { family, size: 12, color: "#33424f" },
       colorway: ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#7A8591"],
       margin: { l: 44, r: 16, t: 28, b: 36 },
       legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
+      hoverlabel: { bgcolor: "#fff", bordercolor: "#c5ced6", font: { family, color: "#16232e" } },
       xaxis: axis,
       yaxis: axis,
       polar: { angularaxis: { ...grid, direction: "clockwise", rotation: 90 }, radialaxis: grid },
@@ -18,24 +21,42 @@ const windkeepPlots = (() => {
   const config = {
     responsive: true,
     displaylogo: false,
+    showTips: false,
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
   };
+  // A finger that lands on a figure should still scroll the page.
+  const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
 
   function draw(element, data, layout, options = {}) {
-    return Plotly.react(element, data, { template, ...layout }, { ...config, ...options });
+    return Plotly.react(element, data, { template, ...touch, ...layout }, { ...config, ...options });
+  }
+
+  function distanceFromScreen(element) {
+    const box = element.getBoundingClientRect();
+    return Math.max(box.top - innerHeight, -box.bottom, 0);
+  }
+
+  function pause() {
+    return new Promise((resolve) =>
+      window.requestIdleCallback ? requestIdleCallback(resolve, { timeout: 200 }) : setTimeout(resolve),
+    );
   }
 
   async function drawAll() {
-    const plots = document.querySelectorAll(".plot[data-height]");
-    for (const plot of plots) plot.style.height = `${plot.dataset.height}px`;
-    for (const plot of plots) {
+    delete document.documentElement.dataset.figures;
+    const waiting = [...document.querySelectorAll(".plot[data-height]:empty")];
+    for (const plot of waiting) plot.style.height = `${plot.dataset.height}px`;
+    while (waiting.length) {
+      waiting.sort((a, b) => distanceFromScreen(a) - distanceFromScreen(b));
+      const plot = waiting.shift();
+      if (!plot.isConnected) return;
       const figure = JSON.parse(plot.nextElementSibling.textContent);
       await draw(plot, figure.data, figure.layout);
-      await new Promise((resolve) => setTimeout(resolve));
+      await pause();
     }
     document.documentElement.dataset.figures = "drawn";
   }
 
-  drawAll();
-  return { draw };
+  document.addEventListener("DOMContentLoaded", drawAll);
+  return { draw, drawAll };
 })();

@@ -1,0 +1,190 @@
+"""The state of every station, and what needs attention. It reads stored results, never values."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from typing import Literal
+
+from qc.recovery import Recovery, total
+from qc.selection import _RECOVERY as GOOD_RECOVERY
+from service.pipeline.alerts import current_alerts
+from service.pipeline.jobs import list_jobs, rejected_files
+from service.pipeline.stations import StationOverview, list_stations
+from service.report.plots import GREEN, GREY, ORANGE, VERMILION
+from service.store.alerts import Alert
+from service.store.database import Store
+from service.store.jobs import STATION_KINDS, Job
+from service.store.overview import Extract, FlagCounts, flag_counts, result_extracts
+from service.store.stations import all_versions
+from service.store.watched_files import WatchedFile
+from service.wording import counted
+
+Tone = Literal["bad", "warning", "note", "good"]
+
+# The most urgent first.
+TONES: dict[Tone, str] = {
+    "bad": "Act now",
+    "warning": "Review",
+    "note": "Pending",
+    "good": "In order",
+}
+TONE_COLOURS = {"bad": VERMILION, "warning": ORANGE, "note": GREY, "good": GREEN}
+_TOPICS: dict[str, Tone] = {
+    "silent": "bad",
+    "bad_flag": "bad",
+    "rejected": "bad",
+    "failed": "bad",
+    "repairs": "warning",
+    "recovery": "warning",
+    "unchecked": "note",
+    "stale": "note",
+    "empty": "note",
+}
+# A poor last month matters at a station that still runs. In an archive it is history.
+_RUNNING = timedelta(days=45)
+_JOBS_LOOKED_AT = 5000
+
+
+@dataclass(frozen=True)
+class Concern:
+    """One reason to look at a station. `alert` numbers the alert behind it, if there is one."""
+
+    topic: str
+    text: str
+    alert: int | None = None
+
+    @property
+    def tone(self) -> Tone:
+        """How urgent it is."""
+        return _TOPICS[self.topic]
+
+
+@dataclass(frozen=True)
+class StationState:
+    """A station at a glance. `months` are those of its main `channel`, as of its last check."""
+
+    station: StationOverview
+    flags: FlagCounts
+    channel: str | None
+    months: Sequence[Recovery]
+    long_term_mean: float | None
+    mean_is_stale: bool
+    concerns: Sequence[Concern] = ()
+
+    @property
+    def title(self) -> str:
+        """Its name, else its id."""
+        return self.station.name or self.station.id
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """Its latitude, and its longitude from −180 up to 180."""
+        lat, lon = self.station.lat, self.station.lon
+        return None if lat is None or lon is None else (lat, (lon + 180) % 360 - 180)
+
+    @property
+    def tone(self) -> Tone:
+        """How urgent its first concern is."""
+        return self.concerns[0].tone if self.concerns else "good"
+
+    @cached_property
+    def recovery(self) -> float | None:
+        """The share of its whole record that is clean."""
+        return total(self.months).net if self.months else None
+
+
+@dataclass(frozen=True)
+class Network:
+    """Every station, the most urgent first, and the rejected files that belong to none of them."""
+
+    stations: Sequence[StationState]
+    stray_files: int
+
+    def of_tone(self, *tones: Tone) -> list[StationState]:
+        """Return the stations that are that urgent."""
+        return [state for state in self.stations if state.tone in tones]
+
+
+def network(store: Store) -> Network:
+    """Return the state of every station."""
+    known = list_stations(store)
+    with store.read() as connection:
+        versions, flags = all_versions(connection), flag_counts(connection)
+        accounts = result_extracts(connection, "qc", "accounts")
+        flags_seen = result_extracts(connection, "qc", "flags_version")
+        means = result_extracts(connection, "correction", "long_term", "mean")
+    rejected = [file for file in rejected_files(store) if file.state == "rejected"]
+    events = _events(current_alerts(store), rejected, list_jobs(store, limit=_JOBS_LOOKED_AT))
+    states = []
+    for station in known:
+        state = _state(station, flags, accounts.get(station.id), means.get(station.id))
+        seen = flags_seen.get(station.id)
+        stale = seen is not None and (seen.stale or seen.value != versions[station.id]["flags"])
+        concerns = [*events[station.id], *_doubts(state), *_pending(state, checks_stale=stale)]
+        states.append(replace(state, concerns=sorted(concerns, key=_rank)))
+    strays = sum(file.station not in versions for file in rejected)
+    return Network(sorted(states, key=_urgency), strays)
+
+
+def _state(
+    station: StationOverview,
+    flags: dict[str, FlagCounts],
+    accounts: Extract | None,
+    mean: Extract | None,
+) -> StationState:
+    stored = accounts.value if accounts and station.files else {"channel": None, "months": []}
+    months = [Recovery(**month) for month in stored["months"]]
+    long_term = (mean.value, mean.stale) if mean else (None, False)
+    counts = flags.get(station.id, FlagCounts())
+    return StationState(station, counts, stored["channel"], months, *long_term)
+
+
+def _events(
+    alerts: Iterable[Alert], rejected: Iterable[WatchedFile], jobs: Sequence[Job]
+) -> dict[str | None, list[Concern]]:
+    events: dict[str | None, list[Concern]] = defaultdict(list)
+    for alert in alerts:
+        events[alert.station].append(Concern(alert.kind, alert.message, alert.id))
+    for station, count in Counter(file.station for file in rejected).items():
+        events[station].append(Concern("rejected", f"{counted(count, 'file')} rejected."))
+    ended = (job for job in reversed(jobs) if job.finished_at and job.kind in STATION_KINDS)
+    for job in {job.station: job for job in ended}.values():
+        if job.status == "failed":
+            events[job.station].append(Concern("failed", f"Its last job failed: {job.message}"))
+    return events
+
+
+def _doubts(state: StationState) -> Iterator[Concern]:
+    if state.flags.repairs:
+        yield Concern("repairs", f"{counted(state.flags.repairs, 'proposed repair')} to decide on.")
+    if state.recovery is None or state.station.last is None:
+        return
+    running = datetime.now(UTC) - state.station.last < _RUNNING
+    recent = total(state.months[-2:]).net
+    if running and recent < GOOD_RECOVERY and len(state.months) > 2:
+        text = f"Net recovery is {100 * recent:.1f} % since the start of {state.months[-2].period}."
+        yield Concern("recovery", text)
+    elif state.recovery < GOOD_RECOVERY:
+        yield Concern("recovery", f"Net recovery is {100 * state.recovery:.1f} %.")
+
+
+def _pending(state: StationState, *, checks_stale: bool) -> Iterator[Concern]:
+    if not state.station.files:
+        yield Concern("empty", "It has no measurements yet.")
+    elif not state.months:
+        yield Concern("unchecked", "It has not been checked yet.")
+    elif checks_stale or state.mean_is_stale:
+        yield Concern("stale", "Its data or flags have changed since these figures were made.")
+
+
+def _rank(concern: Concern) -> int:
+    return list(_TOPICS).index(concern.topic)
+
+
+def _urgency(state: StationState) -> tuple[int, int, float]:
+    """By the first concern, then by how many there are, then by how little is recovered."""
+    first = _rank(state.concerns[0]) if state.concerns else len(_TOPICS)
+    weight = sum(concern.tone != "note" for concern in state.concerns)
+    return first, -weight, (state.recovery or 0.0) if weight else 0.0

@@ -1,0 +1,145 @@
+"""The station page's time series and its list of findings."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+from flask import Response, request, url_for
+
+from service.access.policy import current_store
+from service.documents import to_json
+from service.pipeline.flags import FlagFilter, select_flags
+from service.pipeline.loading import load_station
+from service.report.page import _shortened as shortened
+from service.report.panels import MOST_PANELS, stacked_panels
+from service.store.blocks import ALWAYS, Period
+from service.store.channels import station_channels
+from service.store.results import find_result
+from service.web.frame import render_page, whole_number
+from wind.channels import Channel
+from wind.errors import InputError
+from wind.flags import Flag
+from wind.records import height_gap
+from wind.times import iso, parse_time
+
+_PAGE_OF_FINDINGS = 40
+_MOST_PANELS_FOR_A_FINDING = 4
+# A finding is judged against what lies on either side: a short one needs relatively more of it.
+_LEAST_CONTEXT = pd.Timedelta(hours=12)
+_WEATHER = pd.Timedelta(days=30)
+_LEAST_HEIGHT_PX = 100
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Flags that differ only in their channel. `channels` has the means first."""
+
+    flags: Sequence[Flag]
+    channels: Sequence[str]
+    link: str
+
+    @property
+    def first(self) -> Flag:
+        """The flag that speaks for them all: one that proposes a repair, if any does."""
+        return next((flag for flag in self.flags if flag.repair), self.flags[0])
+
+
+def figure(station: str) -> Response:
+    """Send Plotly's figure for a period of some channels."""
+    period, names = _period(), list(dict.fromkeys(request.args.getlist("channel")))
+    if period.start is None or period.end is None or period.end <= period.start:
+        raise InputError("The figure needs a start and a later end", field="end")
+    if not 1 <= len(names) <= MOST_PANELS:
+        raise InputError(f"Name from 1 to {MOST_PANELS} channels", field="channel")
+    data = load_station(current_store(), station, period, names)
+    channels = [data.raw.channel(name) for name in names]
+    height = max(whole_number("height"), _LEAST_HEIGHT_PX * len(names))
+    ends = int(period.start.timestamp()), int(period.end.timestamp())
+    traces, layout = stacked_panels(data, channels, *ends, height)
+    text = to_json(shortened({"data": traces, "layout": layout}))
+    return Response(text, mimetype="application/json")
+
+
+def findings(station: str) -> str:
+    """Send the list of findings, as a piece of the station's page."""
+    return render_page("findings.html", station=station, **listing(station, _period()))
+
+
+def listing(station: str, period: Period) -> dict[str, object]:
+    """Return what the list shows: the findings of the `kind` asked for, the weightiest first."""
+    store, kind = current_store(), request.args.get("kind", "")
+    flags = select_flags(store, station, FlagFilter(period=period))
+    with store.read() as connection:
+        channels = {channel.name: channel for channel in station_channels(connection, station)}
+        checked = find_result(connection, station, "qc") is not None
+    counts = Counter(name for flag in flags for name in _kinds(flag))
+    chosen = [flag for flag in flags if kind in _kinds(flag)]
+    groups = sorted(_grouped(chosen), key=_weight)
+    count = max(whole_number("count"), _PAGE_OF_FINDINGS)
+    return {
+        "findings": [_finding(station, group, channels) for group in groups[:count]],
+        "more": count + _PAGE_OF_FINDINGS if len(groups) > count else None,
+        "chosen_ids": [flag.id for flag in chosen],
+        "kind": kind,
+        "in_period": period != ALWAYS,
+        "checked": checked,
+        "counts": counts,
+        "checks": sorted({flag.check for flag in flags}),
+    }
+
+
+def _period() -> Period:
+    given = ((name, request.args.get(name)) for name in ("start", "end"))
+    return Period(*(parse_time(text, name) if text else None for name, text in given))
+
+
+def _kinds(flag: Flag) -> list[str]:
+    return ["", flag.severity, flag.check, *(["repairs"] if flag.repair else [])]
+
+
+def _grouped(flags: Sequence[Flag]) -> list[list[Flag]]:
+    groups: dict[object, list[Flag]] = defaultdict(list)
+    for flag in flags:
+        groups[flag.check, flag.severity, flag.start, flag.end, flag.note, flag.by].append(flag)
+    return list(groups.values())
+
+
+def _weight(group: Sequence[Flag]) -> tuple[bool, bool, pd.Timedelta]:
+    """Proposed repairs first; then the bad before the suspect, and the long before the short."""
+    flag = group[0]
+    return not any(f.repair for f in group), flag.severity != "bad", flag.start - flag.end
+
+
+def _finding(station: str, flags: Sequence[Flag], known: dict[str, Channel]) -> Finding:
+    def is_mean(name: str) -> bool:
+        return name in known and known[name].statistic == "mean"
+
+    names = sorted(dict.fromkeys(flag.channel for flag in flags), key=lambda n: not is_mean(n))
+    shown = list(filter(is_mean, names)) or names
+    first = flags[0]
+    length = first.end - first.start
+    margin = max(length, min(8 * length, _WEATHER), _LEAST_CONTEXT)
+    link = url_for(
+        "pages.station_page",
+        station=station,
+        start=_within_reason(first.start - margin),
+        end=_within_reason(first.end + margin),
+        channel=_with_witness(shown[:_MOST_PANELS_FOR_A_FINDING], known),
+    )
+    return Finding(flags, names, link)
+
+
+def _within_reason(moment: pd.Timestamp) -> str | None:
+    """A person's flag may run to the year 9999, and a margin beyond that is an open end."""
+    return iso(moment) if 1000 < moment.year < 9999 else None
+
+
+def _with_witness(names: list[str], known: dict[str, Channel]) -> list[str]:
+    """Add to a lone channel the nearest of its kind: a fault shows best beside a sound sensor."""
+    own = known.get(names[0])
+    if len(names) > 1 or own is None or own.kind == "other":
+        return names
+    alike = (c for c in known.values() if (c.kind, c.statistic) == (own.kind, own.statistic))
+    witness = min((c for c in alike if c != own), key=lambda c: height_gap(c, own), default=None)
+    return [*names, witness.name] if witness else names

@@ -1,0 +1,78 @@
+"""The pages and downloads about all stations."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Response, url_for
+
+from qc.recovery import Recovery
+from service.access.policy import current_store
+from service.exports.delimited import table_csv
+from service.exports.kml import MEDIA_TYPE, network_kml
+from service.pipeline.jobs import inbox_of
+from service.pipeline.network import TONES, Concern, network
+from service.report.page import report_body
+from service.web.frame import attachment, render_page
+from service.web.station_map import station_map
+from wind.errors import NotFoundError
+
+# Where each kind of concern is dealt with, if not at the top of the station's page.
+_PLACES: dict[str, tuple[str, dict[str, Any]]] = {
+    "rejected": ("pages.files_page", {}),
+    "failed": ("pages.jobs_page", {}),
+    "empty": ("pages.upload_page", {}),
+    "bad_flag": ("pages.station_page", {"kind": "bad"}),
+    "repairs": ("pages.station_page", {"kind": "repairs"}),
+    "recovery": ("pages.station_page", {"_anchor": "quality"}),
+}
+
+
+def network_page() -> str:
+    """Show what needs attention, the map and the table of stations."""
+    store = current_store()
+    state = network(store)
+    shown = {"network": state, "map": station_map(state), "inbox": inbox_of(store)}
+    return render_page("network.html", tones=TONES, place_of=_place_of, strip=_strip, **shown)
+
+
+def kml() -> Response:
+    """Send the stations for Google Earth."""
+    return attachment(network_kml(network(current_store())), "stations.kml", MEDIA_TYPE)
+
+
+def recovery_csv() -> Response:
+    """Send the numbers behind the table's coloured months."""
+    rows = (
+        (s.station.id, s.channel, month.period, round(month.gross, 4), round(month.net, 4))
+        for s in sorted(network(current_store()).stations, key=lambda s: s.station.id)
+        for month in s.months
+    )
+    text = table_csv(("station", "channel", "month", "gross", "net"), rows)
+    return attachment(text.encode(), "recovery.csv", "text/csv")
+
+
+def regimes_page() -> str:
+    """Show the synoptic states and wind regions, or how to get them."""
+    from service.report.regimes import regimes_report
+
+    try:
+        body = report_body(regimes_report(current_store()))
+    except NotFoundError:
+        body = None
+    return render_page("regimes.html", report=body)
+
+
+def _place_of(concern: Concern, station: str) -> str:
+    endpoint, more = _PLACES.get(concern.topic, ("pages.station_page", {}))
+    return url_for(endpoint, station=station, **more)
+
+
+def _strip(months: Sequence[Recovery]) -> dict[str, str | int]:
+    """Return the first month, counted from the year 0, and each month's whole per cent.
+
+    Rounding down keeps a month out of a class that it has not reached, and only a month with
+    nothing at all is 0.
+    """
+    year, month = map(int, months[0].period.split("-"))
+    percents = (max(int(100 * m.net + 1e-9), int(m.net > 0)) for m in months)
+    return {"data-first": 12 * year + month - 1, "data-percents": ",".join(map(str, percents))}

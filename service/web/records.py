@@ -1,0 +1,57 @@
+"""The lists of files and of jobs."""
+
+from flask import request
+
+from service.access.policy import current_store
+from service.pipeline.jobs import STATUSES, inbox_of, list_jobs, rejected_files
+from service.store.files import get_file
+from service.store.overview import latest_files
+from service.store.stations import all_stations
+from service.web.frame import render_page, whole_number
+from wind.errors import InputError
+
+_PAGE = 100
+
+
+def files_page() -> str:
+    """List the rejected files with their reasons, and the stored ones."""
+    store, station, skip = current_store(), _station(), whole_number("skip")
+    with store.read() as connection:
+        numbers = latest_files(connection, station, skip, _PAGE + 1)
+        files = [get_file(connection, number) for number in numbers[:_PAGE]]
+    return render_page(
+        "files.html",
+        station=station,
+        files=files,
+        rejected=[file for file in rejected_files(store) if station in (None, file.station)],
+        newer=max(skip - _PAGE, 0) if skip else None,
+        older=skip + _PAGE if len(numbers) > _PAGE else None,
+        inbox=inbox_of(store),
+    )
+
+
+def jobs_page() -> str:
+    """List the jobs, the newest first."""
+    store, station, status = current_store(), _station(), request.args.get("status") or None
+    before = whole_number("before") or None
+    jobs = list_jobs(store, station=station, status=status, before=before, limit=_PAGE + 1)
+    with store.read() as connection:
+        known = {found.id for found in all_stations(connection)}
+    return render_page(
+        "jobs.html",
+        known=known,
+        station=station,
+        status=status,
+        statuses=STATUSES,
+        jobs=jobs[:_PAGE],
+        before=before,
+        older=jobs[_PAGE - 1].id if len(jobs) > _PAGE else None,
+        inbox=inbox_of(store),
+    )
+
+
+def _station() -> str | None:
+    station = request.args.get("station", "").strip()
+    if not station.isprintable():
+        raise InputError("A station's id has only printable characters", field="station")
+    return station or None

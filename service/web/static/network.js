@@ -1,0 +1,114 @@
+// The table of stations: sorting, searching, and each station's recovery by month.
+
+const table = document.querySelector("#stations table");
+const rows = [...table.tBodies[0].rows];
+const search = document.getElementById("search");
+const tip = document.getElementById("month-tip");
+const axis = document.getElementById("month-axis");
+const shades = [...document.querySelectorAll("#recovery-key [data-from]")].map((key) => ({
+  from: Number(key.dataset.from),
+  colour: getComputedStyle(key).backgroundColor,
+}));
+
+function sortBy(heading) {
+  const wasAscending = heading.getAttribute("aria-sort") === "ascending";
+  const isNew = !heading.hasAttribute("aria-sort");
+  const descending = isNew ? "largestFirst" in heading.dataset : wasAscending;
+  table.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
+  heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
+  const collator = new Intl.Collator("en", { numeric: true });
+  const compare = "text" in heading.dataset ? collator.compare : (a, b) => a - b;
+  const key = (row) => row.cells[heading.cellIndex].dataset.key;
+  const known = rows.filter((row) => key(row) !== "");
+  known.sort((a, b) => (descending ? -1 : 1) * compare(key(a), key(b)));
+  table.tBodies[0].append(...known, ...rows.filter((row) => key(row) === ""));
+}
+
+for (const button of table.tHead.querySelectorAll("button")) {
+  button.addEventListener("click", () => sortBy(button.parentElement));
+}
+
+const plainly = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+search.addEventListener("input", () => {
+  const wanted = plainly(search.value.trim());
+  for (const row of rows) row.hidden = !plainly(row.querySelector("th").textContent).includes(wanted);
+  document.getElementById("no-match").hidden = rows.some((row) => !row.hidden);
+});
+
+// Months are counted from January of the year 0.
+const strips = new Map(
+  [...table.querySelectorAll("canvas")].map((canvas) => [
+    canvas,
+    { first: Number(canvas.dataset.first), percents: canvas.dataset.percents.split(",").map(Number) },
+  ]),
+);
+const earliest = Math.min(...[...strips.values()].map((strip) => strip.first));
+const end = Math.max(...[...strips.values()].map((strip) => strip.first + strip.percents.length));
+let start = earliest;
+
+function monthName(month, parts) {
+  return new Date(Date.UTC(Math.floor(month / 12), month % 12)).toLocaleString("en", { timeZone: "UTC", ...parts });
+}
+
+function monthCode(month) {
+  return `${Math.floor(month / 12)}-${String((month % 12) + 1).padStart(2, "0")}`;
+}
+
+function drawStrips() {
+  const wanted = Number(document.querySelector("[name=months]:checked")?.value ?? Infinity);
+  start = Math.max(earliest, end - wanted);
+  // Few months get a hairline between them.
+  const [width, gap] = end - start <= 60 ? [Math.floor(480 / (end - start)), 1] : [1, 0];
+  for (const [canvas, { first, percents }] of strips) {
+    Object.assign(canvas, { width: (end - start) * width, height: 1 });
+    const pen = canvas.getContext("2d");
+    percents.forEach((percent, i) => {
+      pen.fillStyle = shades.find((shade) => percent >= shade.from).colour;
+      pen.fillRect((first + i - start) * width, 0, width - gap, 1);
+    });
+  }
+  drawAxis();
+}
+
+function drawAxis() {
+  const room = axis.clientWidth / 44;
+  const step = [1, 2, 3, 6, 12, 24, 60, 120].find((months) => (end - start) / months <= room) ?? 600;
+  axis.replaceChildren();
+  for (let month = Math.ceil(start / step) * step; month < end; month += step) {
+    const share = (month - start) / (end - start);
+    if ((1 - share) * axis.clientWidth < 32) break;
+    const tick = axis.appendChild(document.createElement("span"));
+    tick.textContent = monthName(month, month % 12 ? { month: "short" } : { year: "numeric" });
+    tick.style.left = `${100 * share}%`;
+  }
+}
+
+function monthAt(event) {
+  const strip = strips.get(event.target);
+  if (!strip) return null;
+  const month = start + Math.floor((event.offsetX / event.target.clientWidth) * (end - start));
+  const percent = strip.percents[month - strip.first];
+  return percent === undefined ? null : { month, percent };
+}
+
+table.addEventListener("mousemove", (event) => {
+  const found = monthAt(event);
+  tip.hidden = !found;
+  if (!found) return;
+  tip.textContent = `${monthName(found.month, { month: "long", year: "numeric" })}: ${found.percent} %`;
+  Object.assign(tip.style, { left: `${event.clientX}px`, top: `${event.clientY}px` });
+});
+table.addEventListener("mouseleave", () => (tip.hidden = true));
+table.addEventListener("click", (event) => {
+  const found = monthAt(event);
+  if (!found) return;
+  const station = event.target.closest("tr").querySelector("a").href;
+  location.href = `${station}?start=${monthCode(found.month)}&end=${monthCode(found.month + 1)}`;
+});
+
+if (strips.size) {
+  for (const radio of document.querySelectorAll("[name=months]")) radio.addEventListener("change", drawStrips);
+  addEventListener("resize", drawAxis);
+  drawStrips();
+}

@@ -1,0 +1,156 @@
+// The station's time series. The server thins and draws each view; this moves the view.
+
+import { complain, load, say } from "./site.js";
+
+const MINUTE_MS = 60_000;
+const PANEL_PX = 150;
+
+const plot = document.getElementById("series-plot");
+const periodForm = document.getElementById("period");
+const menu = document.getElementById("channels");
+const boxes = [...menu.querySelectorAll("input")];
+const whole = [Number(plot.dataset.start), Number(plot.dataset.end)];
+const mostPanels = Number(plot.dataset.mostPanels);
+
+/** The period, in milliseconds since 1970, and the channels that are shown. */
+export const view = { start: whole[0], end: whole[1], channels: [] };
+
+/** Reads `2016-01-09 15:30` and the like as UTC, unless it has an offset. NaN if it is no time. */
+export function parseTime(text) {
+  const parts = text.trim().match(/^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:[ T](\d\d)(:[\d:.]+)?(Z|[+-].+)?)?)?)?$/);
+  if (!parts) return NaN;
+  const [, year, month = "01", day = "01", hour = "00", rest = ":00", offset = "Z"] = parts;
+  const isRealDay = new Date(`${year}-${month}-${day}`).getUTCDate() === Number(day);
+  return isRealDay ? Date.parse(`${year}-${month}-${day}T${hour}${rest}${offset}`) : NaN;
+}
+
+export function formatTime(time) {
+  return new Date(time).toISOString().slice(0, 16).replace("T", " ");
+}
+
+export function periodQuery() {
+  const [start, end] = [view.start, view.end].map((time) => `${formatTime(time).replace(" ", "T")}Z`);
+  return new URLSearchParams({ start, end });
+}
+
+/** Shows a period, kept within the record and to whole minutes. */
+export function show(start, end, channels = view.channels) {
+  const span = Math.min(Math.max(end - start, 10 * MINUTE_MS), whole[1] - whole[0]);
+  const first = Math.min(Math.max((start + end - span) / 2, whole[0]), whole[1] - span);
+  view.start = Math.floor(first / MINUTE_MS) * MINUTE_MS;
+  view.end = Math.ceil((first + span) / MINUTE_MS) * MINUTE_MS;
+  view.channels = channels.slice(0, mostPanels);
+  const query = viewQuery();
+  history.replaceState(null, "", `?${query}${location.hash}`);
+  document.dispatchEvent(new Event("viewed"));
+  return redraw();
+}
+
+function viewQuery() {
+  const query = periodQuery();
+  for (const channel of view.channels) query.append("channel", channel);
+  return query;
+}
+
+export async function redraw() {
+  periodForm.elements.start.value = formatTime(view.start);
+  periodForm.elements.end.value = formatTime(view.end);
+  for (const box of boxes) box.checked = view.channels.includes(box.value);
+  const query = viewQuery();
+  query.set("height", Math.max(440, 80 + PANEL_PX * view.channels.length));
+  const text = await load(plot, `${plot.dataset.url}?${query}`).catch(complain);
+  if (text == null) return;
+  const { data, layout } = JSON.parse(text);
+  // Plotly would dim all but the dragged points, and draw handles around them.
+  for (const trace of data) trace.unselected = { marker: { opacity: 1 } };
+  plot.style.height = `${layout.height}px`;
+  const dragging = { dragmode: dragMode(), selectdirection: "h" };
+  const isFirst = !plot.on;
+  await windkeepPlots.draw(plot, data, { ...layout, ...dragging }, { displayModeBar: false, doubleClick: false });
+  if (isFirst) listen();
+  plot.dataset.shown = `${formatTime(view.start)}/${formatTime(view.end)}`;
+}
+
+function dragMode() {
+  return document.querySelector("[name=drag]:checked").value;
+}
+
+function listen() {
+  plot.on("plotly_relayout", (change) => {
+    if ("xaxis.range[0]" in change) show(...plot.layout.xaxis.range.map(parseTime));
+  });
+  plot.on("plotly_doubleclick", moves.all);
+  plot.on("plotly_selected", (selection) => {
+    if (!selection?.range) return;
+    const [start, end] = selection.range.x.map(parseTime).sort((a, b) => a - b).map(tidied);
+    const axis = Object.keys(selection.range).find((name) => name.startsWith("y"));
+    const channel = view.channels[Number(axis.slice(1) || 1) - 1];
+    document.dispatchEvent(new CustomEvent("dragged", { detail: { start, end, channel } }));
+  });
+}
+
+/** Rounds a dragged time up to the roundest unit that is within about three pixels. */
+function tidied(time) {
+  const reach = (3 * (view.end - view.start)) / plot.clientWidth / MINUTE_MS;
+  const unit = ([1440, 60, 10].find((minutes) => minutes <= reach) ?? 1) * MINUTE_MS;
+  return Math.ceil(time / unit) * unit;
+}
+
+function move(startShare, endShare) {
+  const span = view.end - view.start;
+  return show(view.start + startShare * span, view.end + endShare * span);
+}
+
+const moves = {
+  earlier: () => move(-0.5, -0.5),
+  later: () => move(0.5, 0.5),
+  in: () => move(1 / 3, -1 / 3),
+  out: () => move(-1, 1),
+  all: () => show(...whole),
+};
+const KEYS = { ArrowLeft: "earlier", ArrowRight: "later", "+": "in", "=": "in", "-": "out", 0: "all" };
+
+plot.addEventListener("keydown", (event) => {
+  if (!(event.key in KEYS) || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  moves[KEYS[event.key]]();
+});
+
+for (const button of document.querySelectorAll("[data-move]")) {
+  button.addEventListener("click", moves[button.dataset.move]);
+}
+
+for (const radio of document.querySelectorAll("[name=drag]")) {
+  radio.addEventListener("change", () => plot.on && Plotly.relayout(plot, { dragmode: dragMode() }));
+}
+
+periodForm.addEventListener("submit", (event) => {
+  event.preventDefault();
+  const [start, end] = ["start", "end"].map((name) => parseTime(periodForm.elements[name].value));
+  if (!(start < end)) say("Give a start and a later end, like 2016-01-09 or 2016-01-09 15:30.");
+  else if (start >= whole[1] || end <= whole[0]) say("The station has no records in that period.");
+  else show(Math.max(start, whole[0]), Math.min(end, whole[1]));
+});
+
+menu.addEventListener("change", (event) => {
+  const chosen = boxes.filter((box) => box.checked).map((box) => box.value);
+  if (chosen.length >= 1 && chosen.length <= mostPanels) return show(view.start, view.end, chosen);
+  event.target.checked = !event.target.checked;
+  say(`Choose from 1 to ${mostPanels} channels.`);
+});
+
+/** Shows what a query names: its `start`, `end` and each `channel`. */
+export function showQuery(query) {
+  const known = boxes.map((box) => box.value);
+  const named = query.getAll("channel").filter((name) => known.includes(name));
+  const usual = boxes.filter((box) => box.defaultChecked).map((box) => box.value);
+  const [start, end] = ["start", "end"].map((name, i) => parseTime(query.get(name) ?? "") || whole[i]);
+  return show(Math.max(start, whole[0]), Math.min(end, whole[1]), named.length ? named : usual);
+}
+
+if (location.search) {
+  showQuery(new URLSearchParams(location.search));
+} else {
+  view.channels = boxes.filter((box) => box.defaultChecked).map((box) => box.value);
+  redraw();
+}

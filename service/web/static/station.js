@@ -1,0 +1,93 @@
+// The station page: findings, new flags, and keeping the page true after each decision.
+
+import { formatTime, periodQuery, redraw, showQuery, view } from "./series.js";
+import { Refusal, announceWrite, ask, fill, send } from "./site.js";
+
+const page = document.getElementById("series").dataset.page;
+const filter = document.getElementById("finding-filter");
+const findings = document.getElementById("finding-list");
+const flagDialog = document.getElementById("new-flag");
+const plot = document.getElementById("series-plot");
+
+function listFindings(count) {
+  const query = filter.elements.in_view.checked ? periodQuery() : new URLSearchParams();
+  query.set("kind", filter.elements.kind.value);
+  if (count) query.set("count", count);
+  return fill(findings, `${page}/findings?${query}`).then(() => {
+    const kinds = findings.querySelector("template");
+    if (kinds) filter.elements.kind.replaceChildren(kinds.content);
+  });
+}
+
+filter.addEventListener("change", () => listFindings().then(() => findings.scrollTo(0, 0)));
+document.addEventListener("viewed", () => filter.elements.in_view.checked && listFindings());
+
+findings.addEventListener("click", async (event) => {
+  const more = event.target.closest("[data-count]");
+  const link = event.target.closest(".finding a");
+  if (more) {
+    const shown = findings.querySelectorAll(".finding").length;
+    await listFindings(more.dataset.count);
+    findings.querySelectorAll(".finding a")[shown]?.focus();
+  } else if (link && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    findings.querySelector("[aria-current]")?.removeAttribute("aria-current");
+    link.setAttribute("aria-current", "true");
+    showQuery(new URLSearchParams(link.search));
+    plot.scrollIntoView({ block: "nearest" });
+  }
+});
+
+async function flagPeriod(start, end, channels) {
+  const form = flagDialog.querySelector("form");
+  form.reset();
+  form.elements.start.value = formatTime(start);
+  form.elements.end.value = formatTime(end);
+  const boxes = [...form.querySelectorAll("[name=channels]")];
+  for (const box of boxes) box.checked = channels.includes(box.value);
+  const asking = ask(flagDialog, (given) => {
+    // To the server, no channel means all of them.
+    if (!given.has("channels")) throw new Refusal("Choose at least one channel.");
+    const flag = { ...Object.fromEntries(given), channels: given.getAll("channels") };
+    return send("POST", form.dataset.url, flag);
+  });
+  boxes.find((box) => box.checked)?.scrollIntoView({ block: "nearest" });
+  if (await asking) announceWrite("The period is flagged. You can undo that under History.");
+  else redraw();
+}
+
+if (flagDialog) {
+  const flagView = () => flagPeriod(view.start, view.end, view.channels.slice(0, 1));
+  document.getElementById("flag-view").addEventListener("click", flagView);
+  document.addEventListener("dragged", ({ detail }) => {
+    if (!flagDialog.open) flagPeriod(detail.start, detail.end, [detail.channel]);
+  });
+  flagDialog.querySelector("[data-all]").addEventListener("click", () => {
+    for (const box of flagDialog.querySelectorAll("[name=channels]")) box.checked = true;
+  });
+}
+
+// A report is slow to make and to draw, so after a decision it waits until it is looked at.
+const reportWatcher = new IntersectionObserver(async ([entry]) => {
+  if (!entry.isIntersecting) return;
+  const report = entry.target;
+  reportWatcher.unobserve(report);
+  const plots = [...report.querySelectorAll(".plot")];
+  await fill(report, `${page}/report`);
+  for (const old of plots) if (!old.isConnected) Plotly.purge(old);
+  windkeepPlots.drawAll();
+});
+
+document.addEventListener("written", async (event) => {
+  event.preventDefault();
+  const focused = document.activeElement;
+  const place = [...findings.querySelectorAll(".finding")].indexOf(focused.closest(".finding"));
+  const history = document.getElementById("history-list");
+  const shown = findings.querySelectorAll(".finding").length;
+  await Promise.all([redraw(), listFindings(shown), fill(history, `${page}/history`)]);
+  if (!focused.isConnected) {
+    const links = findings.querySelectorAll(".finding a");
+    (links[Math.min(place, links.length - 1)] ?? plot).focus({ preventScroll: true });
+  }
+  reportWatcher.observe(document.getElementById("report"));
+});

@@ -1,0 +1,159 @@
+// Choosing files, previewing how each will be read, and storing them.
+
+import { API, Refusal, load, request } from "./site.js";
+
+const optionsForm = document.getElementById("options");
+const chooser = document.getElementById("chooser");
+const drop = document.querySelector(".drop");
+const storeButton = document.getElementById("store");
+const limit = Number(chooser.dataset.limit);
+
+/** The files that are not stored yet: each has its `file`, `card`, `columns` and `state`. */
+let waiting = [];
+// One request at a time, so that a hundred dropped files do not take all of the server.
+let queue = Promise.resolve();
+let isStoring = false;
+
+function fields(entry) {
+  const body = new FormData();
+  for (const [name, value] of new FormData(optionsForm)) if (value.trim()) body.set(name, value.trim());
+  for (const [name, role] of entry.columns) body.append("column", `${name}=${role}`);
+  body.set("file", entry.file);
+  return body;
+}
+
+function setState(entry, state) {
+  entry.state = entry.card.dataset.state = state;
+  showTotals();
+}
+
+function showTotals() {
+  const ready = waiting.filter((entry) => entry.state === "ready").length;
+  const busy = isStoring || waiting.some((entry) => entry.state === "reading");
+  storeButton.disabled = !ready || busy;
+  storeButton.textContent = ready ? `Store ${ready} file${ready === 1 ? "" : "s"}` : "Store";
+  document.getElementById("store-bar").hidden = !waiting.length;
+}
+
+function notice(tone, ...content) {
+  const paragraph = document.createElement("p");
+  paragraph.className = `notice ${tone}`;
+  paragraph.append(...content);
+  return paragraph;
+}
+
+function refuse(entry, error) {
+  if (!(error instanceof Refusal)) throw error;
+  entry.body.replaceChildren(notice("bad", error.message));
+  optionsForm.elements[error.field]?.setAttribute("aria-invalid", "true");
+  if (entry.columns.size) {
+    const reset = Object.assign(document.createElement("button"), { textContent: "Reset the columns" });
+    reset.onclick = () => (entry.columns.clear(), preview(entry));
+    entry.body.append(reset);
+  }
+  setState(entry, "refused");
+}
+
+function preview(entry) {
+  const turn = (entry.turn = Symbol());
+  const isWanted = () => entry.turn === turn && waiting.includes(entry);
+  setState(entry, "reading");
+  queue = queue.then(async () => {
+    if (!isWanted()) return;
+    try {
+      if (entry.file.size > limit) throw new Refusal(chooser.dataset.tooLarge);
+      const html = await load(entry.body, chooser.dataset.preview, { method: "POST", body: fields(entry) });
+      if (isWanted()) showPreview(entry, html);
+    } catch (error) {
+      if (isWanted()) refuse(entry, error);
+    }
+  });
+}
+
+function showPreview(entry, html) {
+  const controls = () => [...entry.body.querySelectorAll("select, input")];
+  const focused = controls().indexOf(document.activeElement);
+  entry.body.innerHTML = html;
+  for (const row of entry.body.querySelectorAll("[data-column]")) {
+    const kind = row.querySelector("select");
+    const height = row.querySelector("input");
+    row.addEventListener("change", () => {
+      entry.columns.set(row.dataset.column, kind.value + (height.value && `@${height.value}`));
+      preview(entry);
+    });
+  }
+  controls()[focused]?.focus();
+  setState(entry, entry.body.querySelector("[data-refused]") ? "refused" : "ready");
+}
+
+function add(files) {
+  for (const file of files) {
+    const card = document.getElementById("file-card").content.firstElementChild.cloneNode(true);
+    const entry = { file, card, body: card.querySelector(".stack"), columns: new Map() };
+    card.querySelector("h2").textContent = file.name;
+    card.querySelector("button").addEventListener("click", () => {
+      waiting = waiting.filter((other) => other !== entry);
+      card.remove();
+      showTotals();
+    });
+    document.getElementById("previews").append(card);
+    waiting.push(entry);
+    preview(entry);
+  }
+}
+
+function outcome({ station, status, rows, first, last, conflicts }) {
+  const link = document.createElement("a");
+  link.href = `${chooser.dataset.stations}${encodeURIComponent(station)}`;
+  link.textContent = station;
+  if (status === "unchanged") return notice("note", "Station ", link, " already has this file. Nothing changed.");
+  const text = `: ${rows.toLocaleString("en")} rows, ${first} to ${last}.`;
+  const clash = conflicts ? ` ${conflicts.toLocaleString("en")} values differ from earlier files; these now show.` : "";
+  return notice(conflicts ? "warning" : "good", "Stored for station ", link, text, clash);
+}
+
+async function store(entry) {
+  entry.body.setAttribute("aria-busy", "true");
+  try {
+    const { ingested } = await (await request(`${API}/files`, { method: "POST", body: fields(entry) })).json();
+    entry.body.replaceChildren(...ingested.map(outcome));
+    entry.card.querySelector("button").remove();
+    waiting = waiting.filter((other) => other !== entry);
+    setState(entry, "stored");
+  } catch (error) {
+    refuse(entry, error);
+  } finally {
+    entry.body.removeAttribute("aria-busy");
+  }
+}
+
+storeButton.addEventListener("click", async () => {
+  // What is stored must be what was previewed, so the options hold still meanwhile.
+  isStoring = optionsForm.inert = true;
+  showTotals();
+  for (const entry of [...waiting]) {
+    if (entry.state === "ready" && waiting.includes(entry)) await store(entry);
+  }
+  isStoring = optionsForm.inert = false;
+  showTotals();
+});
+
+optionsForm.addEventListener("submit", (event) => event.preventDefault());
+optionsForm.addEventListener("change", () => {
+  for (const field of optionsForm.elements) field.removeAttribute("aria-invalid");
+  waiting.forEach(preview);
+});
+
+chooser.addEventListener("change", () => {
+  add(chooser.files);
+  chooser.value = "";
+});
+
+// The whole page takes a drop: one that missed the box would make the browser open the file.
+for (const name of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(name, (event) => {
+    event.preventDefault();
+    drop.classList.toggle("over", name === "dragover");
+    if (name === "drop") add(event.dataTransfer.files);
+  });
+}

@@ -1,0 +1,109 @@
+"""The station's page and its report."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from flask import Response
+from markupsafe import Markup
+
+from service.access.policy import current_store
+from service.pipeline import decisions
+from service.pipeline.alerts import current_alerts
+from service.pipeline.jobs import inbox_of
+from service.report.page import report_body, standalone_html
+from service.report.panels import MOST_PANELS
+from service.report.station import _position as position_of
+from service.report.station import station_report
+from service.store.blocks import ALWAYS
+from service.store.channels import station_channels
+from service.store.database import Store
+from service.store.files import list_files
+from service.store.results import Result, find_result
+from service.store.series import list_references
+from service.store.stations import get_station
+from service.web.explorer import listing
+from service.web.frame import attachment, render_page
+from wind.channels import KINDS, Channel
+from wind.records import height_gap
+
+# Users' text is escaped, so it can never hold this.
+_REPORT_PLACE = Markup("<!-- report -->")
+_NO_REPORT = "The report could not be made. Reload the page; the server's log has the details."
+_log = logging.getLogger(__name__)
+
+
+def station_page(station: str) -> Response:
+    """Show a station. Its top is sent at once, and can be used while the report is made."""
+    store = current_store()
+    with store.read() as connection:
+        known = get_station(connection, station)
+        files, channels = list_files(connection, station), station_channels(connection, station)
+        references = list_references(connection, station)
+        checks, correction = (find_result(connection, station, k) for k in ("qc", "correction"))
+    about: dict[str, object] = {"station": station, "known": known, "position": position_of(known)}
+    about["references"] = references
+    if not files:
+        return Response(render_page("station_empty.html", inbox=inbox_of(store), **about))
+    ordered = sorted(channels, key=_channel_order)
+    page = render_page(
+        "station.html",
+        first=min(file.first for file in files),
+        last=max(file.last for file in files),
+        channels=ordered,
+        shown=_first_shown(ordered, checks),
+        most_panels=MOST_PANELS,
+        correction=correction,
+        alerts=[alert for alert in current_alerts(store) if alert.station == station],
+        decisions=decisions.history(store, station),
+        report=_REPORT_PLACE,
+        **about,
+        **listing(station, ALWAYS),
+    )
+    return Response(_with_report(page, store, station))
+
+
+def report(station: str) -> str:
+    """Send the report, as a piece of the station's page."""
+    return _untitled_report(current_store(), station)
+
+
+def saved_report(station: str) -> Response:
+    """Send the report as one file that needs no server."""
+    page = standalone_html(station_report(current_store(), station))
+    return attachment(page.encode(), f"{station}-report.html", "text/html")
+
+
+def history(station: str) -> str:
+    """Send people's decisions, as a piece of the station's page."""
+    made = decisions.history(current_store(), station)
+    return render_page("history.html", station=station, decisions=made)
+
+
+def _untitled_report(store: Store, station: str) -> Markup:
+    return report_body(replace(station_report(store, station), title=""))
+
+
+def _with_report(page: str, store: Store, station: str) -> Iterator[str]:
+    top, _, bottom = page.partition(_REPORT_PLACE)
+    yield top
+    # The status has been sent, so a failure can only be told within the page.
+    try:
+        body = _untitled_report(store, station)
+    except Exception:
+        _log.exception("The report on %r failed", station)
+        body = Markup('<p class="notice bad">{}</p>').format(_NO_REPORT)
+    yield str(body) + str(bottom)
+
+
+def _channel_order(channel: Channel) -> tuple[bool, int, float]:
+    return channel.statistic != "mean", KINDS.index(channel.kind), -(channel.height_m or 0)
+
+
+def _first_shown(channels: Sequence[Channel], checks: Result | None) -> list[str]:
+    """Return the anemometer that stands for the station, and the vane nearest to it."""
+    main = checks and checks.summary["accounts"]["channel"]
+    cup = next((channel for channel in channels if channel.name == main), channels[0])
+    vanes = (c for c in channels if c.kind == "direction" and c.statistic == "mean" and c != cup)
+    vane = min(vanes, key=lambda c: height_gap(c, cup), default=None)
+    return [cup.name, vane.name] if vane else [cup.name]
