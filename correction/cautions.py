@@ -9,7 +9,7 @@ from correction.fitting import LEAST_DIRECTION_HOURS, with_directions
 from correction.long_term import YEAR_DAYS, LongTerm
 from correction.pairing import Pairing
 from correction.scores import Scores
-from correction.settings import Settings
+from correction.settings import Classes, Settings
 from correction.stability import Change, clearest_change
 
 # Below this the reference explains less than two fifths of the variance of hourly speeds.
@@ -76,6 +76,12 @@ def skill_cautions(held_out: Scores | None, settings: Settings) -> Iterator[str]
             f"The power density of the held-out hours is off by {held_out.power_density_error:+.0%}"
             ". The training period may not stand for them, or the sensor may have changed."
         )
+
+
+def unused_settings(settings: Settings, tried: Sequence[str]) -> Iterator[str]:
+    """Warn of classes that were given to a method which has its own."""
+    if settings.classes != Classes() and "integrated" not in tried:
+        yield f"--classes is for the integrated method, and had no effect on {settings.method}."
 
 
 def _unseen_times(pairing: Pairing) -> Iterator[str]:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from correction.cautions import pairing_cautions, period_cautions, skill_cautions
+from correction.cautions import pairing_cautions, period_cautions, skill_cautions, unused_settings
 from correction.fitting import Fitter, block_unit
 from correction.hours import Hours, Wind
 from correction.long_term import long_term
@@ -63,12 +63,11 @@ def correct(
 
     held_out = _held_out(late, sensors, reference, wind, settings) if late else None
     climate = long_term(pairing.lagged, period, wind.speed[period], training, observed.speed)
-    relied_on = known[
-        (known >= min(period[0], training[0])) & (known <= max(period[-1], training[-1]))
-    ]
+    relied_on = _spanning(known, period, training)
     changes = reference_changes(reference, relied_on, pairing.source.seams)
     warnings = (
         *pairing_cautions(pairing),
+        *unused_settings(settings, names),
         *period_cautions(climate, changes),
         *skill_cautions(held_out.corrected if held_out else None, settings),
     )
@@ -98,7 +97,7 @@ def fitter_for(name: str, pairing: Pairing, settings: Settings) -> Fitter:
     return Fitter(method, pairing.lagged, pairing.observed, settings.least_error)
 
 
-def cost(scores: Scores) -> float:
+def _cost(scores: Scores) -> float:
     """Return the RMSE, raised by a hundredth for each hundredth that the distribution is off."""
     shape = scores.distribution_error or scores.speed_distribution_error
     return scores.rmse * (1 + shape + abs(scores.power_density_error))
@@ -122,7 +121,7 @@ def _training_hours(early: Records, sensors: WindSensors, settings: Settings) ->
 def _candidate(name: str, fitter: Fitter, training: Ints, observed: Wind) -> Candidate:
     cycle = fitter.reference.calendar.cycle[training]
     scores = score(fitter.cross_validated(training), observed, cycle)
-    return Candidate(name, cost(scores), scores)
+    return Candidate(name, _cost(scores), scores)
 
 
 def _choose(candidates: Sequence[Candidate], method: str) -> Candidate:
@@ -178,6 +177,12 @@ def _long_term_rows(reference: Hours, known: Ints, settings: Settings) -> Ints:
             field="long_term_start",
         )
     return known[first:stop]
+
+
+def _spanning(known: Ints, period: Ints, training: Ints) -> Ints:
+    """Return the rows of both and between: a step anywhere there is carried into the series."""
+    first, last = min(period[0], training[0]), max(period[-1], training[-1])
+    return known[(known >= first) & (known <= last)]
 
 
 def _series(reference: Hours, wind: Wind, settings: Settings) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from correction.spread import with_observed_rose, with_observed_spread
 from wind.arrays import Floats, Ints
 
 # Five shares no factor with 12, so that a fold of months meets every season.
-FOLDS = 5
+_FOLDS = 5
 # From this many months on, a held-out month leaves the same month of another year to train on.
 _MONTHS_FOR_MONTH_BLOCKS = 24
 # Fewer hours than two days' cannot say how a vane is turned.
@@ -32,7 +32,7 @@ class Fitter:
         fit = self.method.fit_speed(training, observed)
         if self.least_error:
             return lambda at: np.maximum(fit(at), 0.0)
-        return with_observed_spread(fit, training, observed, self.reference.calendar.hour)
+        return with_observed_spread(fit, self.reference, training, observed)
 
     def wind(self, training: Ints, at: Ints) -> Wind:
         """Fit the training rows, and return the wind in the rows `at`."""
@@ -42,9 +42,9 @@ class Fitter:
 
     def cross_validated(self, rows: Ints) -> Wind:
         """Return the wind in `rows`, each estimated by a fit that saw nothing of its block."""
-        fold = folds(self.reference.calendar, rows)
+        fold = _folds(self.reference.calendar, rows)
         speed, direction = np.empty(len(rows)), np.empty(len(rows))
-        for number in range(FOLDS):
+        for number in range(fold.max() + 1):
             held = fold == number
             wind = self.wind(rows[~held], rows[held])
             speed[held], direction[held] = wind.speed, wind.direction
@@ -72,8 +72,8 @@ def block_unit(calendar: Calendar, rows: Ints) -> str:
     return "month" if months >= _MONTHS_FOR_MONTH_BLOCKS else "week"
 
 
-def folds(calendar: Calendar, rows: Ints) -> Ints:
+def _folds(calendar: Calendar, rows: Ints) -> Ints:
     """Deal whole weeks or months to the folds in turn. Hours alone would leak their weather."""
     monthly = block_unit(calendar, rows) == "month"
     block = calendar.month[rows] if monthly else calendar.day[rows] // 7
-    return np.asarray(np.cumsum(np.diff(block, prepend=block[0]) != 0) % FOLDS)
+    return np.asarray(np.cumsum(np.diff(block, prepend=block[0]) != 0) % _FOLDS)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from wind.arrays import Floats, Ints
 from wind.averaging import binned_means
@@ -79,6 +80,11 @@ class Hours:
 
     def __len__(self) -> int:
         return len(self.wind.speed)
+
+    @cached_property
+    def monthly_speed(self) -> Floats:
+        """The mean speed of the 30 days around each hour."""
+        return running_mean(self.wind.speed, 30 * 24 + 1)
 
     def seconds(self, rows: Ints) -> Ints:
         """Return the stamps of some rows, in seconds since 1970."""
@@ -183,6 +189,11 @@ class _Grid:
         # Speed is bridged by itself: the mean of two vectors would slacken whenever the wind turns.
         u, v = components(speed, direction)
         return Wind(self.fill(speed), from_components(self.fill(u), self.fill(v))[1])
+
+
+def running_mean(values: Floats, hours: int) -> Floats:
+    """Return the mean of whatever values there are in the `hours` centred on each."""
+    return np.asarray(pd.Series(values).rolling(hours, center=True, min_periods=1).mean())
 
 
 def delayed(values: Floats, hours: int) -> Floats:

@@ -129,7 +129,7 @@ def _wind_terms(wind: Wind) -> Floats:
     """Return the speed, and the speed times two waves round the compass, for the exposure."""
     east, north = map(np.nan_to_num, wind.heading)
     waves = [np.ones(len(east)), east, north, east * north, east * east - north * north]
-    return np.stack(waves) * wind.speed
+    return np.asarray(np.stack(waves) * wind.speed)
 
 
 def _margin(days: _Days, mean: float) -> float:

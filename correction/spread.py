@@ -1,14 +1,14 @@
 """Gives a least-error fit the spread of the observations.
 
 Any such fit is too seldom calm and too seldom stormy, and so loses a tenth or more of the wind's
-power. Its quantiles are therefore mapped onto the observed ones.
+power. Its quantiles are therefore mapped onto the observed ones, and so is its rose.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import on_compass
+from correction.hours import Hours, on_compass
 from correction.methods.interface import Estimate
 from wind.arrays import Floats, Ints
 
@@ -17,8 +17,11 @@ _KNOTS = 50
 _KNOT_HOURS = 20
 # Beyond the last knot the map goes on as it does over this top share of the hours.
 _TOP_SHARE = 0.2
-# Where the daily cycle is nearly all that a fit knows, enough stays to rank the hours by.
-_LEAST_CYCLE_SHARE = 0.1
+# Where the cycles are nearly all that a fit knows, enough of them stays to rank the hours by.
+_LEAST_STEADY_SHARE = 0.1
+# The reference's hourly noise flattens a fit's slope, so monthly means do need some stretching. At
+# three real sites all of it spread them 8 to 14 % too wide, and none of it up to 12 % too narrow.
+_MONTHLY_SHARE = 0.5
 # Bins of 10° centred on north, as an airport reports them.
 _ROSE_BINS = 36
 _ROSE_START = 180 / _ROSE_BINS
@@ -41,20 +44,30 @@ class QuantileMap:
         return np.where(speed < self.calm_below, 0.0, mapped)
 
 
-def with_observed_spread(fit: Estimate, rows: Ints, observed: Floats, hour: Ints) -> Estimate:
+def with_observed_spread(fit: Estimate, reference: Hours, rows: Ints, observed: Floats) -> Estimate:
     """Return `fit` with the distribution that was observed in `rows`.
 
-    The map stretches everything, but the fit's daily cycle is already the right size. So that
-    cycle, over `hour` of the day, is first shrunk by as much as the map will stretch it.
+    The map stretches everything, but what a fit lacks is the quick, local part of the wind. Its
+    daily cycle and its windy months are first shrunk by as much as the map will stretch them.
     """
-    fitted, hours = fit(rows), hour[rows]
-    departure = fitted - fitted.mean()
+    fitted = fit(rows)
+    steady = _steady_part(reference, rows, fitted)
+    in_training = steady(rows)
+    kept = in_training.var()
+    shrink = np.sqrt(max(fitted.var() - kept, 0.0) / max(observed.var() - kept, 1e-9))
+    excess = 1 - np.clip(shrink, _LEAST_STEADY_SHARE, 1.0)
+    mapping = quantile_map(fitted - excess * in_training, observed)
+    return lambda at: mapping(fit(at) - excess * steady(at))
+
+
+def _steady_part(reference: Hours, rows: Ints, fitted: Floats) -> Estimate:
+    """Return the departures from the fit's mean that are already the right size."""
+    hour, monthly = reference.calendar.hour, reference.monthly_speed
+    hours, departure, source = hour[rows], fitted - fitted.mean(), reference.wind.speed[rows]
     cycle = np.bincount(hours, departure, 24) / np.maximum(np.bincount(hours, minlength=24), 1)
-    daily = cycle[hours].var()
-    shrink = np.sqrt(max(fitted.var() - daily, 0.0) / max(observed.var() - daily, 1e-9))
-    excess = cycle * (1 - np.clip(shrink, _LEAST_CYCLE_SHARE, 1.0))
-    mapping = quantile_map(fitted - excess[hours], observed)
-    return lambda at: mapping(fit(at) - excess[hour[at]])
+    slope = _MONTHLY_SHARE * (departure * source).mean() / max(source.var(), 1e-9)
+    usual = monthly[rows].mean()
+    return lambda at: cycle[hour[at]] + slope * (monthly[at] - usual)
 
 
 def with_observed_rose(fit: Estimate, rows: Ints, observed: Floats) -> Estimate:

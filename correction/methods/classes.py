@@ -12,7 +12,7 @@ import numpy as np
 
 from correction.hours import Hours, Wind
 from correction.methods.interface import Estimate
-from correction.methods.lines import Moments, least_squares, products
+from correction.methods.lines import overall_line
 from correction.methods.turns import fit_turns
 from correction.settings import Classes, Settings
 from wind.arrays import Floats, Ints
@@ -59,7 +59,7 @@ class ClassFactors:
 
     def fit_speed(self, rows: Ints, observed: Floats) -> Estimate:
         speed = self._wind.speed
-        offset, slope = (0.0, 1.0) if self._unshrunk else _line(speed[rows], observed)
+        offset, slope = (0.0, 1.0) if self._unshrunk else overall_line(speed[rows], observed)
         stages: list[tuple[Ints, Floats]] = []
 
         def estimate(at: Ints) -> Floats:
@@ -119,12 +119,6 @@ def successive(reference: Hours, settings: Settings) -> ClassFactors:
     """Correct as `quantile` does, then what is left as `cycle` does."""
     winds = divide(reference, _QUANTILE_CLASSES, equally_filled=True)
     return ClassFactors(reference, [winds, divide(reference, _CYCLE_CLASSES)], settings.unshrunk)
-
-
-def _line(reference: Floats, observed: Floats) -> tuple[float, float]:
-    moments = Moments.of(products(reference, observed).sum(axis=1))
-    slope = float(least_squares(moments))
-    return float(moments.y - slope * moments.x), slope
 
 
 def _direction_classes(direction: Floats, count: int, equally_filled: bool) -> Ints:

@@ -15,6 +15,7 @@ import numpy as np
 from correction.hours import Hours, Wind
 from correction.long_term import spans_the_year
 from correction.methods.interface import Estimate
+from correction.methods.lines import overall_line
 from correction.methods.predictors import predictors
 from wind.arrays import Floats, Ints
 from wind.directions import from_components
@@ -49,15 +50,18 @@ class Learned:
             self._predictors = predictors(reference)
 
     def fit_speed(self, rows: Ints, observed: Floats) -> Estimate:
-        columns = self._columns(rows)
-        line = _ridge(columns, rows, observed)
-        if len(rows) < _LEAST_TREE_HOURS:
-            return _in_parts(lambda at: line(columns(at)))
+        columns, speed = self._columns(rows), self._reference.wind.speed
+        # The ridge corrects a plain line, so that what it knows nothing of falls back to that line.
+        offset, slope = overall_line(speed[rows], observed)
+        ridge = _ridge(columns, rows, observed - offset - slope * speed[rows])
 
         def with_line(at: Ints) -> Floats:
+            """Return the predictors, and in a last column the regression's estimate."""
             known = columns(at)
-            return np.column_stack([known, line(known)])
+            return np.column_stack([known, offset + slope * speed[at] + ridge(known)])
 
+        if len(rows) < _LEAST_TREE_HOURS:
+            return _in_parts(lambda at: with_line(at)[:, -1])
         sample = np.sort(np.random.default_rng(0).permutation(len(rows))[:_MOST_TREE_HOURS])
         with _one_thread():
             known = with_line(rows[sample])

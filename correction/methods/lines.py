@@ -27,12 +27,12 @@ class Moments:
 
     @classmethod
     def of(cls, sums: Floats) -> "Moments":
-        """Take them from the sums of the rows of `products`."""
+        """Take them from the sums of the rows of `_products`."""
         x, y, xx, yy, xy = sums[1:] / sums[0]
         return cls(x, y, np.maximum(xx - x * x, 1e-9), np.maximum(yy - y * y, 0), xy - x * y)
 
 
-def products(x: Floats, y: Floats) -> Floats:
+def _products(x: Floats, y: Floats) -> Floats:
     """Return 1, x, y, x², y² and xy, one in each row."""
     return np.stack([np.ones(len(x)), x, y, x * x, y * y, x * y])
 
@@ -47,6 +47,13 @@ def variance_ratio(moments: Moments) -> Floats:
     return np.sqrt(moments.yy / moments.xx)
 
 
+def overall_line(reference: Floats, observed: Floats) -> tuple[float, float]:
+    """Return the offset and slope of least squares through all hours."""
+    moments = Moments.of(_products(reference, observed).sum(axis=1))
+    slope = float(least_squares(moments))
+    return float(moments.y - slope * moments.x), slope
+
+
 class SectorLines:
     """A line and a turn for each sector of the reference's direction."""
 
@@ -57,7 +64,7 @@ class SectorLines:
 
     def fit_speed(self, rows: Ints, observed: Floats) -> Estimate:
         speed, sector = self._wind.speed, self._sector
-        terms, trained = products(speed[rows], observed), sector[rows]
+        terms, trained = _products(speed[rows], observed), sector[rows]
         sums = np.stack([np.bincount(trained, term, self._count) for term in terms])
         moments = Moments.of(sums + _PARENT_HOURS * terms.mean(axis=1, keepdims=True))
         slope = self._slope(moments)

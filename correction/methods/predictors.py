@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from correction.hours import Hours, delayed
+from correction.hours import Hours, delayed, running_mean
 from correction.long_term import YEAR_DAYS
 from wind.arrays import Floats, Mask
 
@@ -58,7 +57,7 @@ class _Air:
         wind = reference.wind
         u, v = (np.where(wind.speed == 0, 0.0, part * wind.speed) for part in wind.heading)
         clock = 2 * np.pi * reference.calendar.hour / 24
-        return cls(wind.speed, _smoothed(wind.speed, 3), u, v, np.radians(wind.direction), clock)
+        return cls(wind.speed, running_mean(wind.speed, 3), u, v, np.radians(wind.direction), clock)
 
 
 def _wind(air: _Air) -> Iterator[Floats]:
@@ -66,7 +65,7 @@ def _wind(air: _Air) -> Iterator[Floats]:
     yield from (delayed(air.speed, lag) for lag in _SPEED_LAGS_H)
     yield from (delayed(part, lag) for part, lag in product((air.u, air.v), _VECTOR_LAGS_H))
     yield np.sqrt(air.speed)
-    yield _smoothed(air.speed, 25)
+    yield running_mean(air.speed, 25)
     for lag in (1, 3):
         u0, u1, v0, v1 = (delayed(part, side) for part in (air.u, air.v) for side in (lag, -lag))
         yield np.hypot(u1 - u0, v1 - v0)
@@ -95,10 +94,10 @@ def _weather(air: _Air, reference: Hours) -> Iterator[Floats]:
     if (temperature := _usable(reference, "temperature")) is None:
         return
     yield from (delayed(temperature, lag) - temperature for lag in _TEMPERATURE_LAGS_H)
-    day = _smoothed(temperature, 25)
-    heating, spell = temperature - day, day - _smoothed(temperature, 30 * 24 + 1)
+    day = running_mean(temperature, 25)
+    heating, spell = temperature - day, day - running_mean(temperature, 30 * 24 + 1)
     warming = delayed(temperature, -2) - delayed(temperature, 2)
-    swing = np.sqrt(np.maximum(_smoothed(heating**2, 25), 0))
+    swing = np.sqrt(np.maximum(running_mean(heating**2, 25), 0))
     yield from (heating, spell, np.abs(warming), swing)
     yield from (each * air.steady_speed for each in (heating, spell, warming))
     yield from (wave * spell for wave in _waves(air.bearing, 1))
@@ -142,10 +141,6 @@ def _usable(reference: Hours, name: str) -> Floats | None:
 
 def _waves(angle: Floats, count: int) -> list[Floats]:
     return [part(k * angle) for k in range(1, count + 1) for part in (np.sin, np.cos)]
-
-
-def _smoothed(values: Floats, hours: int) -> Floats:
-    return np.asarray(pd.Series(values).rolling(hours, center=True, min_periods=1).mean())
 
 
 def _standardised(column: Floats) -> NDArray[np.float32]:

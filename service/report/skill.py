@@ -28,9 +28,9 @@ def skill_report(network: NetworkSkill) -> Report:
     ]
     correlations: list[Block] = [
         Paragraph(
-            "Each point is two stations, on the hours that both measured. A correction adds no "
-            "local gusts, so corrected stations are usually more alike than the real ones: a "
-            "portfolio's output will look less smooth than it is."
+            "Each point is two stations, on the hours that both measured. A correction cannot add "
+            "the wind that is local to a station, so corrected stations tend to be more alike than "
+            "the real ones, and their combined output less smooth."
         ),
         *(_pairs(network.pairs, series) for series in ("reference", "corrected") if network.pairs),
     ]
