@@ -71,7 +71,7 @@ def start_job(store: Store, kind: str, station: str | None = None, *, by: str) -
 
 
 def queue_refresh(store: Store, station: str, *, by: str) -> Job:
-    """Queue a station's checks, correction and climate."""
+    """Queue a station's checks and correction. Its climate is worked out on each request."""
     return start_job(store, "refresh", station, by=by)[0]
 
 
@@ -86,7 +86,7 @@ def retry_files(store: Store, *, by: str) -> int:
     """Queue the rejected and waiting files again, though they have not changed. Count them."""
     folders = watching_of(store).folders
     with store.write() as connection:
-        unread = unread_files(connection, folders)
+        unread = [file for file in unread_files(connection, folders) if not file.being_written]
         for file in unread:
             jobs.queue(connection, file.work, by)
             set_state(connection, file, "queued")

@@ -39,7 +39,7 @@ class Folder:
     pattern: str = "*"
     station: str | None = None
     stations_from: str = "subfolders"
-    holds: str = "measurements"
+    holds: str | None = None
     reference_name: str | None = None
     height_m: float | None = None
     options: ReadOptions = field(default_factory=ReadOptions)

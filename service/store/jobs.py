@@ -11,8 +11,8 @@ from sqlalchemy import ColumnElement, Connection, case, delete, func, insert, se
 from service.store.tables import JSON_OR_NULL, table
 
 STATUSES = ("queued", "running", "done", "failed")
-KINDS = ("sync", "ingest", "grids", "refresh", "qc", "correct", "climate", "webhook")
-STATION_KINDS = ("refresh", "qc", "correct", "climate")
+KINDS = ("sync", "ingest", "grids", "refresh", "qc", "correct", "webhook")
+STATION_KINDS = ("refresh", "qc", "correct")
 
 jobs = table(
     "jobs",
@@ -71,9 +71,14 @@ class Job:
         return {name: getattr(self, name) for name in f"{names} {times}".split()}
 
 
+def lock_queue(connection: Connection) -> None:
+    """Hold off others who queue jobs until the transaction ends."""
+    connection.execute(select(func.pg_advisory_xact_lock(_QUEUEING_LOCK)))
+
+
 def queue(connection: Connection, work: Work, by: str, delay_s: float = 0) -> Job:
     """Queue a job, unless the same is waiting already: then return that one."""
-    connection.execute(select(func.pg_advisory_xact_lock(_QUEUEING_LOCK)))
+    lock_queue(connection)
     same = [jobs.c[name] == getattr(work, name) for name in ("kind", "station", "folder", "path")]
     # The row's lock keeps the job from starting before the reason to queue it is committed.
     waiting = select(jobs).where(jobs.c.status == "queued", *same).limit(1).with_for_update()
@@ -102,31 +107,32 @@ def find_jobs(
 
 def count_jobs(connection: Connection) -> dict[tuple[str, str], int]:
     """Count the jobs by kind and status."""
-    groups = jobs.c["kind", "status"]
+    groups = jobs.c.kind, jobs.c.status
     rows = connection.execute(select(*groups, func.count()).group_by(*groups))
     return {(kind, status): count for kind, status, count in rows}
 
 
-def busy_stations(connection: Connection) -> set[str]:
-    """Return the stations whose results a job is making, or is about to."""
-    return set(
-        connection.scalars(
-            select(jobs.c.station).where(_UNFINISHED, jobs.c.kind.in_(STATION_KINDS))
-        )
-    )
+def busy_stations(connection: Connection, folders: Collection[str]) -> set[str]:
+    """Return the stations whose results are being made, or whose files are about to be read."""
+    reading = (jobs.c.kind == "ingest") & (jobs.c.faults == 0) & jobs.c.folder.in_(folders)
+    coming = jobs.c.kind.in_(STATION_KINDS) | reading
+    return set(connection.scalars(select(jobs.c.station).where(_UNFINISHED, coming)))
 
 
 def startable(connection: Connection, folders: Collection[str]) -> list[Job]:
     """Return, most urgent first, the jobs that are due or may have lost their worker.
 
-    Files come before results, so that a batch of files costs one refresh. A job that keeps being
-    interrupted goes last, since it may be what brings its process down.
+    Files come before results, so that a batch of files costs one refresh. Grids wait for the
+    stations' files, which say where and how high to sample. A job that keeps being interrupted
+    goes last, since it may be what brings its process down.
     """
     in_reach = jobs.c.folder.is_(None) | jobs.c.folder.in_(folders)
     turn = case((jobs.c.kind.in_(STATION_KINDS), 2), (jobs.c.kind == "grids", 1), else_=0)
     query = select(jobs).where(_UNFINISHED, jobs.c.due_at <= func.now(), in_reach)
     order = jobs.c.attempts > 1, turn, jobs.c.id
-    return _jobs(connection, query.order_by(*order).limit(_CANDIDATES))
+    due = _jobs(connection, query.order_by(*order).limit(_CANDIDATES))
+    reading = {job.folder for job in due if job.kind == "ingest" and job.attempts <= 1}
+    return [job for job in due if job.kind != "grids" or job.folder not in reading]
 
 
 def start(connection: Connection, job: Job) -> Job | None:
@@ -155,9 +161,9 @@ def put_back(connection: Connection, job: Job, message: str, delay_s: float | No
     _end_attempt(connection, job, message, status="queued", due_at=due_at, faults=faults)
 
 
-def prune(connection: Connection, age: timedelta) -> None:
-    """Forget the jobs that ended longer ago than `age`."""
-    connection.execute(delete(jobs).where(jobs.c.finished_at < func.now() - age))
+def prune(connection: Connection, days: float) -> None:
+    """Forget the jobs that ended more than some days ago."""
+    connection.execute(delete(jobs).where(jobs.c.finished_at < func.now() - timedelta(days)))
 
 
 def _this_attempt(job: Job) -> ColumnElement[bool]:

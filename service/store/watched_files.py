@@ -26,7 +26,8 @@ class WatchedFile:
 
     It is read again when its `signature` (size and times) or its `context` (all else that decides
     how it is read) changes. A `growing` file is never at rest, and is read up to its last whole
-    line. A `waiting` grid lacks its other component, or a station that it covers.
+    line. A `waiting` file is still being written, or is a grid that lacks its other component or
+    a station that it covers.
     """
 
     folder: str
@@ -41,6 +42,11 @@ class WatchedFile:
     state: State
     reason: str
     seen_at: datetime
+
+    @property
+    def being_written(self) -> bool:
+        """Whether it has been changing since `seen_at`, and so has no version to read yet."""
+        return not self.signature
 
     @property
     def work(self) -> Work:

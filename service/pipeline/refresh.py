@@ -1,0 +1,99 @@
+"""Keeping the stations' checks and corrections up to date, whoever changed their inputs."""
+
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import Connection
+
+from service.store import jobs
+from service.store.claims import guarded
+from service.store.database import Store
+from service.store.files import file_totals
+from service.store.results import find_result
+from service.store.reviews import last_seen, note_seen
+from service.store.series import list_references
+from service.store.stations import all_versions, lock_station, versions
+from wind.errors import InputError
+from wind.flags import AUTOMATIC
+
+
+def queue_stale(store: Store, folders: Collection[str]) -> int:
+    """Queue a refresh for each station whose results are missing or stale, and count them.
+
+    A station whose refresh has failed is left alone until it changes again.
+    """
+    with store.read() as connection:
+        seen, busy = last_seen(connection, "results"), jobs.busy_stations(connection, folders)
+        changed = {
+            station: now
+            for station, now in all_versions(connection).items()
+            if station not in busy and seen.get(station) != _inputs(now)
+        }
+        measured = file_totals(connection) if changed else {}
+        stale = [s for s in changed if s in measured and _is_stale(connection, s)]
+    for station in sorted(changed):
+        with store.write() as connection:
+            if station in stale:
+                jobs.queue(connection, jobs.Work("refresh", station), AUTOMATIC)
+            note_seen(connection, "results", station, _inputs(changed[station]))
+    return len(stale)
+
+
+def refresh_station(store: Store, station: str) -> str:
+    """Run the checks, and the correction where there is a reference, as they were last run."""
+    checked = refresh_checks(store, station)
+    with store.write() as connection:
+        # The checks' own flags are no reason for another refresh, should the correction fail.
+        if seen := last_seen(connection, "results", station).get(station):
+            flags = versions(connection, station)["flags"]
+            note_seen(connection, "results", station, {**seen, "flags": flags})
+        has_reference = bool(list_references(connection, station))
+        was_corrected = find_result(connection, station, "correction") is not None
+    if not has_reference:
+        return f"{checked} Not corrected: it has no reference."
+    try:
+        return f"{checked} {refresh_correction(store, station)}"
+    except InputError as error:
+        # A new station lacks the overlap for weeks, and nothing is wrong with that.
+        if not was_corrected:
+            return f"{checked} Not corrected: {error}"
+        raise InputError(f"{checked} The corrected series is out of date: {error}") from None
+
+
+def refresh_checks(store: Store, station: str) -> str:
+    """Bring a station's checks up to date, and say what they found."""
+    from service.pipeline.checks import check_again
+
+    return check_again(_yielding(store, station, "qc"), station).summary
+
+
+def refresh_correction(store: Store, station: str) -> str:
+    """Bring a station's corrected series up to date, and say so."""
+    from service.pipeline.correction import correct_again
+
+    corrected = correct_again(_yielding(store, station, "correction"), station)
+    if not corrected.changed:
+        return "The correction was up to date."
+    return f"Corrected {corrected.summary['reference']} to {corrected.summary['channel']}."
+
+
+def _yielding(store: Store, station: str, kind: str) -> Store:
+    """Return a store that will not overwrite a result that a person makes in the meantime."""
+
+    def made_at(connection: Connection) -> Any:
+        result = find_result(connection, station, kind)
+        return result and result.made_at
+
+    with store.read() as connection:
+        before = made_at(connection)
+    return guarded(store, lambda c: bool(lock_station(c, station)) and made_at(c) == before)
+
+
+def _inputs(now: dict[Any, int]) -> dict[str, int]:
+    return {part: version for part, version in now.items() if part != "corrected"}
+
+
+def _is_stale(connection: Connection, station: str) -> bool:
+    kinds = ["qc", "correction"] if list_references(connection, station) else ["qc"]
+    results = (find_result(connection, station, kind) for kind in kinds)
+    return any(result is None or result.stale for result in results)

@@ -1,0 +1,92 @@
+"""What each kind of job does."""
+
+import os
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from service.pipeline import refresh
+from service.pipeline.fanout import unexpected
+from service.pipeline.watching import Folder, watching_of
+from service.scheduler.arrivals import read_arrival, read_grids
+from service.scheduler.watcher import Watcher
+from service.scheduler.webhook import call_webhook
+from service.store import jobs
+from service.store.claims import SupersededError, guarded
+from service.store.database import Store
+from service.store.jobs import Job
+from service.wording import counted
+from wind.errors import InputError, UnavailableError
+
+_LOOK_AGAIN_S = 60
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How an attempt ended.
+
+    `failed` input fails again; something `unavailable` may come back; `crashed` is a fault of
+    windkeep's own, or a lack of memory; an `interrupted` job is not at fault.
+    """
+
+    how: Literal["done", "failed", "unavailable", "crashed", "interrupted"]
+    message: str
+
+
+def attempt(store: Store, job: Job) -> Ending:
+    """Do a job. Should another server take it over, nothing more of this attempt is stored."""
+    try:
+        own = guarded(store, lambda connection: jobs.hold(connection, job))
+        return Ending("done", _TASKS[job.kind](own, job))
+    except SupersededError:
+        return Ending("interrupted", "Someone else did this work meanwhile.")
+    except InputError as error:
+        return Ending("failed", str(error))
+    except UnavailableError as error:
+        return Ending("unavailable", str(error))
+    except OSError as error:
+        return Ending("unavailable", f"{error.strerror or error}.")
+    except Exception as error:
+        if os.environ.get("WINDKEEP_DEBUG"):
+            traceback.print_exc()
+        return Ending("crashed", unexpected(error))
+
+
+def _folder(store: Store, job: Job) -> Folder:
+    return watching_of(store).folders[job.folder or ""]
+
+
+def _sync(store: Store, job: Job) -> str:
+    look = Watcher(store, _folder(store, job), watching_of(store).settle_seconds).look_twice()
+    said = [f"{counted(look.queued, 'file')} to read."]
+    if look.unsettled:
+        said.append(f"{look.unsettled:,} still being written.")
+        with store.write() as connection:
+            jobs.queue(connection, jobs.Work("sync", folder=job.folder), job.by, _LOOK_AGAIN_S)
+    if look.faults:
+        raise InputError(" ".join(said + look.faults))
+    return " ".join(said)
+
+
+def _correct(store: Store, job: Job) -> str:
+    refresh.refresh_checks(store, job.station or "")
+    return refresh.refresh_correction(store, job.station or "")
+
+
+def _webhook(store: Store, job: Job) -> str:
+    address = watching_of(store).alerting.webhook
+    if address is None:
+        return "Nobody was told: the settings no longer name a webhook."
+    return call_webhook(address, job.payload or {})
+
+
+_TASKS: dict[str, Callable[[Store, Job], str]] = {
+    "sync": _sync,
+    "ingest": lambda store, job: read_arrival(store, job, _folder(store, job)),
+    "grids": lambda store, job: read_grids(store, job, _folder(store, job)),
+    "refresh": lambda store, job: refresh.refresh_station(store, job.station or ""),
+    "qc": lambda store, job: refresh.refresh_checks(store, job.station or ""),
+    "correct": _correct,
+    "webhook": _webhook,
+}
