@@ -1,11 +1,13 @@
 """The web application: the pages and the API, behind one guard."""
 
+from typing import Any
+
 from apiflask import APIFlask, HTTPError
 
 from service.access.guard import admit
 from service.access.headers import harden
 from service.access.policy import adopt, policy_from
-from service.api import decisions, files, jobs, results, series, stations
+from service.api import decisions, files, jobs, ranking, results, series, stations
 from service.api.errors import answer_error
 from service.api.monitoring import monitor
 from service.api.openapi import document
@@ -16,8 +18,8 @@ from service.web import pages
 
 def create_app(store: Store, *, public: bool) -> APIFlask:
     """Return the WSGI application. `public` says that it listens on more than loopback."""
-    spec_path = f"{PREFIX}/openapi.json"
-    app = APIFlask("service", "windkeep", spec_path=spec_path, docs_path=None, json_errors=False)
+    unwanted: dict[str, Any] = {"docs_path": None, "static_folder": None, "json_errors": False}
+    app = APIFlask("service", "windkeep", spec_path=f"{PREFIX}/openapi.json", **unwanted)
     adopt(app, store, policy_from(store.settings, public=public))
     # Counting comes before the guard, so that refusals are counted too.
     monitor(app, store)
@@ -25,7 +27,7 @@ def create_app(store: Store, *, public: bool) -> APIFlask:
     app.after_request(harden)
     for kind in (Exception, HTTPError):
         app.register_error_handler(kind, answer_error)
-    for group in (stations, series, decisions, files, results, jobs):
+    for group in (stations, series, decisions, files, results, ranking, jobs):
         app.register_blueprint(group.routes)
     app.register_blueprint(pages.blueprint)
     document(app)

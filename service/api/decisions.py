@@ -1,7 +1,5 @@
 """Flags, and what people decide: each change answers with the decisions that it made."""
 
-from typing import Any
-
 from flask import Response
 from marshmallow import fields, validate
 
@@ -18,7 +16,7 @@ from service.api.fields import (
     text,
     texts,
 )
-from service.api.routing import STATION, Routes, given, json_response, say_if_stale
+from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
 from service.exports.flags import flag_document, flags_csv
 from service.pipeline import decisions
 from service.pipeline.flags import FlagFilter, select_flags
@@ -73,7 +71,7 @@ class NewRepair(Signed):
 @routes.get(f"{STATION}/flags")
 @routes.query(FlagQuery)
 @routes.answers(list[Flag], also=("text/csv",))
-def list_flags(station: str, query: dict[str, Any]) -> Response:
+def list_flags(station: str, query: Document) -> Response:
     """List the flags that touch a period, in order of time."""
     wanted = FlagFilter(query["channel"], query["check"], query["severity"], period_in(query))
     found = select_flags(current_store(), station, wanted)
@@ -87,7 +85,7 @@ def list_flags(station: str, query: dict[str, Any]) -> Response:
 @routes.post(f"{STATION}/flags")
 @routes.body(NewFlag)
 @routes.answers(list[Decision], 201)
-def add_flag(station: str, body: dict[str, Any]) -> list[Decision]:
+def add_flag(station: str, body: Document) -> list[Decision]:
     """Flag a period."""
     channels = [*body.get("channels", ()), *given(body, "channel").values()]
     what = channels, period_in(body), body["severity"]
@@ -97,7 +95,7 @@ def add_flag(station: str, body: dict[str, Any]) -> list[Decision]:
 @routes.post(f"{STATION}/flags/dismiss")
 @routes.body(Dismissal)
 @routes.answers(list[Decision])
-def dismiss_flags(station: str, body: dict[str, Any]) -> list[Decision]:
+def dismiss_flags(station: str, body: Document) -> list[Decision]:
     """Dismiss flags, all of them or none.
 
     The checks will not raise them again. A person's flag is undone.
@@ -108,7 +106,7 @@ def dismiss_flags(station: str, body: dict[str, Any]) -> list[Decision]:
 @routes.post(f"{STATION}/repairs")
 @routes.body(NewRepair)
 @routes.answers(list[Decision], 201)
-def add_repair(station: str, body: dict[str, Any]) -> list[Decision]:
+def add_repair(station: str, body: Document) -> list[Decision]:
     """Enter a calibration, a vane's offset or a clock's error."""
     period, amounts = period_in(body), given(body, "factor", "offset", "angle_deg", "shift_hours")
     repair = Repair(tuple(body["channels"]), period.start, period.end, **amounts)
@@ -118,7 +116,7 @@ def add_repair(station: str, body: dict[str, Any]) -> list[Decision]:
 @routes.post(f"{STATION}/repairs/accept")
 @routes.body(Acceptance)
 @routes.answers(list[Decision], 201)
-def accept_repair(station: str, body: dict[str, Any]) -> list[Decision]:
+def accept_repair(station: str, body: Document) -> list[Decision]:
     """Accept the repair that a flag proposes."""
     return [decisions.accept_repair(current_store(), station, body["flag"], _signature(body))]
 
@@ -133,10 +131,10 @@ def history(station: str) -> list[Decision]:
 @routes.post(f"{STATION}/history/<int:decision>/undo")
 @routes.body(Signed)
 @routes.answers(list[Decision])
-def undo(station: str, decision: int, body: dict[str, Any]) -> list[Decision]:
+def undo(station: str, decision: int, body: Document) -> list[Decision]:
     """Take a decision back. It stays in the history."""
     return [decisions.undo(current_store(), station, decision, _signature(body))]
 
 
-def _signature(body: dict[str, Any]) -> Signature:
+def _signature(body: Document) -> Signature:
     return Signature(current_author(body["by"]), body["note"])

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import pandas as pd
-from marshmallow import Schema, ValidationError, fields, pre_load, validate
+from apiflask import Schema
+from marshmallow import ValidationError, fields, pre_load, validate
+from webargs.multidictproxy import MultiDictProxy
 
 from readers.limits import FIRST_YEAR, LAST_YEAR
 from service.store.blocks import Period
@@ -20,14 +22,15 @@ LARGEST_NUMBER = 2**63 - 1
 class Fields(Schema):
     """A request's fields. One that is left empty, as in `?start=&end=`, counts as not given."""
 
-    error_messages: ClassVar[dict[str, str]] = {
-        "unknown": "There is no such field; /api/v1/docs lists them."
-    }
+    error_messages = {"unknown": "There is no such field; /api/v1/docs lists them."}  # noqa: RUF012
 
     @pre_load
-    def _without_blanks(self, sent: Any, **_: Any) -> Any:
-        if not isinstance(sent, Mapping) or isinstance(sent, dict):
+    def _from_query_or_form(self, sent: Any, **_: Any) -> Any:
+        if not isinstance(sent, MultiDictProxy):
             return sent
+        for name, values in sent.data.lists():
+            if len(values) > 1 and name not in sent.multiple_keys:
+                raise ValidationError({name: ["Give only one."]})
         return {name: value for name, value in sent.items() if value not in ("", [""])}
 
 
@@ -75,6 +78,11 @@ def choice(choices: Iterable[str], about: str, **options: Any) -> Text:
 def number(about: str, **options: Any) -> fields.Float:
     """Return a field that is a finite number."""
     return fields.Float(metadata={"description": about}, **options)
+
+
+def figures(about: str, **options: Any) -> fields.Dict:
+    """Return a field of numbers by name."""
+    return fields.Dict(Text(), fields.Float(), metadata={"description": about}, **options)
 
 
 def count(about: str, most: int, **options: Any) -> fields.Integer:

@@ -3,33 +3,36 @@
 from typing import Any
 
 from apiflask.fields import File
-from flask import Response, request
+from flask import Response
 
 from readers.files import check_options
 from readers.options import ReadOptions
+from readers.summary import Summary, summarise
+from service.access.guard import needs
 from service.access.policy import current_store
 from service.access.uploads import read_upload
 from service.access.visitors import current_author
 from service.api.fields import Fields, choice, text, texts
-from service.api.jobs import JOB, Document
-from service.api.routing import STATION, Routes, given, json_response
+from service.api.jobs import JOB
+from service.api.routing import STATION, Document, Routes, given, json_response
 from service.api.shapes import object_of, schema_of
 from service.pipeline import ingest, jobs
 from service.pipeline.ingest import Ingested
+from service.pipeline.preview import preview_readings
 from service.store.files import StoredFile, list_files
 from service.store.stations import get_station
 from service.store.watched_files import WatchedFile
-from wind.errors import InputError
 
 routes = Routes("Files")
 
 _FILE = schema_of(StoredFile, without=("precedence", "stations_in_file", "fallback", "date_order"))
 _UNREAD = schema_of(WatchedFile, without=("role", "signature", "context", "growing", "precedence"))
+_WHAT = "A station file, a workbook or an archive."
 _UPLOADED = object_of(ingested=[Ingested], jobs=[JOB])
 
 
 class Upload(Fields):
-    file = File(required=True, metadata={"description": "A station file, workbook or archive."})
+    file = File(required=True, metadata={"description": _WHAT})  # type: ignore[no-untyped-call]
     timezone = text("The file's clock: an IANA name or +02:00.")
     stamp = choice(("start", "end"), "Which end of its interval a stamp marks.")
     unit = text("The speeds' unit: m/s, knots, mph or km/h.")
@@ -61,6 +64,18 @@ def upload_to_station(station: str, form: Document) -> Response:
 def upload(form: Document) -> Response:
     """Ingest a file for each station that it holds."""
     return _ingested(form, form["station"])
+
+
+@routes.post("/files/preview")
+@needs("read")
+@routes.form(AnyUpload)
+@routes.answers(Summary)
+def preview(form: Document) -> Summary:
+    """Show how an upload would be read, as `windkeep inspect --json` does.
+
+    Options that the station remembers apply. Nothing is stored, so a read token will do.
+    """
+    return summarise(preview_readings(current_store(), *_received(form), form["station"]))
 
 
 @routes.get("/files")
@@ -105,10 +120,6 @@ def retry_files() -> dict[str, int]:
 
 
 def _received(form: Document) -> tuple[str, bytes, ReadOptions]:
-    if len(request.files.getlist("file")) > 1:
-        raise InputError(
-            "There is more than one file", "Send one at a time, or a zip", field="file"
-        )
     said: dict[str, Any] = given(form, "timezone", "stamp", "unit", "date_order")
     options = ReadOptions(**said, columns=tuple(form["column"]))
     check_options(options)

@@ -1,11 +1,9 @@
 """Jobs, and the alerts that the scheduler raises."""
 
-from typing import Any
-
 from service.access.policy import current_store
 from service.access.visitors import current_author
 from service.api.fields import LARGEST_NUMBER, Fields, choice, count, text
-from service.api.routing import Routes
+from service.api.routing import Document, Routes
 from service.api.shapes import schema_of
 from service.pipeline import alerts, jobs
 from service.store.alerts import Alert
@@ -13,7 +11,6 @@ from service.store.jobs import Job
 
 routes = Routes("Jobs")
 
-Document = dict[str, Any]
 JOB = schema_of(Job, without=("folder", "path", "payload", "faults"), file=str | None)
 _ALERT = schema_of(Alert, without=("detail",))
 _MOST_JOBS = 10_000

@@ -5,9 +5,8 @@ from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any
 
-from apiflask import APIBlueprint
+from apiflask import APIBlueprint, Schema
 from flask import Response, request
-from marshmallow import Schema
 from werkzeug.exceptions import UnsupportedMediaType
 
 from service.api.shapes import schema_of
@@ -18,6 +17,7 @@ PREFIX = "/api/v1"
 STATION = "/stations/<station>"
 JSON = "application/json"
 
+Document = dict[str, Any]
 View = Callable[..., Any]
 Decorator = Callable[[View], View]
 

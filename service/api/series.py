@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 from urllib.parse import quote, urlencode
 
 import pandas as pd
@@ -21,7 +20,7 @@ from service.api.fields import (
     text,
     texts,
 )
-from service.api.routing import JSON, STATION, Routes, given, json_response, say_if_stale
+from service.api.routing import JSON, STATION, Document, Routes, given, json_response, say_if_stale
 from service.api.versions import unless_unchanged
 from service.exports.series import FORMATS
 from service.pipeline.loading import CLEAN_PARTS
@@ -80,7 +79,7 @@ class SeriesQuery(Fields):
 @routes.get(f"{STATION}/series/<series>")
 @routes.query(SeriesQuery)
 @routes.answers(_Page, also=tuple(t for t in _MEDIA_TYPES.values() if t != JSON))
-def get_series(station: str, series: str, query: dict[str, Any]) -> Response:
+def get_series(station: str, series: str, query: Document) -> Response:
     """Get a series, or a part of it.
 
     Files hold the whole period; JSON comes in pages. `X-Windkeep-Stale` says whether the series is
@@ -109,7 +108,7 @@ def _accepted_format() -> str:
     return names[request.accept_mimetypes.best_match(names, "text/csv")]
 
 
-def _refuse_idle_options(query: dict[str, Any], series: str, chosen: str) -> None:
+def _refuse_idle_options(query: Document, series: str, chosen: str) -> None:
     idle = dict.fromkeys(_NOT_FOR.get(chosen, ("limit",)), f"the format {chosen}")
     idle |= {} if series == "reference" else {"reference_name": f"the series {series!r}"}
     idle |= {} if "resample" in query else {"coverage": "a series that is not resampled"}

@@ -1,13 +1,12 @@
 """Stations and their channels."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from werkzeug.exceptions import Conflict
 
 from service.access.policy import current_store
 from service.api.fields import Fields, choice, number, text
-from service.api.routing import STATION, Routes
+from service.api.routing import STATION, Document, Routes
 from service.pipeline import stations
 from service.pipeline.stations import STATION_TYPES, StationOverview
 from service.store.channels import station_channels
@@ -60,7 +59,7 @@ def list_stations() -> list[StationOverview]:
 @routes.post("/stations")
 @routes.body(NewStation)
 @routes.answers(_StationInFull, 201)
-def create_station(body: dict[str, Any]) -> _StationInFull:
+def create_station(body: Document) -> _StationInFull:
     """Create a station.
 
     An id that is taken gives 409.
@@ -87,7 +86,7 @@ def show_station(station: str) -> _StationInFull:
 @routes.route(STATION, methods=["PUT", "PATCH"])
 @routes.body(StationChanges)
 @routes.answers(_StationInFull)
-def set_station(station: str, body: dict[str, Any]) -> _StationInFull:
+def set_station(station: str, body: Document) -> _StationInFull:
     """Change what is known of a station, creating it if it is new.
 
     A field that is absent or null is left as it is.
@@ -106,7 +105,7 @@ def list_channels(station: str) -> tuple[Channel, ...]:
 @routes.patch(f"{STATION}/channels/<path:channel>")
 @routes.body(ChannelChanges)
 @routes.answers(Channel)
-def set_channel(station: str, channel: str, body: dict[str, Any]) -> Channel:
+def set_channel(station: str, channel: str, body: Document) -> Channel:
     """Set a channel's kind, height or boom. It holds for later files too."""
     return stations.set_channel(current_store(), station, channel, body)
 

@@ -13,7 +13,7 @@ from service.store.channels import station_channels
 from service.store.database import Store
 from service.store.stations import get_station
 from wind.arrays import Floats, Ints, Mask
-from wind.averaging import _ONE_REPORT_S, HOURLY_COVERAGE, binned_means, wind_directions
+from wind.averaging import HOURLY_COVERAGE, ONE_REPORT_S, binned_means, wind_directions
 from wind.channels import Channel
 from wind.errors import InputError
 from wind.records import Records, channel_named, rows_between
@@ -156,7 +156,7 @@ def _require_coarser(records: Records, how: Resampling) -> None:
 
 def _bins(records: Records, how: Resampling) -> _Bins:
     steps_s = records.steps_s
-    report = (steps_s >= _ONE_REPORT_S) & (steps_s <= HOUR_S) & (how.longest_s >= HOUR_S)
+    report = (steps_s >= ONE_REPORT_S) & (steps_s <= HOUR_S) & (how.longest_s >= HOUR_S)
     # As in `hourly_means`, one report an hour counts for the nearest hour.
     slots = np.where(
         report, (records.seconds + HOUR_S // 2 - 1) // HOUR_S * HOUR_S, records.seconds
