@@ -19,6 +19,8 @@ from wind.times import DAY_S, HOUR_S, epoch_seconds, timestamp
 REST_MS = 0.55
 # Doubtful records no further apart than this make one `suspect` flag.
 _BRIDGE_S = 3 * HOUR_S
+# On a clear night, wind falls off towards the ground by a power law as steep as this.
+_STABLE_SHEAR = 0.5
 _REFERENCE_STEP_S = 6 * HOUR_S
 
 
@@ -101,6 +103,15 @@ class Study:
         for other in sorted(self.sensors(kind), key=lambda c: height_gap(c, channel)):
             if other != channel and (blank := np.isnan(found)).any():
                 found = np.where(blank, read(other), found)
+        return found
+
+    def least_wind(self, channel: Channel) -> Floats:
+        """Return the most wind that any other cup proves at a channel's height."""
+        found = np.full(len(self.seconds), np.nan)
+        for cup in self.sensors("speed"):
+            if cup != channel:
+                lower = channel.height_m / cup.height_m if channel.height_m and cup.height_m else 1
+                found = np.fmax(found, self.values(cup) * min(1.0, abs(lower)) ** _STABLE_SHEAR)
         return found
 
     def bearings(self, vane: Channel) -> Floats:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wind.arrays import Floats, Ints, Mask, runs
+from wind.channels import KEPT_UNITS, Channel
 from wind.times import DAY_S, HOUR_S
 
 # A run ends where more steps than this are missing.
@@ -103,10 +104,16 @@ def resolution(values: Floats, default: float) -> float:
     return float(np.median(np.diff(common)))
 
 
+def value_text(value: float, channel: Channel) -> str:
+    """Write a value with its unit."""
+    space = "" if channel.kind == "direction" else " "
+    return f"{round(float(value), 3):g}{space}{KEPT_UNITS[channel.kind]}"
+
+
 def duration_text(seconds: float) -> str:
     """Write a duration in minutes, hours or days."""
     if seconds < 2 * HOUR_S:
         return f"{seconds / 60:.0f} min"
     if seconds < 4 * DAY_S:
-        return f"{seconds / HOUR_S:.3g} h"
+        return f"{round(seconds / HOUR_S, 1):g} h"
     return f"{seconds / DAY_S:,.0f} days"

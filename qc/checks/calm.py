@@ -50,9 +50,9 @@ def _false_calms(study: Study, cup: Channel) -> list[Flag]:
     else:
         reasons = _judged(study, trace, lasted, first, rows)
     if study.others(cup):
-        beside = run_means(study.nearest_values(cup, "speed"), *rows)
+        beside = run_means(study.least_wind(cup), *rows)
         for i in np.flatnonzero((beside >= _BLOWING_MS) & (lasted >= _BLOWING_S)):
-            words = f"the nearest cup read {beside[i]:.1f} m/s; the limit is {_BLOWING_MS:g} m/s"
+            words = f"other cups show {beside[i]:.1f} m/s; the limit is {_BLOWING_MS:g} m/s"
             reasons[int(i)] = "bad", words
     flags = []
     for i, (severity, reason) in reasons.items():

@@ -138,5 +138,8 @@ def _flags(study: Study, match: Mismatch, period: _Shifted, natural: float) -> l
         f"the limit is {study.settings.clock_hours:g} h."
     )
     if whole:
-        note += f" So is all that the reference covers: check the file's time zone; up to {_NATURAL_H} h of this may be natural."
+        note += (
+            " That holds wherever there is a reference, so check the file's time zone; "
+            f"up to {_NATURAL_H} h of it may be natural."
+        )
     return study.flag(channels, "clock", "suspect", span, note, repair)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from qc.study import REST_MS, CannotRunError, Study
-from qc.traces import Trace, duration_text, natural_length, resolution
+from qc.traces import Trace, duration_text, natural_length, resolution, value_text
 from wind.arrays import Floats, Ints, Mask
-from wind.channels import KEPT_UNITS, Channel, Kind
+from wind.channels import Channel, Kind
 from wind.flags import Flag
 from wind.times import HOUR_S
 
@@ -56,7 +56,7 @@ def _stuck(study: Study, channel: Channel) -> list[Flag]:
     for i in np.flatnonzero(lasted > limit):
         period = study.period(trace.seconds[first[i]], trace.seconds[last[i]])
         note = (
-            f"{channel.name} stayed at {trace.values[first[i]]:g} {KEPT_UNITS[channel.kind]} for "
+            f"{channel.name} stayed at {value_text(trace.values[first[i]], channel)} for "
             f"{duration_text(period[1] - period[0])}; the limit is {duration_text(limit[i])}."
         )
         flags += study.flag(study.family(channel), "flat", "bad", period, note)

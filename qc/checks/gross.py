@@ -4,8 +4,9 @@ import numpy as np
 
 from qc.settings import Settings
 from qc.study import CannotRunError, Study
+from qc.traces import value_text
 from wind.arrays import Ints
-from wind.channels import KEPT_UNITS, Channel
+from wind.channels import Channel
 from wind.flags import Flag, Severity
 
 # Capacitive sensors read a few per cent over 100 in fog.
@@ -52,13 +53,14 @@ def _outside(
     study: Study, channel: Channel, low: float, high: float, ceiling: float | None = None
 ) -> list[Flag]:
     """Flag what is not from `low` to `high`; or, as `suspect`, from `high` up to `ceiling`."""
-    values, unit = study.values(channel), KEPT_UNITS[channel.kind]
+    values = study.values(channel)
     severity: Severity = "bad" if ceiling is None else "suspect"
     marks = (values > high) & (values <= ceiling) if ceiling else (values < low) | (values > high)
 
     def note(rows: Ints) -> str:
         worst = values[rows][np.abs(values[rows] - (low + high) / 2).argmax()]
         kind = "possible" if severity == "bad" else "usual"
-        return f"{channel.name} read {worst:g} {unit}; the {kind} range is {low:g} to {high:g}."
+        seen = f"{channel.name} read {value_text(worst, channel)}"
+        return f"{seen}; the {kind} range is {low:g} to {high:g}."
 
     return study.flag_marks(channel, "gross", severity, marks, note)

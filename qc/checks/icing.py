@@ -19,6 +19,8 @@ _BLOWING_MS = 2.0
 # With no wind to show for it, it must outlast this, and the station's stills in warm weather.
 _STILL_S = 6 * HOUR_S
 _WARM_TIMES = 1.5
+# This far above the limit, no ice is left anywhere on the mast.
+_WARM_C = 3.0
 # A vane whose deviation is below this is not moving (°).
 _STILL_VANE_DEG = 0.5
 # Ice builds up before a sensor stops, and stays after it starts, until a thaw or this long.
@@ -47,10 +49,9 @@ def check(study: Study) -> list[Flag]:
     if study.records.step_s > 3 * HOUR_S:
         raise CannotRunError("it needs a record at least every 3 hours")
     temperature = _temperature(study, cups[0])
-    wind = np.fmax.reduce([study.values(cup) for cup in cups])
-    held = [h for cup in cups for h in _held_cups(study, cup, wind, temperature)]
+    held = [h for cup in cups for h in _held_cups(study, cup, temperature)]
     for vane in study.sensors("direction"):
-        held += _held_vanes(study, vane, wind, temperature)
+        held += _held_vanes(study, vane, temperature)
     spreading = [h for h in held if h.lasted <= _LONGEST_EVENT_S and study.settings.icing_spreads]
     flags = []
     for first, last in zip(*_events(study, spreading, temperature), strict=True):
@@ -79,12 +80,12 @@ def _temperature(study: Study, cup: Channel) -> Floats:
     return temperature
 
 
-def _held_cups(study: Study, cup: Channel, wind: Floats, temperature: Floats) -> list[_Held]:
+def _held_cups(study: Study, cup: Channel, temperature: Floats) -> list[_Held]:
     trace = study.trace(study.possible(cup))
     first, last = trace.runs(at_rest(trace.values, study.settings.cut_in_ms))
     rows = study.rows(trace, first), study.rows(trace, last)
     lasted = trace.durations(first, last)
-    disproved = (run_means(wind, *rows) >= _BLOWING_MS) & (lasted >= _HELD_S)
+    disproved = _still_in_wind(study, cup, lasted, rows, temperature)
     unusual = _outlasts_warm_stills(study, lasted, rows, temperature)
     if not study.others(cup):
         # A cold night can be truly calm, but then the vane rests too.
@@ -93,7 +94,7 @@ def _held_cups(study: Study, cup: Channel, wind: Floats, temperature: Floats) ->
     return _in_the_cold(study, cup, rows, lasted, disproved | unusual, temperature)
 
 
-def _held_vanes(study: Study, vane: Channel, wind: Floats, temperature: Floats) -> list[_Held]:
+def _held_vanes(study: Study, vane: Channel, temperature: Floats) -> list[_Held]:
     """Only its deviation shows in half an hour that a vane is held; `flat` finds longer holds."""
     if not (deviation := study.records.companion(vane, "sd")):
         return []
@@ -102,12 +103,18 @@ def _held_vanes(study: Study, vane: Channel, wind: Floats, temperature: Floats) 
     first, last = trace.runs(still)
     rows = study.rows(trace, first), study.rows(trace, last)
     lasted = trace.durations(first, last)
-    held = (run_means(wind, *rows) >= _BLOWING_MS) & (lasted >= _HELD_S)
-    # A vane that does the same in warm weather is stiff, or its deviation is not logged finely.
-    warm = held & (run_means(temperature, *rows) > study.settings.icing_below_c + 3)
-    held &= lasted > natural_length(lasted[warm] / _HELD_S) * _HELD_S
+    held = _still_in_wind(study, vane, lasted, rows, temperature)
     held |= _outlasts_warm_stills(study, lasted, rows, temperature)
     return _in_the_cold(study, vane, rows, lasted, held, temperature)
+
+
+def _still_in_wind(
+    study: Study, sensor: Channel, lasted: Ints, rows: tuple[Ints, Ints], temperature: Floats
+) -> Mask:
+    held = (run_means(study.least_wind(sensor), *rows) >= _BLOWING_MS) & (lasted >= _HELD_S)
+    # A sensor that often does the same in warm weather is stiff, sheltered or coarsely logged.
+    warm = held & (run_means(temperature, *rows) > study.settings.icing_below_c + _WARM_C)
+    return held & (lasted > natural_length(lasted[warm] / _HELD_S) * _HELD_S)
 
 
 def _outlasts_warm_stills(

@@ -18,6 +18,7 @@ _ROUNDING_MS = 0.55
 # In strong wind, cups may differ by these shares, if that is more than the setting.
 _PAIR_SHARE = 0.08
 _HEIGHTS_SHARE = 0.25
+_USUAL_GAPS = 5
 # A deviation above this share of a steady mean is not turbulence.
 _MOST_TURBULENCE = 0.7
 
@@ -86,6 +87,9 @@ def _against_twin(study: Study, cup: Channel) -> list[Flag]:
     drags, dragged = dragging(study, cup, other, own, expected)
     top = np.maximum(own, expected)
     limit = np.maximum(study.settings.pair_ms, _PAIR_SHARE * top)
+    # A pair that never agrees closely, such as an hour's mean and ten minutes', is let be.
+    if len(gaps := np.abs(own - expected)[top >= STEADY_MS]):
+        limit = np.maximum(limit, _USUAL_GAPS * np.quantile(gaps, 0.75))
     apart = (np.abs(own - expected) > limit) & (top >= STEADY_MS) & ~dragged
     if apart.any():
         # A third cup tells which is wrong. Without one, it is the slower: faults brake a cup.
@@ -108,7 +112,8 @@ def _scaled(values: Floats, target: Floats) -> Floats:
 
 
 def _other_heights(study: Study, cup: Channel, target: Floats) -> list[Floats]:
-    others = [c for c in study.others(cup) if height_gap(c, cup) > PAIRED_M]
+    alike = (c for c in study.others(cup) if (c.height_m is None) == (cup.height_m is None))
+    others = [c for c in alike if height_gap(c, cup) > PAIRED_M]
     return [_scaled(study.values(other), target) for other in others[:4]]
 
 

@@ -1,15 +1,14 @@
 """`vane`: a period whose directions are turned by a fixed angle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qc.days import Days, running_sums
 from qc.departures import Departure, dated, within
 from qc.segments import Sensitivity, cuts, levels, weather_noise
 from qc.study import CannotRunError, Study
-from wind.arrays import Floats
+from wind.arrays import Floats, Ints
 from wind.channels import Channel
 from wind.directions import circular_mean, sector_of, turn
 from wind.flags import Flag
@@ -71,7 +70,9 @@ def _turned(study: Study, days: Days, vane: Channel) -> list[_Turned] | None:
     if study.others(vane):
         turns = np.column_stack([_turns_beside(study, vane, other) for other in study.others(vane)])
         found = _periods(study, days, _least_turn(turns), limit / _BESIDE, "the other vanes")
-        beside = found and [t for t in found if _is_its_own(study, vane, t)]
+        beside = found and [
+            _measured(study, turns, t) for t in found if _is_its_own(study, vane, t)
+        ]
         for turned in beside or ():
             direction = np.where(within(study.seconds, turned.period), np.nan, direction)
     outside = _periods(study, days, _turns_outside(study, direction), limit, "the reference")
@@ -159,7 +160,7 @@ def _towards(turns: Floats, size: float) -> Floats:
     return np.clip((np.abs(turns) - np.abs(turn(size, turns))) / abs(size) / 2 + 0.5, 0, 1)
 
 
-def _usual(angles: Floats, lengths: NDArray[np.int64], limit: float) -> float:
+def _usual(angles: Floats, lengths: Ints, limit: float) -> float:
     """Return the turn that most days have, among those that terrain could cause."""
     natural = np.abs(angles) < _UNNATURAL_DEG
     if not natural.any():
@@ -169,6 +170,14 @@ def _usual(angles: Floats, lengths: NDArray[np.int64], limit: float) -> float:
     # Of two long periods, the one that agrees with the witness is likelier to be right.
     crowd = near[np.argmax(near @ lengths / (1 + (angles / 20) ** 2))]
     return float(np.average(angles[crowd], weights=lengths[crowd]))
+
+
+def _measured(study: Study, turns: Floats, turned: _Turned) -> _Turned:
+    """Measure the angle against each other vane apart, since the least of their turns is low."""
+    inside = within(study.seconds, turned.period)
+    angles = [turn(circular_mean(t[~inside]), circular_mean(t[inside])) for t in turns.T]
+    angle = turn(0, circular_mean(angles))
+    return turned if np.isnan(angle) else replace(turned, angle=float(angle))
 
 
 def _is_its_own(study: Study, vane: Channel, turned: _Turned) -> bool:

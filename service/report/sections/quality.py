@@ -21,6 +21,14 @@ _LONGEST_FINDINGS = 10
 # What analysts ask of a campaign, and the loss that makes a sensor worth naming.
 _GOOD_RECOVERY = 0.9
 _LOST_SHARE = 0.05
+_CAUSES = {
+    "calm": "dead",
+    "flat": "stuck",
+    "icing": "iced",
+    "level": "in a wrong unit",
+    "duplicate": "copied",
+    "manual": "flagged by hand",
+}
 
 
 def section(store: Store, data: StationData) -> Section | None:
@@ -69,12 +77,11 @@ def _losses(data: StationData, channels: dict[str, Recovery]) -> list[Notice]:
     """Name the sensors that lost much, each with its longest fault."""
     flags, parts = by_channel(f for f in data.flags if f.severity == "bad"), []
     for name, recovery in channels.items():
-        if (lost := recovery.gross - recovery.net) >= _LOST_SHARE:
+        if (lost := 1 - recovery.net / recovery.gross if recovery.gross else 0) >= _LOST_SHARE:
             worst = max(flags[name], key=lambda f: f.end - f.start)
-            parts.append(
-                f"{name} ({100 * lost:.0f} %, `{worst.check}` from {worst.start:%Y-%m-%d})"
-            )
-    return [Notice(f"Faults took out much of {listed(parts, 4)}.", "warning")] if parts else []
+            cause = _CAUSES.get(worst.check, f"flagged `{worst.check}`")
+            parts.append(f"{100 * lost:.0f} % of {name} ({cause} from {worst.start:%Y-%m-%d})")
+    return [Notice(f"Faults took out {listed(parts, 4)}.", "warning")] if parts else []
 
 
 def _open(data: StationData) -> list[Notice]:

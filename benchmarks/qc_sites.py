@@ -1,0 +1,68 @@
+"""The real stations on which the checks are measured."""
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.rivals import DATA
+from qc.subject import Neighbour, Subject
+from readers.files import read_file
+from wind.channels import Channel
+from wind.geography import distance_km
+from wind.records import Records
+from wind.references import Reference
+from wind.stations import Station
+
+PAIRS = ("chicago", "chicago-2014", "new-york")
+
+
+def indexed(table, column):
+    stamps = pd.DatetimeIndex(pd.to_datetime(table[column], utc=True), name="time").as_unit("us")
+    frame = table.drop(columns=column).set_index(stamps).astype(float).sort_index()
+    return frame[~frame.index.duplicated()]
+
+
+def mast():
+    folder = DATA / "mast"
+    (reading,) = read_file("mast-toa5.dat.gz", (folder / "mast-toa5.dat.gz").read_bytes())
+    reference = indexed(pd.read_csv(folder / "merra2-ne.csv.gz"), "DateTime")
+    reference.columns = ["speed", "direction", "temperature", "pressure"]
+    return Subject(reading.station, reading.records, Reference("MERRA-2", reference, 50))
+
+
+def mast_log():
+    """Return the publisher's faults. `Spd` and `Dir` stand for every channel that starts so."""
+    log = pd.read_csv(DATA / "mast" / "faults.csv")
+    return log.assign(
+        **{end: pd.to_datetime(log[end], format="ISO8601", utc=True) for end in ("Start", "Stop")}
+    )
+
+
+def pair(name):
+    observed, reference = (
+        indexed(pd.read_csv(DATA / "pairs" / name / f"{part}.csv.gz"), "time")
+        for part in ("observed", "reference")
+    )
+    records = Records(observed, tuple(Channel(kind, kind) for kind in observed))
+    return Subject(Station(name), records, Reference("reanalysis", reference))
+
+
+def iberia(neighbours=6, reach_km=300):
+    """Return the Spanish stations, each with its nearest neighbours."""
+    places = pd.read_csv(DATA / "iberia" / "stations.csv", dtype={"station_id": str})
+    winds = pd.read_csv(DATA / "iberia" / "wind.csv.gz", dtype={"station_id": str})
+    channels = (
+        Channel("speed_ms", "speed"),
+        Channel("gust_ms", "speed", "max", sensor="speed_ms"),
+        Channel("gust_dir_deg", "direction", "max"),
+    )
+    records = {
+        name: Records(indexed(rows.drop(columns="station_id"), "date"), channels)
+        for name, rows in winds.groupby("station_id")
+    }
+    subjects = []
+    for place in places.itertuples():
+        km = distance_km(place.lat, place.lon, places.lat, places.lon)
+        near = [places.station_id[i] for i in np.argsort(km)[1:][:neighbours] if km[i] <= reach_km]
+        others = tuple(Neighbour(name, records[name]) for name in near)
+        subjects.append(Subject(Station(place.station_id), records[place.station_id], None, others))
+    return subjects
