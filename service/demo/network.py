@@ -1,7 +1,7 @@
 """The demo's simulated network, written as the files that its owners would have."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +95,8 @@ def write_network(folder: Path) -> NetworkFiles:
     grid = Grid(np.arange(-38.0, -25, 1.5), np.arange(14.0, 33, 1.5))
     seconds = epoch_seconds(hours)
     heights = PlantedWeather(grid, seconds, weather_m=30, seed=_SEED).field
-    write_fields(heights, files.heights)
+    synoptic = replace(heights, seconds=seconds[::6], read=lambda at: heights.read(6 * at))
+    write_fields(synoptic, files.heights)
     cells = write_reanalysis(heights, files.wind, STATIONS, _moment(_MEASURED_FROM))
     files.measurements.mkdir(exist_ok=True)
     for number, station in enumerate(STATIONS):

@@ -151,7 +151,7 @@ def _readings_by_station(
 
     readings = read_file(arrival.name, arrival.data, arrival.options, remembered)
     if arrival.station:
-        return {arrival.station: _for_named_station(readings, arrival.station, arrival.name)}
+        return {arrival.station: for_named_station(readings, arrival.station, arrival.name)}
     grouped: dict[str, list[Reading]] = {}
     # Locks are taken in this order, which is the same in every process.
     for reading in sorted(readings, key=lambda reading: reading.station.id):
@@ -159,7 +159,8 @@ def _readings_by_station(
     return grouped
 
 
-def _for_named_station(readings: list[Reading], station: str, name: str) -> list[Reading]:
+def for_named_station(readings: list[Reading], station: str, name: str) -> list[Reading]:
+    """Return the readings that go to a station that a person named: never those of several."""
     stated = sorted({r.station.id for r in readings if not r.id_from_name})
     if len(stated) < 2:
         return readings

@@ -3,7 +3,7 @@
 from readers.files import read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
-from service.pipeline.ingest import _for_named_station as for_named_station
+from service.pipeline.ingest import for_named_station
 from service.store.database import Store
 from service.store.stations import check_id, remembered_options
 

@@ -45,21 +45,23 @@ def report_body(report: Report) -> Markup:
 
 def _figure_json(figure: Figure) -> Markup:
     layout = {"height": figure.height, **figure.layout}
-    text = to_json({"data": _shortened(list(figure.traces)), "layout": _shortened(layout)})
+    text = to_json({"data": shortened(list(figure.traces)), "layout": shortened(layout)})
     return Markup(text.replace("<", "\\u003c"))
 
 
-def _shortened(value: Any) -> Any:
+def shortened(value: Any) -> Any:
+    """Round the arrays of a figure to what a plot can show."""
     if isinstance(value, dict):
-        return {key: _shortened(item) for key, item in value.items()}
+        return {key: shortened(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_shortened(item) for item in value]
+        return [shortened(item) for item in value]
     if isinstance(value, np.ndarray | pd.Series) and value.dtype.kind == "f":
         return np.round(np.asarray(value, dtype=np.float64), _PLOT_DECIMALS)
     return value
 
 
-def _prose(text: str) -> Markup:
+def prose(text: str) -> Markup:
+    """Escape text, and set the words between backticks as code."""
     parts = text.split("`")
     if len(parts) % 2 == 0:
         return escape(text)
@@ -82,7 +84,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         cell=cell,
-        prose=_prose,
+        prose=prose,
         figure_json=_figure_json,
         numeric_columns=_numeric_columns,
         kind=lambda block: type(block).__name__,

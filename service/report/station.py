@@ -31,14 +31,15 @@ def _subtitle(data: StationData) -> str:
     first, last = data.raw.frame.index[[0, -1]]
     parts = (
         data.station.name and f"Station {data.station.id}",
-        _position(data.station),
+        position_of(data.station),
         f"{first:%Y-%m-%d} to {last:%Y-%m-%d}",
         f"{counted(len(data.raw.frame), 'record')} of {counted(len(data.raw.channels), 'channel')}",
     )
     return " · ".join(filter(None, parts))
 
 
-def _position(station: Station) -> str:
+def position_of(station: Station) -> str:
+    """Write where a station stands; nothing when that is unknown."""
     if station.lat is None or station.lon is None:
         return ""
     north, east = "NS"[station.lat < 0], "EW"[station.lon < 0]

@@ -11,7 +11,7 @@ from service.access.policy import current_store
 from service.documents import to_json
 from service.pipeline.flags import FlagFilter, select_flags
 from service.pipeline.loading import load_station
-from service.report.page import _shortened as shortened
+from service.report.page import shortened
 from service.report.panels import MOST_PANELS, stacked_panels
 from service.store.blocks import ALWAYS, Period
 from service.store.channels import station_channels
@@ -33,7 +33,7 @@ _LEAST_HEIGHT_PX = 100
 
 @dataclass(frozen=True)
 class Finding:
-    """Flags that differ only in their channel. `channels` has the means first."""
+    """Flags that differ only in their channel. `channels` are the means among them, if any."""
 
     flags: Sequence[Flag]
     channels: Sequence[str]
@@ -115,7 +115,7 @@ def _finding(station: str, flags: Sequence[Flag], known: dict[str, Channel]) -> 
     def is_mean(name: str) -> bool:
         return name in known and known[name].statistic == "mean"
 
-    names = sorted(dict.fromkeys(flag.channel for flag in flags), key=lambda n: not is_mean(n))
+    names = list(dict.fromkeys(flag.channel for flag in flags))
     shown = list(filter(is_mean, names)) or names
     first = flags[0]
     length = first.end - first.start
@@ -127,7 +127,7 @@ def _finding(station: str, flags: Sequence[Flag], known: dict[str, Channel]) -> 
         end=_within_reason(first.end + margin),
         channel=_with_witness(shown[:_MOST_PANELS_FOR_A_FINDING], known),
     )
-    return Finding(flags, names, link)
+    return Finding(flags, shown, link)
 
 
 def _within_reason(moment: pd.Timestamp) -> str | None:

@@ -2,7 +2,7 @@
 
 from flask import Blueprint
 
-from service.report.page import _prose as prose
+from service.report.page import prose
 from service.web import explorer, frame, network, records, sessions, station, upload, wording
 from service.wording import cell, counted, listed
 

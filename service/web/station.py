@@ -13,8 +13,7 @@ from service.pipeline.alerts import current_alerts
 from service.pipeline.jobs import inbox_of
 from service.report.page import report_body, standalone_html
 from service.report.panels import MOST_PANELS
-from service.report.station import _position as position_of
-from service.report.station import station_report
+from service.report.station import position_of, station_report
 from service.store.blocks import ALWAYS
 from service.store.channels import station_channels
 from service.store.database import Store
