@@ -37,7 +37,7 @@ class _OneLine(logging.Formatter):
         return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
 
 
-def log_plainly() -> None:
+def _log_plainly() -> None:
     """Send the log to stderr, one line for each event, stamped in UTC."""
     handler = logging.StreamHandler()
     handler.setFormatter(_OneLine("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%SZ"))
@@ -66,6 +66,7 @@ def serve(
         # Above the application's own limit, whose refusal says what the limit is.
         max_request_body_size=2 * app.extensions["policy"].upload_bytes + 10 * MEGABYTE,
     )
+    _log_plainly()
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda _number, _frame: stopping.set())

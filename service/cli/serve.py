@@ -37,7 +37,6 @@ def serve(
     from service.pipeline.watching import inbox_of
     from service.store.database import open_store
 
-    server.log_plainly()
     with open_store() as store:
 
         def ready(address: str) -> None:

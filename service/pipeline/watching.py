@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -12,8 +13,7 @@ from service.store.database import Store
 from service.store.stations import check_id
 from wind.errors import InputError
 
-INBOX = "inbox"
-
+_HEADINGS = {"scheduler": "[scheduler]", "folders": "[[folders]]", "alerts": "[alerts]"}
 # Each number's least and greatest value.
 _SCHEDULER_NUMBERS = {
     "poll_seconds": (0.05, 86400),
@@ -70,13 +70,14 @@ class Watching:
 
 def inbox_of(store: Store) -> Path:
     """Return the folder that files are dropped in."""
-    return (store.home / INBOX).resolve()
+    return (store.home / "inbox").resolve()
 
 
 def watching_of(store: Store) -> Watching:
     """Read the service's settings as they are now."""
     settings = store.settings
     try:
+        _refuse_misspelt_tables(settings)
         scheduler = _table(settings.get("scheduler", {}), "[scheduler]", *_SCHEDULER_NUMBERS)
         numbers = {k: _number(v, k, *_SCHEDULER_NUMBERS[k]) for k, v in scheduler.items()}
         if not isinstance(numbers.get("workers", 1), int):
@@ -85,6 +86,14 @@ def watching_of(store: Store) -> Watching:
         return Watching(folders, _alerting(settings.get("alerts", {})), **numbers)
     except InputError as error:
         raise InputError(error.cause, error.remedy, file=str(store.home / SETTINGS_FILE)) from None
+
+
+def _refuse_misspelt_tables(settings: Mapping[str, Any]) -> None:
+    """Other parts have tables of their own, so only a name that is nearly one of these is known
+    to be wrong."""
+    for name in settings.keys() - _HEADINGS.keys():
+        if meant := get_close_matches(name.lower(), _HEADINGS, 1, 0.8):
+            raise InputError(f"There is no table {name!r}", f"Write {_HEADINGS[meant[0]]}")
 
 
 def _folders(entries: Any, store: Store) -> dict[str, Folder]:

@@ -1,0 +1,73 @@
+"""Results follow their inputs. The winds are simulated."""
+
+import pytest
+
+from service.pipeline import correction
+from service.pipeline.jobs import queue_refresh
+from service.pipeline.series import staleness
+from service.store.results import find_result
+from tests.service.samples import exported, wind
+from tests.service.scheduler.watched import drop, outcomes, run_one
+
+REFERENCE = wind(24 * 90)
+MEASURED = REFERENCE.assign(speed=(1.2 * REFERENCE["speed"]).round(2))[: 24 * 70]
+
+
+def method(store):
+    with store.read() as connection:
+        return find_result(connection, "hill", "correction").settings["method"]
+
+
+@pytest.fixture
+def hill(windkeep, store):
+    drop(store, "hill/reference/model.csv", REFERENCE)
+    drop(store, "hill/a.csv", MEASURED[:1000])
+    drop(store, "hill/b.csv", MEASURED[1000:1500])
+    windkeep("sync")
+
+
+def test_a_batch_of_files_costs_one_refresh_and_later_changes_keep_the_last_settings(
+    windkeep, store, hill
+):
+    assert outcomes(store, "refresh") == ["done"]
+    corrected = exported(windkeep, "hill", "corrected")["speed"]
+    assert corrected.mean() == pytest.approx(1.2 * REFERENCE["speed"].mean(), rel=0.03)
+    windkeep("correct", "hill", "--method", "regression")
+    drop(store, "hill/c.csv", MEASURED[1500:])
+    windkeep("sync")
+    period = "--start", "2020-01-02", "--end", "2020-01-03"
+    windkeep("flag", "add", "hill", "--channel", "speed", *period, "--note", "iced")
+    assert staleness(store, "hill", "merged")
+    windkeep("sync")
+    assert (staleness(store, "hill", "merged"), method(store)) == (None, "regression")
+    assert outcomes(store, "refresh") == ["done"] * 3
+
+
+def test_a_refresh_does_not_overwrite_what_a_person_makes_meanwhile(
+    windkeep, store, hill, monkeypatch
+):
+    fit = correction.correct
+
+    def fit_while_a_person_corrects(*arguments):
+        monkeypatch.setattr(correction, "correct", fit)
+        windkeep("correct", "hill", "--method", "regression")
+        return fit(*arguments)
+
+    windkeep("station", "set", "hill", "--lon", "10", "--lat", "50")
+    monkeypatch.setattr(correction, "correct", fit_while_a_person_corrects)
+    queue_refresh(store, "hill", by="test")
+    assert [run_one(store).status, run_one(store).status] == ["queued", "done"]
+    assert method(store) == "regression"
+
+
+def test_a_station_with_too_little_overlap_is_checked_and_not_tried_over_and_over(windkeep, store):
+    drop(store, "hill/reference/model.csv", REFERENCE)
+    drop(
+        store,
+        "hill/a.csv",
+        MEASURED[:100].assign(speed=lambda f: f["speed"].where(f.index.day != 2, 99.5)),
+    )
+    assert "Not corrected" in windkeep("sync").out
+    windkeep("sync")
+    assert outcomes(store, "refresh") == ["done"]
+    assert staleness(store, "hill", "clean") is None

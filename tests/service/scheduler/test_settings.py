@@ -1,0 +1,73 @@
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pytest
+
+from service.pipeline.watching import watching_of
+from service.scheduler.cron import cron_trigger
+from service.store.database import Store
+from wind.errors import InputError
+
+FOLDER = {"path": "share"}
+
+
+def read(settings):
+    return watching_of(Store(None, Path("home"), settings))
+
+
+def test_no_webhook_is_called_unless_one_is_set_and_a_file_is_taken_within_30_seconds():
+    watching = read({"server": {}, "qc": {}})
+    assert watching.alerting.webhook is None
+    assert watching.settle_seconds + 2 * watching.poll_seconds < 30
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"scheduler": {"poll": 1}}, "no key 'poll'. Its keys are poll_seconds"),
+        ({"scheduler": {"workers": 1.5}}, "whole number"),
+        ({"scheduler": {"poll_seconds": float("nan")}}, "Give a number"),
+        ({"scheduler": 3}, "not a table"),
+        ({"folder": [FOLDER]}, "Write [[folders]]"),
+        ({"folders": FOLDER}, "Head each folder with [[folders]]"),
+        ({"folders": [{}]}, "no path"),
+        ({"folders": [FOLDER, FOLDER]}, "twice"),
+        ({"folders": [{**FOLDER, "timezone": "Mars"}]}, "not a time zone"),
+        ({"folders": [{**FOLDER, "holds": "grids"}]}, "Choose 'measurements' or 'references'"),
+        ({"alerts": {"webhook": "hooks"}}, "not an HTTP address"),
+        ({"alerts": {"silent_hours": "2d"}}, "Give a number"),
+    ],
+)
+def test_a_wrong_setting_is_named_with_its_file(settings, words):
+    with pytest.raises(InputError) as refusal:
+        read(settings)
+    assert words in str(refusal.value)
+    assert refusal.value.file.endswith("windkeep.toml")
+
+
+# By the calendar: 1 January 2024 was a Monday. Weekdays and their either-or are crontab(5)'s.
+@pytest.mark.parametrize(
+    ("schedule", "next_turn"),
+    [
+        ("*/10 * * * *", "01 12:10"),
+        ("0 6 * * 0", "07 06:00"),
+        ("0 6 * * 7", "07 06:00"),
+        ("0 6 * * 1", "08 06:00"),
+        ("0 6 * * sat-sun", "06 06:00"),
+        ("0 6 * * 1-5/2", "03 06:00"),
+        ("0 6 15 * Fri", "05 06:00"),
+        ("0 6 3 * fri", "03 06:00"),
+        ("@daily", "02 00:00"),
+    ],
+)
+def test_a_schedule_means_what_it_does_to_cron(schedule, next_turn):
+    now = datetime(2024, 1, 1, 12, 1, tzinfo=UTC)
+    assert f"{cron_trigger(schedule).get_next_fire_time(None, now):%d %H:%M}" == next_turn
+
+
+@pytest.mark.parametrize(
+    "schedule", ["often", "61 * * * *", "* * * * 8", "* * * * 5-2", "* * * * */0"]
+)
+def test_a_schedule_that_cron_would_refuse_is_refused(schedule):
+    with pytest.raises(InputError, match="cron's form"):
+        cron_trigger(schedule)
