@@ -124,6 +124,14 @@ def show_mast():
     print("  valid records flagged bad:", shares)
 
 
+def gust_ratio(subject, flag):
+    """The checks find a level without the gusts, so those are a witness of their own."""
+    gusts = subject.records.frame["gust_ms"]
+    inside = covered(subject.records.seconds, [flag])
+    same_months = gusts.index.month.isin(gusts.index.month[inside])
+    return gusts[inside].mean() / gusts[~inside & same_months].mean()
+
+
 def show_iberia():
     print("Iberia: findings on the mean speed")
     steps = 0
@@ -133,6 +141,8 @@ def show_iberia():
             if flag.check != "step":
                 period = f"{flag.start:%Y-%m-%d} {flag.end:%Y-%m-%d}"
                 print(f"  {subject.station.id:6}{period} {flag.check} {flag.severity}: {flag.note}")
+            if flag.check == "level":
+                print(f"        The gusts were {gust_ratio(subject, flag):.2f} times their usual.")
     print(f"  and {steps} steps")
 
 

@@ -17,6 +17,8 @@ from wind.times import DAY_S
 # A witness that saw fewer days than this is not heard.
 _FEWEST_DAYS = 20
 _WEEK, _MONTH = 7, 30
+# No season is trusted to be much quieter than the year.
+_LEAST_SEASON = 0.6
 # Even twin cups differ by this much from week to week.
 _LEAST_NOISE = 0.01
 # Records within this many days of a cut are searched for the moment of the change.
@@ -175,7 +177,7 @@ def _weights(residuals: Floats, company: Ints, block_days: int) -> Floats:
     for witnesses in np.unique(company):
         if np.count_nonzero(alike := company == witnesses) >= 3 * _FEWEST_DAYS:
             noise[alike] = weather_noise(residuals[alike], block_days)
-    return np.maximum(noise, _LEAST_NOISE) ** -2
+    return np.asarray(np.maximum(noise, _LEAST_NOISE) ** -2)
 
 
 def _seasonal_variance(day_numbers: Ints, residuals: Floats) -> Floats:
@@ -186,7 +188,8 @@ def _seasonal_variance(day_numbers: Ints, residuals: Floats) -> Floats:
     months = (day_numbers % YEAR_DAYS / YEAR_DAYS * 12).astype(np.int64)
     totals = (np.bincount(months, part, 12) for part in (weekly, np.ones(len(weekly))))
     power, counts = (t + (np.roll(t, 1) + np.roll(t, -1)) / 2 for t in totals)
-    return np.maximum(power[months] / counts[months] / max(weekly.mean(), 1e-12), 0.6)
+    variance = power[months] / counts[months] / max(weekly.mean(), 1e-12)
+    return np.asarray(np.maximum(variance, _LEAST_SEASON))
 
 
 def _slopes(design: Floats, values: Floats, weights: Floats, bounds: Ints) -> Floats:

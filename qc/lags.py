@@ -60,7 +60,8 @@ class Mismatch:
 
     def _gains(self, hour: int, reach: int, lag: int, natural: int) -> tuple[int, Floats]:
         low, high = max(0, hour - reach), min(len(self.observed), hour + reach)
-        costs = [np.abs(np.subtract(*self._pair(low, high, k))) for k in (natural, lag)]
+        pairs = (self._pair(low, high, k) for k in (natural, lag))
+        costs: list[Floats] = [abs(own - theirs) for own, theirs in pairs]
         return low, np.append(0, np.cumsum(costs[0] - costs[1]))
 
     def _pair(self, low: int, high: int, lag: int) -> tuple[Vectors, Vectors]:

@@ -60,12 +60,8 @@ def monthly_recovery(records: Records, channel: str, flags: Sequence[Flag]) -> l
     possible = np.diff(edges) / HOUR_S
     # An airport's first report of the month comes at 00:51.
     whole = np.diff(starts) - np.diff(edges) < records.step_s
-    return [
-        Recovery(
-            str(months[i]), *(float(h[i]) for h in (possible, recovered, clean)), bool(whole[i])
-        )
-        for i in range(len(possible))
-    ]
+    hours = np.column_stack([possible, recovered, clean]).tolist()
+    return [Recovery(str(months[i]), a, b, c, bool(whole[i])) for i, (a, b, c) in enumerate(hours)]
 
 
 def yearly_recovery(months: Sequence[Recovery]) -> list[Recovery]:

@@ -10,7 +10,7 @@ from wind.times import HOUR_S
 _HEIGHT_M = 10.0
 _HEIGHT_TOLERANCE_M = 0.5
 _YEARS = 3
-_RECOVERY = 0.9
+GOOD_RECOVERY = 0.9
 _OBSTACLE_HEIGHTS = 10.0
 
 
@@ -33,8 +33,7 @@ def select(
         _not_automatic(station),
         _wrong_height(height_m),
         step_s > HOUR_S and f"its records are {step_s / HOUR_S:g} h apart, not hourly",
-        years < _YEARS
-        and f"it has {years} of {_YEARS} distinct 12-month periods above {_RECOVERY:.0%} recovery",
+        years < _YEARS and _too_few(years),
         _sheltered(station),
     )
     given = tuple(reason for reason in reasons if reason)
@@ -47,9 +46,13 @@ def good_years(months: Sequence[Recovery]) -> int:
     while start + 12 <= len(months):
         year = total(months[start : start + 12])
         # Months at the record's ends are judged on their full length.
-        good = year.clean_hours > _RECOVERY * max(year.possible_hours, 365 * 24)
+        good = year.clean_hours > GOOD_RECOVERY * max(year.possible_hours, 365 * 24)
         years, start = years + good, start + (12 if good else 1)
     return years
+
+
+def _too_few(years: int) -> str:
+    return f"it has {years} of {_YEARS} distinct years above {GOOD_RECOVERY:.0%} recovery"
 
 
 def _not_automatic(station: Station) -> str | None:

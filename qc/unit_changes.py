@@ -36,6 +36,12 @@ def fits_a_unit(factor: float) -> bool:
     return any(abs(np.log(factor / unit)) < _TOLERANCE[1] / 2 for unit in _FACTORS.values())
 
 
+def nearest_unit(factor: float) -> tuple[str, float]:
+    """Return the unit that best explains speeds this many times too large, and its size in m/s."""
+    unit = min(_FACTORS, key=lambda name: abs(np.log(factor / _FACTORS[name])))
+    return unit, SPEED_UNITS_MS[unit]
+
+
 def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explanation:
     """Explain why the speeds `inside` are `factor` times too large. `error` is of its logarithm."""
     power = 1 if factor > 1 else -1

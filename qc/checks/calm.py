@@ -55,10 +55,11 @@ def _false_calms(study: Study, cup: Channel) -> list[Flag]:
             words = f"other cups show {beside[i]:.1f} m/s; the limit is {_BLOWING_MS:g} m/s"
             reasons[int(i)] = "bad", words
     flags = []
-    for i, (severity, reason) in reasons.items():
-        period = study.period(trace.seconds[first[i]], trace.seconds[last[i]])
-        channels = study.family(cup) + _zeroed_vanes(study, cup, slice(rows[0][i], rows[1][i] + 1))
-        note = f"{cup.name} was calm for {duration_text(lasted[i])}; {reason}."
+    for run, (severity, reason) in reasons.items():
+        period = study.period(trace.seconds[first[run]], trace.seconds[last[run]])
+        vanes = _zeroed_vanes(study, cup, slice(rows[0][run], rows[1][run] + 1))
+        channels = study.family(cup) + vanes
+        note = f"{cup.name} was calm for {duration_text(lasted[run])}; {reason}."
         flags += study.flag(channels, "calm", severity, period, note)
     return flags
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qc.lags import LAGS, Mismatch, mismatch
 from qc.study import CannotRunError, Study
-from wind.arrays import Floats, Mask
+from wind.arrays import Floats
 from wind.flags import Flag
 from wind.repairs import Repair
 from wind.times import HOUR_S, timestamp
@@ -71,7 +71,7 @@ def _natural_lag_and_periods(match: Mismatch) -> tuple[float, list[_Shifted]]:
     overall = _best_lag(match.daily.sum(axis=0))
     natural = overall if abs(overall) < _NATURAL_H + 0.6 else 0.0
     periods = _periods(match, round(natural), round(overall))
-    sound: Mask = match.daily.any(axis=1)
+    sound = np.asarray(match.daily.any(axis=1))
     for period in periods:
         if abs(period.lag - natural) > _NATURAL_H:
             sound[period.first : period.stop] = False
@@ -132,7 +132,8 @@ def _flags(study: Study, match: Mismatch, period: _Shifted, natural: float) -> l
     )
     span = study.period(study.seconds[first], study.seconds[stop - 1])
     channels = study.records.channels
-    repair = Repair(tuple(c.name for c in channels), *map(timestamp, span), shift_hours=shift)
+    start, end = map(timestamp, span)
+    repair = Repair(tuple(c.name for c in channels), start, end, shift_hours=shift)
     note = (
         f"The stamps are {abs(shift)} h {'early' if shift > 0 else 'late'} against the reference; "
         f"the limit is {study.settings.clock_hours:g} h."

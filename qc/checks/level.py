@@ -8,7 +8,7 @@ from qc.days import YEAR_DAYS, Days, anomalies, logarithm, row_medians
 from qc.departures import Departure, Segmented, dated, segmented, within
 from qc.segments import Sensitivity
 from qc.study import CannotRunError, Study
-from qc.unit_changes import Explanation, explain, fits_a_unit
+from qc.unit_changes import Explanation, explain, fits_a_unit, nearest_unit
 from qc.witnesses import outside_witnesses
 from wind.arrays import Floats
 from wind.channels import Channel
@@ -27,7 +27,10 @@ _SEASON_ERROR = 0.035
 _OWN_SHARE = 0.4
 # Wrong units inflate. A record mostly this many times its reference is the inflated part.
 _INFLATED = 1.6
-# The power law that brings a reference to the cup's height, for that comparison alone.
+# A hilltop can have this many times its reference's wind, but hardly this mean at 10 m as well.
+_WHOLE_RATIO = 1.8
+_WHOLE_MEAN_MS = 9.0
+# The power law that brings a reference and a cup to one height, for those comparisons alone.
 _SHEAR = 1 / 7
 
 
@@ -57,7 +60,35 @@ def check(study: Study) -> list[Flag]:
     if not witnesses:
         study.remarks.append("with no reference or neighbour, the station's own seasons judged")
     findings += [finding for found in outside for finding in found or ()]
-    return [flag for group in _grouped(findings) for flag in _flags(study, group)]
+    flags = [flag for group in _grouped(findings) for flag in _flags(study, group)]
+    return flags or _whole_record(study, cups[0])
+
+
+def _whole_record(study: Study, cup: Channel) -> list[Flag]:
+    """Doubt the unit of a record that is far windier than its reference from end to end."""
+    reference, speed = study.subject.reference, study.values(cup)
+    both = ~np.isnan(speed + study.reference("speed"))
+    if reference is None or np.count_nonzero(both) * study.records.step_s < _OUTSIDE[1] * DAY_S:
+        return []
+    low, theirs = (
+        values[both].mean() * (10 / abs(height or 10)) ** _SHEAR
+        for values, height in (
+            (speed, cup.height_m),
+            (study.reference("speed"), reference.height_m),
+        )
+    )
+    if (ratio := low / max(theirs, 0.1)) < _WHOLE_RATIO:
+        return []
+    words = f"the mean speed is {ratio:.1f} times the reference's"
+    if low < _WHOLE_MEAN_MS:
+        study.remarks.append(f"{words}, as on a hilltop or in a wrong unit")
+        return []
+    unit, factor = nearest_unit(ratio)
+    channels = [c for c in study.records.channels if c.kind == "speed"]
+    note = f"Throughout, {words}; the limit is {_WHOLE_RATIO:g}. The files may be in {unit}."
+    repair = Repair(tuple(c.name for c in channels), factor=factor)
+    whole = study.period(study.seconds[0], study.seconds[-1])
+    return study.flag(channels, "level", "suspect", whole, note, repair)
 
 
 def _sensitivity(study: Study, needs: tuple[float, int]) -> Sensitivity:
@@ -219,7 +250,7 @@ def _flags(study: Study, group: list[_Finding]) -> list[Flag]:
         tuple(c.name for c in channels), timestamp(start), timestamp(end), factor=cause.repair
     )
     note = (
-        f"The speed was {factor:.2f} times what {finding.against} would have it; the limit is "
+        f"The speed was {factor:.2f} times that expected from {finding.against}; the limit is "
         f"{study.settings.level_factor:.2f} either way. {cause.words}"
     )
     return study.flag(channels, "level", severity, finding.period, note.strip(), repair)

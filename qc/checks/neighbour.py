@@ -56,7 +56,7 @@ def check(study: Study) -> list[Flag]:
     flags = _flags(study, days, cup, lost, words)
     words = (
         f"{cup.name}'s daily mean was over {_DAY_DEVIATIONS:g} deviations "
-        f"from what each of {names} would have it."
+        f"from that expected from each of {names}."
     )
     return flags + _flags(study, days, cup, _odd_days(speed, errors) & ~lost, words)
 

@@ -140,7 +140,7 @@ def _against_heights(study: Study, cup: Channel) -> list[Flag]:
     # Of two cups that disagree, only the slower is blamed.
     ahead &= np.count_nonzero(~np.isnan(table), axis=1) > 1
     words = f"the limit is {study.settings.heights_ms:g} m/s or {_HEIGHTS_SHARE:.0%} apart"
-    expected = np.where(ahead, high, low)
+    expected = np.asarray(np.where(ahead, high, low), dtype=np.float64)
     return _flag_pair(study, cup, ahead | behind, (own, expected), "other heights implying", words)
 
 

@@ -19,8 +19,9 @@ _USUAL_JUMPS = 2.2
 # A spike's rise and its fall are each at least this share of the limit.
 _SIDE_SHARE = 0.75
 _WIDEST_SPIKE = 3
-# At longer steps than this, a storm fits in one record.
-_STORM_S = 3 * HOUR_S
+# At longer steps than this, a storm fits in one record, so the limit is higher.
+_STORM_S = 6 * HOUR_S
+_STORM_TIMES = 1.5
 _SAMPLE = 20_000
 
 
@@ -44,7 +45,8 @@ def _limit(study: Study, trace: Trace, jumps: Floats) -> float:
     stride = len(trace) // _SAMPLE | 1
     speeds, sizes = np.sort(trace.values[::stride]), np.sort(np.abs(jumps[::stride]))
     spread = speeds[int(0.95 * len(speeds))] - speeds[int(0.05 * len(speeds))]
-    return float(max(spread, _USUAL_JUMPS * sizes[int(0.95 * len(sizes))], _LEAST_MS))
+    limit = float(max(spread, _USUAL_JUMPS * sizes[int(0.95 * len(sizes))], _LEAST_MS))
+    return limit * (_STORM_TIMES if study.records.step_s > _STORM_S else 1)
 
 
 def _steps(study: Study, cup: Channel, trace: Trace) -> list[Flag]:
@@ -53,7 +55,7 @@ def _steps(study: Study, cup: Channel, trace: Trace) -> list[Flag]:
     large = np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * limit)
     flags: list[Flag] = []
     explained = -1
-    for i in large:
+    for i in large.tolist():
         if i <= explained or not _adjoin(trace, i):
             continue
         if width := _spike_width(trace, jumps, i, limit):
@@ -99,8 +101,7 @@ def _spike_verdict(
         return "bad", " and back, which no other cup did"
     # A squall reaches every cup, and a storm can fill a few hours or one daily mean.
     could_be_weather = beside is not None or width * trace.steps[i] > 1.5 * HOUR_S
-    times = 3 if trace.steps[i] > _STORM_S else 2
-    return ("suspect" if could_be_weather and abs(jump) < times * limit else "bad"), " and back"
+    return ("suspect" if could_be_weather and abs(jump) < 2 * limit else "bad"), " and back"
 
 
 def _jump_verdict(study: Study, cup: Channel, trace: Trace, i: int) -> tuple[Severity, str] | None:

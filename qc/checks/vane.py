@@ -157,7 +157,8 @@ def _periods(
 
 def _towards(turns: Floats, size: float) -> Floats:
     """Return 0 for no turn and 1 for a turn of `size`, never far beyond either."""
-    return np.clip((np.abs(turns) - np.abs(turn(size, turns))) / abs(size) / 2 + 0.5, 0, 1)
+    nearer = np.abs(turns) - np.abs(turn(size, turns))
+    return np.asarray(np.clip(nearer / abs(size) / 2 + 0.5, 0, 1))
 
 
 def _usual(angles: Floats, lengths: Ints, limit: float) -> float:

@@ -67,8 +67,8 @@ def _abnormal(study: Study, days: Days, cup: Channel) -> list[Flag] | None:
             continue
         between = "day to day" if study.records.step_s >= DAY_S else "hour to hour"
         note = (
-            f"{cup.name} changed {np.exp(departure.size):.2f} times as much from {between} as its "
-            f"season and mean would have it; the limit is {study.settings.variance_factor:g} "
+            f"{cup.name} changed {np.exp(departure.size):.2f} times as much from {between} as "
+            f"expected from its season and mean; the limit is {study.settings.variance_factor:g} "
             "either way."
         )
         flags += study.flag([cup], "variance", "suspect", period, note)

@@ -17,7 +17,7 @@ def nearest_measured(
     if station.lat is None or station.lon is None:
         return {}
     reach = reach_km / _KM_PER_DEGREE
-    query = select(stations.c["id", "lat", "lon"]).where(
+    query = select(*stations.c["id", "lat", "lon"]).where(
         stations.c.id != station.id,
         stations.c.lat.between(station.lat - reach, station.lat + reach),
         stations.c.lon.is_not(None),

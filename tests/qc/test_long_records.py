@@ -65,6 +65,12 @@ def test_the_reference_shows_that_the_larger_part_is_the_wrong_one():
     assert ends(station, flag) == pytest.approx([FIRST, 9600], abs=6)
 
 
+def test_a_record_that_is_all_in_km_h_is_suspect():
+    (flag,) = found(harmed(airport(), slice(None), speed=lambda s: s * 3.6), "level")
+    assert (flag.severity, ends(airport(), flag)) == ("suspect", [0, 9600])
+    assert flag.repair.factor == pytest.approx(1 / 3.6)
+
+
 def test_a_break_in_the_reference_is_not_the_stations():
     station = airport(800)
     frame = station.reference.frame.copy()

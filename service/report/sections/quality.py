@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from qc.recovery import Recovery, monthly_recovery, total, yearly_recovery
+from qc.selection import GOOD_RECOVERY
 from qc.suite import CheckStatus
 from service.pipeline.accounts import Accounts, accounts_of
 from service.pipeline.checks import statuses_of
@@ -18,8 +19,7 @@ from service.wording import counted, listed
 from wind.flags import AUTOMATIC, Flag, by_channel, covered
 
 _LONGEST_FINDINGS = 10
-# What analysts ask of a campaign, and the loss that makes a sensor worth naming.
-_GOOD_RECOVERY = 0.9
+# The loss that makes a sensor worth naming.
 _LOST_SHARE = 0.05
 _CAUSES = {
     "calm": "dead",
@@ -62,8 +62,8 @@ def _overall(channel: str, whole: Recovery, result: Result | None) -> Notice:
     words += f", and {_percent(whole.net)} after the checks."
     if result.stale:
         return Notice(f"{words} The data have changed since: run `windkeep qc`.", "warning")
-    if whole.net < _GOOD_RECOVERY:
-        return Notice(f"{words} That is under the usual {100 * _GOOD_RECOVERY:.0f} %.", "warning")
+    if whole.net < GOOD_RECOVERY:
+        return Notice(f"{words} That is under the usual {100 * GOOD_RECOVERY:.0f} %.", "warning")
     return Notice(words, "good")
 
 
@@ -85,13 +85,16 @@ def _losses(data: StationData, channels: dict[str, Recovery]) -> list[Notice]:
 
 
 def _open(data: StationData) -> list[Notice]:
-    proposals = {flag.repair: flag for flag in data.flags if flag.repair}
+    """Say what the largest of the proposed repairs is about, and whether it touches the results."""
+    proposals = list({flag.repair: flag for flag in reversed(data.flags) if flag.repair}.values())
     if not proposals:
         return []
-    words = f"{counted(len(proposals), 'proposed repair')} to decide on"
-    if kept := sum(flag.severity == "suspect" for flag in proposals.values()):
-        words += f"; the doubtful values of {kept:,} are still in the results"
-    return [Notice(f"{words}.", "warning")]
+    kept = [flag for flag in proposals if flag.severity == "suspect"]
+    flag = max(kept or proposals, key=lambda f: f.end - f.start)
+    fate = "still in the results" if kept else "left out"
+    words = f"{flag.start:%Y-%m-%d} to {flag.end:%Y-%m-%d}: {flag.note}"
+    words += f" Those values are {fate}, with {counted(len(proposals), 'repair')} to decide on."
+    return [Notice(words, "warning")]
 
 
 def _recovery_figure(accounts: Accounts) -> Figure:
@@ -111,6 +114,7 @@ def _recovery_figure(accounts: Accounts) -> Figure:
     ticks = {"dtick": "M1", "tickformat": "%b %Y", "ticklabelmode": "period"}
     layout = {
         "barmode": "stack",
+        "bargap": 0.2 if len(months) <= 60 else 0,
         "xaxis": {"type": "date", **(ticks if len(months) <= 12 else {})},
         "yaxis": axis("% of the month", range=[0, 100]),
     }
