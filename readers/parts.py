@@ -70,8 +70,9 @@ def _by_station(
             found = table.stamp_columns()
             time = sorted(found.roles.values())
             clock = [table.columns[at] for at in time]
+            named = [table.columns[at] for role, at in found.roles.items() if role != "zone"]
             measured = [column for at, column in enumerate(table.columns) if at not in time]
-            table = _with_clock_named(replace(table, columns=tuple(measured)), clock)
+            table = _with_clock_named(replace(table, columns=tuple(measured)), named)
             previous = table = _continued(table, previous)
             roles = StampColumns({role: time.index(at) for role, at in found.roles.items()})
             choices = (*remembered(_id_of(table)).columns, *options.columns)

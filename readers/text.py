@@ -18,6 +18,10 @@ from wind.errors import InputError
 
 _HEAD_LINES = 120
 _SCAN_BYTES = 1 << 22
+# A line that starts like a date is a record, whatever stray quote came before it.
+_FOLDED_CELL = re.compile(
+    rb'"(?<![^,;\t\n]")[^"\n]{0,300}+(?:\n(?!\d+[-/.,;\t])[^"\n]{0,300}+){1,8}"(?=[,;\t\n])'
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +72,7 @@ class Text:
 def texts_of(member: Member) -> list[Text]:
     """Return a text file's lines, or those of each sheet of a workbook."""
     if not member.is_workbook:
-        return [Text(member.label, member.name, _unwrapped(to_utf8(member.data)))]
+        return [Text(member.label, member.name, _unfolded(_unwrapped(to_utf8(member.data))))]
     return [
         Text(f"{member.label}, sheet {sheet}", member.name, data, sheet)
         for sheet, data in _sheets(member.data)
@@ -82,6 +86,17 @@ def _unwrapped(data: bytes) -> bytes:
     if sum(bool(wrapped.match(line)) for line in sample) < 0.8 * len(sample):
         return data
     return wrapped.sub(lambda line: line[1].replace(b'""', b'"'), data)
+
+
+def _unfolded(data: bytes) -> bytes:
+    """Join the lines of a quoted cell. Blank lines follow its row, so that the numbers hold."""
+    if b'"' not in data or b"\x1e" in data:
+        return data
+    marked, count = _FOLDED_CELL.subn(lambda cell: cell[0].replace(b"\n", b"\x1e"), data)
+    if not count:
+        return data
+    rows = marked.split(b"\n")
+    return b"\n".join(row.replace(b"\x1e", b" ") + b"\n" * row.count(b"\x1e") for row in rows)
 
 
 def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:

@@ -16,11 +16,17 @@ _DATES = (
     rf"{_L}{{3,}}\.?[-/ ]+\d\d?(?:st|nd|rd|th)?[-/, ]+\d{{4}}",
     rf"\d{{4}}[-/ ]{_L}{{3,}}\.?[-/ ]\d\d?",
     r"\d{4},\d\d,\d\d",
+    r"\d{4}[-/][0-3]\d\d",
     r"(?:18|19|20)\d\d[01]\d[0-3]\d",
+)
+_WEEKDAY = (
+    "(?i:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|mo|di|mi|do|fr|sa|so"
+    "|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|ven|vendre|same)(?:di)?"
+    "|dimanche|lunes|martes|mi.rcoles|jueves|viernes|s.bado|domingo|mer|sam|dim)"
 )
 # Written so that Python and Arrow read them alike. A weekday may come first.
 DATE_THEN_CLOCK = (
-    rf"^(?:{_L}{{2,}}\.?,? +)??(?P<date>{'|'.join(_DATES)})\.?(?:[T_,:\s-]|at)*(?P<clock>.*)$"
+    rf"^(?:{_WEEKDAY}\.?,? +)??(?P<date>{'|'.join(_DATES)})\.?(?:[T_,:\s-]|at)*(?P<clock>.*)$"
 )
 CLOCK_THEN_DATE = r"^(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(.*\d[-/. ].*\d\d)$"
 YEAR_LAST = rf"^((?:{_L}{{3}} )?{_L}{{3}} +\d\d?) (\d\d:\d\d.*) (\d{{4}})$"
@@ -76,6 +82,10 @@ def days_of(text: str) -> Days:
         year, day = numbers if len(figures[0]) == 4 else numbers[::-1]
         days = _days(year, month_number(words[0]) or 0, day, short=len(figures[1]) <= 2)
         return days, days, days
+    if [len(figure) for figure in figures] == [4, 3]:
+        first, last = _days(numbers[0], 1, 1, False), _days(numbers[0], 12, 31, False)
+        in_year = first is not None and last is not None and 1 <= numbers[1] <= last - first + 1
+        return ((first or 0) + numbers[1] - 1 if in_year else None,) * 3
     if len(numbers) != 3:
         return None, None, None
     a, b, c = numbers
@@ -111,6 +121,12 @@ def clock_of(text: str) -> tuple[int, int | None] | None:
     if minute > 59 or second > 60 or seconds > 86400:
         return None
     return seconds, _offset_s(found["zone"], found["offset"])
+
+
+def offset_of(text: str) -> int | None:
+    """Return the seconds ahead of UTC that `+02:00`, `UTC-3` or `CEST` stands for."""
+    clock = clock_of(f"00:00 {text}") if re.match(r"[-+A-Za-z]", text) else None
+    return clock[1] if clock else None
 
 
 def _offset_s(zone: str | None, offset: str | None) -> int | None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from readers import limits
-from readers.clock.dates import date_and_clock, is_clock, is_date, month_number
+from readers.clock.dates import date_and_clock, is_clock, is_date, month_number, offset_of
 from readers.columns import vocabulary
 from readers.columns.words import bare_words, words
 
@@ -13,6 +13,8 @@ from readers.columns.words import bare_words, words
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 _UNIX = re.compile(r"\d{9,10}(\.\d+)?|\d{12,13}")
 _CLOCK_NAME = re.compile(r"\b(utc|gmt|lst|local|ut|z|24|ending|beginning|end|start)\b")
+
+_ZONE_NAME = re.compile(r"time ?zone|tz|tz cd|(utc |gmt )offset|zeitzone")
 
 Sample = Sequence[str]
 
@@ -22,7 +24,7 @@ class StampColumns:
     """Column numbers by role: `date`, `serial`, `unix`, or one of `vocabulary.TIME_PARTS`.
 
     A `date` may hold the time of day too. `first` and `second` are a day and a month in an order
-    yet to be found. `half` holds AM or PM.
+    yet to be found. `half` holds AM or PM, and `zone` each row's offset from UTC.
     """
 
     roles: dict[str, int]
@@ -44,6 +46,12 @@ def find_stamp_columns(names: Sequence[str], samples: Sequence[Sample]) -> Stamp
     if "hour" in roles and (after := roles["hour"] + 1) < len(samples):
         if _mostly(samples[after], lambda cell: cell.upper() in ("AM", "PM")):
             roles["half"] = after
+    in_utc = any(re.search(r"(?i)utc|gmt", names[at]) for at in roles.values())
+    for at, name in enumerate(names):
+        if not in_utc and _ZONE_NAME.fullmatch(bare_words(name)):
+            roles |= (
+                {"zone": at} if _mostly(samples[at], lambda c: offset_of(c) is not None) else {}
+            )
     return StampColumns(roles)
 
 
@@ -66,7 +74,9 @@ def _whole_date(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, in
             aside = bool(re.search(r"max|min\b|peak|gust|creat|updat|issue|9 am|tmx|tmn", said))
             in_utc = bool(re.search(r"\b(utc|gmt)\b", said))
             gappy = "" in sample
-            found.append(((aside, role != "date", not timely, gappy, not in_utc, at), role))
+            closing = bool(re.search(r"\b(end|stop|to|until)\b", said))
+            rank = (aside, role != "date", not timely, gappy, closing, not in_utc, at)
+            found.append((rank, role))
     if not found:
         return {}
     rank, role = min(found)
@@ -115,7 +125,7 @@ def _date_in_parts(parts: dict[str, int]) -> dict[str, int]:
 
 def _unnamed_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, int]:
     """Find year, month and day side by side in a table with no header."""
-    if any(names):
+    if not _unread_names(names):
         return {}
 
     def holds(at: int, low: int, high: int) -> bool:
@@ -130,6 +140,17 @@ def _unnamed_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str,
     # Campbell's old array loggers write the year, the day of the year, and hhmm.
     spaced = (at for at in years if holds(at + 1, 1, 366) and holds(at + 2, 0, 2400))
     return next(({"year": at, "doy": at + 1} for at in spaced), {})
+
+
+def _unread_names(names: Sequence[str]) -> bool:
+    """Tell whether there is no header, or one that names the speed and not the date before it."""
+    if not any(names):
+        return True
+    speeds = [at for at, name in enumerate(names) if vocabulary.KINDS["speed"].search(words(name))]
+    first_known = any(
+        re.fullmatch(vocabulary.TIME_PARTS["year"], bare_words(name)) for name in names
+    )
+    return bool(speeds) and speeds[0] >= 3 and not first_known
 
 
 def _has_time_of_day(roles: dict[str, int], samples: Sequence[Sample]) -> bool:
@@ -157,7 +178,13 @@ def _time_of_day(
         if at not in taken and not aside and _mostly(sample, is_clock):
             if beside or not _are_distinct(samples, taken):
                 return {"hour": at}
-    return {} if any(names) else _unnamed_time(samples, taken)
+    following = names[max(taken) + 1 : max(taken) + 2]
+    in_parts = "year" in date and not any(map(vocabulary.known_words, following))
+    return (
+        _unnamed_time(samples, taken)
+        if not any(names) or (in_parts and _unread_names(names))
+        else {}
+    )
 
 
 def _unnamed_time(samples: Sequence[Sample], taken: set[int]) -> dict[str, int]:

@@ -16,8 +16,6 @@ from wind.arrays import Floats, Ints
 from wind.times import DAY_S, HOUR_S
 
 _SPREADSHEET_EPOCH_DAYS = 25569
-# A clock has a winter and a summer offset. More "offsets" are the ends of `01:00-02:00`.
-_MOST_OFFSETS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +43,12 @@ def read_stamps(table: Table, found: StampColumns, clues: OrderClues) -> Stamps:
     clock, offsets = (
         _time_of_day(columns) if "hour" in columns else (np.zeros_like(nothing), nothing)
     )
+    if "zone" in columns:
+        offsets = np.where(np.isnan(offsets), _offsets_in(columns["zone"]), offsets)
     if "date" in columns or "first" in columns:
-        cells = _date_cells(columns)
+        cells = _date_cells(columns, clock)
         stamps = _iso(cells) or _written(cells, clock, table.lines, clues)
-        offsets = np.where(np.isnan(offsets), stamps.offsets, offsets)
+        offsets = np.where(np.isnan(stamps.offsets), offsets, stamps.offsets)
         return replace(stamps, wall=stamps.wall + clock, offsets=offsets)
     if "serial" in columns:
         days = numerals(columns["serial"].cells).values - _SPREADSHEET_EPOCH_DAYS
@@ -61,14 +61,15 @@ def written_times(cells: pa.Array, lines: Ints, clues: OrderClues) -> Stamps:
     return _iso(cells) or _written(cells, np.zeros(len(cells)), lines, clues)
 
 
-def _date_cells(columns: dict[str, Column]) -> pa.Array:
+def _date_cells(columns: dict[str, Column], clock: Floats) -> pa.Array:
     if "first" in columns:
         parts = (columns[role].text for role in ("first", "second", "year"))
         return pc.binary_join_element_wise(*parts, "/")
     cells = columns["date"].text
     blank = pc.equal(cells, "")
-    # People write the date on a day's first row only.
-    if "hour" in columns and pc.sum(blank).as_py() * 2 >= len(cells):
+    # People write the date on a day's first row only, and then the day's times must rise.
+    rises = np.diff(clock, prepend=np.inf) > 0
+    if "hour" in columns and pc.any(blank).as_py() and rises[np.asarray(blank)].all():
         return pc.fill_null_forward(pc.if_else(blank, None, cells)).fill_null("")
     return cells
 
@@ -100,9 +101,16 @@ def _clocks(cells: pa.Array) -> tuple[Floats, Floats]:
     texts, which = distinct(cells)
     read = np.array([dates.clock_of(t) or (None, None) for t in texts], dtype=float).reshape(-1, 2)
     offsets = read[:, 1]
-    if len(np.unique(offsets[offsets <= 0])) > _MOST_OFFSETS:
+    # In `01:00-02:00`, what looks like an offset is the end of the hour.
+    lengths = (-offsets - read[:, 0])[~np.isnan(offsets)] % DAY_S
+    if len(lengths) > 1 and np.median(lengths) > 0 and (lengths == np.median(lengths)).mean() > 0.9:
         offsets = np.full(len(texts), np.nan)
     return read[which, 0], offsets[which]
+
+
+def _offsets_in(zone: Column) -> Floats:
+    texts, which = distinct(zone.text)
+    return np.array([dates.offset_of(text) for text in texts], dtype=float)[which]
 
 
 def _time_of_day(columns: dict[str, Column]) -> tuple[Floats, Floats]:

@@ -16,6 +16,9 @@ from wind.channels import Channel, Kind
 from wind.directions import from_components
 from wind.errors import InputError
 
+# A week of hours, and more than the windiest coasts of Antarctica average.
+_ROWS_TO_DOUBT, _STORMIEST_MEDIAN_MS = 168, 22
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -35,6 +38,7 @@ def series_of(table: Table, voices: Voices, notes: list[str]) -> list[Series]:
     _note_unreadable(measures, table.lines, notes)
     measures = conversion.with_units(measures, voices, notes)
     measures = _unswapped(conversion.without_codes(measures, notes), table.lines, notes)
+    notes += filter(None, map(_doubt, measures))
     measures = _with_calms(measures + _from_components(measures))
     names = _unique([_channel_name(measure) for measure in measures])
     measures = [replace(m, name=name) for m, name in zip(measures, names, strict=True)]
@@ -69,6 +73,24 @@ def _note_unreadable(measures: list[Measure], lines: Ints, notes: list[str]) -> 
             f"{measure.name}: {counted(len(rows), 'cell')} such as {example} could not be read, "
             f"and so count as missing ({on_lines(lines[rows].tolist())})."
         )
+
+
+def _doubt(measure: Measure) -> str | None:
+    """Say where a column's values do not look like what it was taken for."""
+    if measure.kind == "other" and re.search(r"(?i)flag|quality|(?<![a-z])qc", measure.name):
+        varies = len(np.unique(measure.values)) > 1
+        return f"{measure.name} is kept as numbers; its codes flag nothing." if varies else None
+    if not (measure.is_mean("speed") or measure.is_mean("direction")):
+        return None
+    values = conversion.kept_values(measure)
+    known = values[~np.isnan(values)]
+    if len(known) < _ROWS_TO_DOUBT:
+        return None
+    if measure.kind == "speed" and np.median(known) > _STORMIEST_MEDIAN_MS:
+        return f"Half of {measure.name} is above {_STORMIEST_MEDIAN_MS} m/s. Check its unit."
+    if measure.kind == "direction" and (known <= 36).mean() > 0.9 and np.ptp(known) > 20:
+        return f"{measure.name} keeps below 37, so it may be in tens of degrees and not degrees."
+    return None
 
 
 def _only(measures: list[Measure], kind: Kind) -> Measure | None:

@@ -26,8 +26,8 @@ class Choice:
         return next((kind for kind in KINDS if kind == self.role), None)
 
     def names(self, column: Column) -> bool:
-        """Tell whether this is about a column, named with or without its unit, or by number."""
-        known_as = (column.name, meaning_of(column.name).bare, column.title, str(column.number))
+        """Tell whether this is about a column, named with or without its unit, or as `column3`."""
+        known_as = (column.title, meaning_of(column.name).bare, f"column{column.number}")
         return self.name.casefold() in (name.casefold() for name in known_as)
 
 

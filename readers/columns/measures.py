@@ -10,7 +10,7 @@ from readers.columns.missing import coded
 from readers.columns.names import Meaning, meaning_of
 from readers.columns.numerals import numerals
 from readers.columns.units import Unit, unit_of
-from readers.columns.words import bare_words
+from readers.columns.words import bare_words, words
 from readers.tables.table import Column
 from wind.arrays import Floats, Mask
 from wind.channels import Kind, Statistic
@@ -47,8 +47,8 @@ def measures_of(columns: list[Column]) -> list[Measure]:
     """Read the columns that hold measurements, leaving out text, counters and labels."""
     measures: list[Measure] = []
     components = {meaning_of(c.name).component for c in columns if c.kind in (None, "speed")}
-    for column in columns:
-        if column.kind is None and _is_bookkeeping(column):
+    for column in _with_bare_speed(columns, components):
+        if column.kind is None and _is_bookkeeping(column, columns):
             continue
         measure = _measure(column, measures[-1] if measures else None, {"u", "v"} <= components)
         if _holds_measurements(measure):
@@ -56,8 +56,20 @@ def measures_of(columns: list[Column]) -> list[Measure]:
     return measures
 
 
-def _is_bookkeeping(column: Column) -> bool:
+def _with_bare_speed(columns: list[Column], components: set[str | None]) -> list[Column]:
+    """Where nothing else is a speed, `v`, `v80` or `VV` is."""
+    kinds = (c.kind or meaning_of(c.name, c.below).kind for c in columns)
+    if "u" in components or "speed" in kinds:
+        return columns
+    bare = [c for c in columns if not c.kind and re.fullmatch(r"vv?( \d+( m)?)?", words(c.name))]
+    return [replace(c, kind="speed") if c in bare and not any(c.below) else c for c in columns]
+
+
+def _is_bookkeeping(column: Column, columns: list[Column]) -> bool:
     said = bare_words(column.name)
+    # Beside a month, `DD` is the day and not the direction.
+    if said in ("dd", "mm", "hh", "yy", "yyyy"):
+        return said != "dd" or any(c.name.lower() in ("mm", "month") for c in columns)
     return bool(vocabulary.BOOKKEEPING.fullmatch(said)) or column.below[:1] == ("RN",)
 
 
@@ -77,6 +89,8 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
     unit = read.unit or meaning.unit or unit_of(meaning.unit_text or "")
     if column.kind is None and kind == "speed" and meaning.by_unit and _is_signed(values):
         kind = "other"
+    if column.kind is None and words(column.name) == "p" and not (unit or _could_be_air(values)):
+        kind = "other"
     fits = unit is not None and (unit.kind == kind or bool(meaning.component))
     return Measure(
         column, meaning, column.title, kind, column.statistic or meaning.statistic or "mean",
@@ -85,7 +99,12 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
 
 
 def _is_signed(values: Floats) -> bool:
-    return bool(((values < 0) & (values > -9)).mean() > _SIGNED_SHARE)
+    return bool(((values < 0) & (values > -9)).sum() > _SIGNED_SHARE * len(values))
+
+
+def _could_be_air(values: Floats) -> bool:
+    """`P` may as well be power or precipitation, which are often nothing."""
+    return bool((np.abs(values) < 20).sum() <= 0.05 * len(values))
 
 
 def _holds_measurements(measure: Measure) -> bool:

@@ -22,10 +22,14 @@ _HEIGHT = re.compile(
     r"|(?i:m(?=[nsew]{1,2}(?:std|sd|max|min|avg)?$|(?:std|max|min|avg|agl)\b)))"
     r"(?:[ _-]?(?P<boom>[NSEW]{1,3}(?![a-z])|(?<=m)[nsew]{1,2}?(?=(?:std|sd|max|min|avg)?$)))?"
 )
-# `WS_62_mean` and `u100` give a height; `WS2` numbers a sensor and `speed 10 min` gives a period.
+# `WS_62_mean` and `u100` give a height, while `WS2` numbers a sensor.
 _BARE_HEIGHT = re.compile(
-    r"(?:\b(?:ws|wd|spd|wspd|wdir|dir|ff|dd|u|v|speed|direction|windspeed)) "
-    r"([1-9]\d|[1-3]\d\d)\b(?! (?:min\w+|mn|s|sec|h|hz)\b| min .)"
+    r"\b(?:ws|wd|spd|wspd|wdir|dir|ff|dd|u|v|speed|direction|windspeed) ([1-9]\d|[1-3]\d\d)\b"
+)
+# What says how long or how high, and would mislead as a word: `10 min`, `per hour`, `sea level`.
+_ASIDE = re.compile(
+    r"(?<![\d.])(?:1|2|5|10|15|30|(?<!\w)60)[ -]?(?:min(?![a-z])|mn\b|[Mm]inutes?)"
+    r"|(?i:\b(?:per|na|last|\d+)[ -](?:hours?|hora|h|s|sec)\b|above (?:mean )?sea level)"
 )
 _COMPONENT = re.compile(
     r"\b(?:(u|ugrd|uwnd|uas|eastward|zonal)|(v|vgrd|vwnd|vas|northward|meridional))\b"
@@ -57,7 +61,7 @@ def meaning_of(name: str, below: tuple[str, ...] = ()) -> Meaning:
     """Read a name, and the header cells below it, which may be a unit, statistic or height."""
     unit, unit_text, bare = _unit(name, below)
     more = [cell for cell in below if cell != unit_text]
-    height, boom, rest = _height(bare)
+    height, boom, rest = _height(_ASIDE.sub(" ", bare))
     height = height or next(filter(None, (_height(cell)[0] for cell in more)), None)
     said = words(rest)
     named = _kind_by_name(said) or next(filter(None, (_kind_by_name(words(c)) for c in more)), None)
@@ -88,7 +92,7 @@ def _unit(name: str, below: tuple[str, ...]) -> tuple[Unit | None, str | None, s
         unit, start, stop = found
         text = name[start:stop].strip("()[] ")
         before = re.sub(r"[ _](in|en)$", "", name[:start].rstrip(" _,;:.-/"))
-        bare = (before + name[stop:]).strip(" _,;:") or name
+        bare = (before + name[stop:].lstrip(".")).strip(" _,;:") or name
     elif bracket := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", name):
         text = (
             bracket[1]
@@ -116,7 +120,7 @@ def _height(name: str) -> tuple[float | None, float | None, str]:
 
 
 def _kind_by_name(said: str) -> Kind | None:
-    if vocabulary.OTHER.search(re.sub(r"\b(per|na|\d+) (hour|hora)\b", "", said)):
+    if vocabulary.OTHER.search(said):
         return "other"
     for kind, pattern in vocabulary.KINDS.items():
         if pattern.search(said):
@@ -142,15 +146,12 @@ def _kind(named: Kind | None, unit: Unit | None, unit_text: str | None, said: st
 
 def _statistic(said: str, more: list[str]) -> Statistic | None:
     # Campbell's processing row says `Std`, `Max` or `Min`; its `WVc` and `Smp` say nothing.
-    for text in (said, *map(words, more)):
-        text = re.sub(r"\b(1|2|5|10|15|30|60) min\b(?= .)|^(1|2|5|10|15|30|60) min\b", "", text)
+    for text in (said, *(words(_ASIDE.sub(" ", cell)) for cell in more)):
         for statistic, pattern in vocabulary.STATISTICS.items():
             if pattern.search(text):
                 return "max" if statistic == "mean" and vocabulary.GUST.search(text) else statistic
         if vocabulary.GUST.search(text):
             return "max"
-        if re.search(r"\d min$", text) and not text.endswith("10 min"):
-            return "min"
     return None
 
 

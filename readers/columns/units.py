@@ -62,7 +62,7 @@ _SPELLINGS = {
         "speed", "knots", KNOT_MS
     ),
     rf"mph|mi(?:les?)?{_PER}h(?:ou)?r?": Unit("speed", "mph", MPH_MS),
-    rf"k(?:m|ilomet(?:er|re)s?){_PER}(?:h(?:ou)?r?|u|t|std)(?:\W*1)?|kph|км/ч": Unit(
+    rf"k(?:m|ilomet(?:er|re)s?){_PER}(?:h(?:ou)?r?|hora|heure|u|uur|t|std|stunde)(?:\W*1)?|kph|км/ч": Unit(
         "speed", "km/h", KMH_MS
     ),
     rf"cm{_PER}s(?:ec)?(?:\W*1)?": Unit("speed", "cm/s", 0.01),

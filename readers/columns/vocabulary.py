@@ -31,7 +31,7 @@ KINDS: dict[Kind, re.Pattern[str]] = {
     "speed": _any(
         "speed geschw vitesse veloci snelheid hastighe hastigh predkosc nopeus rychlost скорост "
         "ταχυτ windspd anemo viteza sebesseg windstarke vindstyrke",
-        "ws spd wspd wsp wdsp wnd_spd anem vel ff fh ffm wg vv sknt sped hizi cup velmedia wvel "
+        "ws spd wspd wsp wdsp wnd_spd anem vel ff fh ffm wg sknt sped hizi cup velmedia wvel "
         "awnd sfc_wind wss wsd wspeed vmoy vmed wind_ms",
     ),
     "temperature": _any(
@@ -55,7 +55,7 @@ OTHER = _any(
     "taupunkt rosee rocio orvalho wet_?bulb soil boden water_temp batter panel internal vapou?r "
     "tendenc wave swell rotor generator shear veer power energy sound sea_level apparent feel "
     "heat index specific absolute dopp tilt zenith azimuth compass yaw nacelle_pos radia irradia "
-    "precip rain density status error uncertain occurrence frequen inflow mixing skin",
+    "precip \\brain density status error uncertain occurrence frequen inflow mixing skin",
     "qc qa qf qn ti run z_wind w cnr snr sea sst msl slp mslp qnh qff batt int p_temp ptemp "
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
     "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun",
@@ -65,8 +65,8 @@ STATISTICS: dict[Statistic, re.Pattern[str]] = {
         "deviat dispersion abweich ecart desviac desvio deviaz afwijk odchyl stdev stddev sigma",
         "sd std stdv st_dev dev sig stdabw stabw σ",
     ),
-    "max": _any("maxim massim maks макс", "max mx hi high highest tmax vmax wsmax"),
-    "min": _any("minim", r"(?<!\d_)min low lowest tmin vmin wsmin"),
+    "max": _any("maxim massim maks макс", "max mx hi highest tmax vmax wsmax"),
+    "min": _any("minim", "min lowest tmin vmin wsmin"),
     "mean": _any(
         "average mittel moyen gemiddeld middel medel sredni средн",
         "avg ave av mean moy med media medio promedio",
@@ -98,7 +98,7 @@ _NUMBER = "id|no|nr|num|number|nummer|code|codigo|numero|identifier|kennung"
 STATION_FIELDS = {
     "id": rf"({_PLACE}) ?({_NUMBER})|({_NUMBER}) (de |da |della )?({_PLACE})|clim ?no|comp ?no"
     r"|climate (id|identifier|number|no)|indicativo|agent number|staid",
-    "place": rf"{_PLACE}",
+    "place": _PLACE,
     "code": r"wmo( id| code)?|icao|usaf|id|code|codigo",
     "name": rf"({_PLACE}|stas) ?(name|desc|description)|name|nom|nombre|nome|naam|nom usuel",
     "lat": r"lat|latitude|latitud|latitudine|breite|breitengrad|geo ?breite",

@@ -97,7 +97,7 @@ def tables_of(texts: list[Text], passed_over: list[InputError]) -> list[Table]:
         except NoTableError as error:
             # A cover sheet may say whose the records are.
             facts = facts_in([line for _, line in islice(text.filled(0), _LINES_OF_NOTES)], facts)
-            passed_over += [error] if text.head or len(texts) == 1 else []
+            passed_over += [error] if text.head else []
             continue
         if tables and not any(column.name for column in found[0].columns) and not own:
             found[0] = replace(found[0], continues=True)
@@ -110,5 +110,5 @@ def tables_of(texts: list[Text], passed_over: list[InputError]) -> list[Table]:
                 if len(table.lines)
             ]
     if not tables and not passed_over:
-        raise NoTableError("The workbook is empty", "Check that it was saved whole")
+        raise NoTableError("It is empty", "Check that it was saved whole")
     return tables

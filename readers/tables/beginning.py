@@ -8,9 +8,18 @@ from itertools import islice
 from readers import limits
 from readers.clock.dates import is_clock, is_date
 from readers.clock.stamp_columns import StampColumns, find_stamp_columns
+from readers.columns.words import bare_words
 from readers.tables import aligned
-from readers.tables.cells import SPACES, is_value, record_separator, split_line, without_blank_end
-from readers.tables.headings import Heading, find_heading
+from readers.tables.cells import (
+    SPACES,
+    is_number,
+    is_value,
+    joined,
+    record_separator,
+    split_line,
+    without_blank_end,
+)
+from readers.tables.headings import Heading, find_heading, is_timely
 from readers.tables.splitting import Dialect
 from readers.text import Text
 from wind.errors import InputError
@@ -26,6 +35,7 @@ class Beginning:
     """A table's first line, its header if it has one, and the lines of text `above` that.
 
     `key_pattern` matches the key cell of `stamp` in a record, and not in a title or header.
+    `strays` number the lines above that look like records, but fit no table.
     """
 
     first: int
@@ -34,7 +44,8 @@ class Beginning:
     stamp: StampColumns
     key_pattern: str
     ragged: bool
-    above: tuple[str, ...]
+    above: tuple[str, ...] = ()
+    strays: tuple[int, ...] = ()
 
 
 def find_beginning(text: Text, start: int, stop: int | None = None) -> Beginning | None:
@@ -63,30 +74,56 @@ def _begin(
     rows = [split_line(line, separator) for line in lines[:_SAMPLE_LINES]]
     limits.check(max(map(len, rows)), limits.COLUMNS, "columns", index + 1)
     heading = find_heading(above, rows, separator, spans)
-    if spans := heading.spans if heading else spans:
-        rows = [
-            aligned.cells_by_place(aligned.joined(line), spans) or []
-            for line in lines[:_SAMPLE_LINES]
-        ]
+    # What passed for a header may be a title, and then the records have none.
+    for header in (heading, None) if heading else (None,):
+        dialect = Dialect(separator, 0, 0, header.spans if header else spans)
+        if found := _under(header, _cut(lines[:_SAMPLE_LINES], dialect), dialect, index):
+            key_name = found.heading.names[found.stamp.key] if found.heading else ""
+            if not is_timely(bare_words(key_name)) and not _stands_alone(text, index, rows):
+                return None
+            top = header.lines[0] if header else index
+            titles = [(at, line) for at, line in above if at < top]
+            strays = tuple(at + 1 for at, line in titles if _is_stray_record(line))
+            return replace(found, above=tuple(line for _, line in titles), strays=strays)
+    return None
+
+
+def _is_stray_record(line: str) -> bool:
+    if re.fullmatch(r'"?(19|20)\d\d-[-\d: T.,;\t"]*', line):
+        return True
+    separator = record_separator(line)
+    cells = without_blank_end(split_line(line, separator)) if separator else []
+    stamped = any(is_date(cell) or re.fullmatch(r"(19|20)\d\d", cell) for cell in cells[:2])
+    return stamped and len(cells) > 1 and is_value(cells[0]) and is_number(cells[-1])
+
+
+def _cut(lines: list[str], dialect: Dialect) -> list[list[str]]:
+    if dialect.spans:
+        return [aligned.cells_by_place(joined(line), dialect.spans) or [] for line in lines]
+    return [split_line(line, dialect.separator) for line in lines]
+
+
+def _under(
+    heading: Heading | None, rows: list[list[str]], dialect: Dialect, index: int
+) -> Beginning | None:
+    """Return the beginning that these rows make under a header, if they have times."""
     fields = Counter(map(len, rows)).most_common(1)[0][0]
     heading = heading and _fitted(heading, rows, fields)
     width = len(heading.names) if heading else fields
     usual = [row for row in rows if len(row) == fields]
     samples = [[row[at] if at < fields else "" for row in usual] for at in range(width)]
     stamp = find_stamp_columns(heading.names if heading else [""] * width, samples)
-    if stamp is None or (heading is None and not _stands_alone(text, index, rows, fields)):
+    if stamp is None:
         return None
-    _refuse_unnamed_cells(heading, usual, separator, index)
+    _refuse_unnamed_cells(heading, usual, dialect.separator, index)
     short = sum(len(row) < width for row in rows)
-    top = heading.lines[0] if heading else index
     return Beginning(
         first=heading.lines[-1] + 1 if heading else index,
-        dialect=Dialect(separator, width, max(fields, width), spans),
+        dialect=replace(dialect, width=width, fields=max(fields, width)),
         heading=heading,
         stamp=stamp,
         key_pattern=_key_pattern(samples[stamp.key]),
-        ragged=separator != SPACES and short >= max(3, _RAGGED_SHARE * len(rows)),
-        above=tuple(line for at, line in above if at < top),
+        ragged=dialect.separator != SPACES and short >= max(3, _RAGGED_SHARE * len(rows)),
     )
 
 
@@ -129,11 +166,11 @@ def _fitted(heading: Heading, rows: list[list[str]], fields: int) -> Heading:
     return replace(heading, names=names[:width], below=below[:width])
 
 
-def _stands_alone(text: Text, index: int, rows: list[list[str]], fields: int) -> bool:
-    """Tell records with no header from a title that happens to hold a date."""
-    following = sum(1 for _ in islice(text.filled(index), 3))
+def _stands_alone(text: Text, index: int, rows: list[list[str]]) -> bool:
+    """Tell records under no name for a time from a title that happens to hold a date."""
+    following = sum(1 for _ in islice(text.filled(index), 2))
     filled = any(len(without_blank_end(row)) > 1 for row in rows)
-    return filled and len(rows[0]) == fields and sum(len(r) == fields for r in rows) >= following
+    return filled and sum(abs(len(row) - len(rows[0])) <= 1 for row in rows) >= following
 
 
 def _refuse_unnamed_cells(
@@ -160,4 +197,6 @@ def _key_pattern(sample: list[str]) -> str:
         return rf"^[\s\"']*\d{{{min(figures, 4)},}}([.,]\d+)?[\s\"']*$"
     if any(re.match(r"\d*\W*[^\W\d]{2}", cell) for cell in sample):
         return r"^[^;|\t]*\d[^;|\t]*\d\d[^;|\t]*$"
-    return r"^[\s\"']*(\d+[-/.,: ]+\d+[-/.,: ]+\d|\d{8}|\d\d?[- ]\pL{3})[^;|\t]*\s*$"
+    return (
+        r"^[\s\"']*(\d+[-/.,: ]+\d+[-/.,:T ]+\d|\d{4}[-/]\d{3}\b|\d{8}|\d\d?[- ]\pL{3})[^;|\t]*\s*$"
+    )

@@ -13,6 +13,11 @@ _NUMBER = re.compile(
     r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+|\d{1,3}(?:[,.' \xa0]\d{3})+[.,]\d+)(?:[eE][-+]?\d+)?"
 )
 _ONLY_FIGURES = re.compile(r"[-+\d\s.,;:|/]*\d[-+\d\s.,;:|/]*")
+_STATION_LINE = re.compile(
+    r"(?P<id>\d{4,8}[A-Z]?\d?)[\s,;]+(?:(?P<name>[^\W\d][^,;\t]*?)[\s,;]+)?"
+    r"(?P<lat>-?\d\d?\.\d\d+ ?[NS]?)[\s,;]+(?P<lon>-?\d{1,3}\.\d\d+ ?[EW]?)"
+    r"(?:[\s,;]+(?P<elevation>\d+(?:\.\d)? ?m?))?"
+)
 _MONTH_WORD = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 # Spaces inside one date or time. Each rewriting keeps the line's length, and so its alignment.
 JOINS = (
@@ -54,9 +59,17 @@ def without_blank_end(cells: list[str]) -> list[str]:
     return cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)]
 
 
+def station_line(line: str) -> re.Match[str] | None:
+    """Match a header with no keys: an id, perhaps a name, a latitude, a longitude, a height."""
+    found = _STATION_LINE.fullmatch(line.strip(" \t,;#")) if len(line) < 200 else None
+    # A record that is stamped with one number looks the same, unless it has a sign or a leading 0.
+    marked = found and (found["id"][0] == "0" or re.search("[-NS]", found["lat"]))
+    return found if found and (marked or (found["name"] and not is_date(found["id"]))) else None
+
+
 def record_separator(line: str) -> str | None:
     """Return the separator that makes a record of a line; None where it is a title or header."""
-    if not re.search(r"\d", line):
+    if not re.search(r"\d", line) or station_line(line):
         return None
     fits = []
     for separator in (*(s for s in SEPARATORS if s in line), SPACES):

@@ -13,6 +13,7 @@ from readers.tables.cells import (
     SPACES,
     is_value,
     split_line,
+    station_line,
     without_blank_end,
 )
 
@@ -47,7 +48,7 @@ def find_heading(
     if not scored:
         return None
     _, place, names, spans = max(scored, key=lambda found: found[:2])
-    if not any(map(_is_known, names)) and place != len(near) - 1:
+    if not _could_be_names(names, rows, next_to_records=place == len(near) - 1):
         return None
     cut = {at: _header_cells(line, rows, separator, spans) for at, line in near}
     lines = [near[place][0]]
@@ -57,6 +58,25 @@ def find_heading(
     under = [at for at, line in near[place + 1 :] if _is_lower_row(cut[at], names, line)]
     below = [tuple(_cell(cut[at], column) for at in under) for column in range(len(names))]
     return Heading(names, below, lines + under, spans)
+
+
+def _could_be_names(names: list[str], rows: list[list[str]], next_to_records: bool) -> bool:
+    """Tell a header from a title: it names the time, or at least has a name for every cell."""
+    dated = next((at for at, cell in enumerate(rows[0]) if is_date(cell)), 0)
+    over_date = bare_words(_cell(names, dated))
+    if vocabulary.WIND.search(over_date) and not is_timely(over_date):
+        return False
+    fits = len(without_blank_end(rows[0])) - 1 <= len(names) and any(
+        names[dated + 1 :] or names[:dated]
+    )
+    if any(is_timely(bare_words(name)) for name in names if len(name.split()) <= 6):
+        return fits or is_timely(over_date)
+    return fits and (next_to_records or not over_date or sum(map(_is_known, names)) >= 2)
+
+
+def is_timely(said: str) -> bool:
+    """Tell whether plain words could name a time, or a part of one."""
+    return bool(vocabulary.TIME.search(said) or _TIME_PART.fullmatch(said))
 
 
 def is_rule(line: str) -> bool:
@@ -124,7 +144,16 @@ def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:
     needed = len(without_blank_end(rows[0]))
     if len(filled) < min(2, needed - 1) or not filled or len(cells) * 2 < needed or len(cells) < 2:
         return None
-    if any(map(is_date, filled)) or sum(map(is_value, filled)) * 2 > len(filled) + 1:
+    # Names may be numbers, such as heights, after one for the time.
+    numbered = (
+        len(cells) == len(rows[0]) and is_date(rows[0][0]) and is_timely(bare_words(cells[0]))
+    )
+    figures = sum(map(is_value, filled))
+    if (
+        any(map(is_date, filled))
+        or station_line(line)
+        or (figures * 2 > len(filled) and not numbered)
+    ):
         return None
     known = sum(_is_known(cell) and not unit_of(cell) for cell in filled)
     if _is_key_and_value(line, cells, rows):
@@ -166,7 +195,7 @@ def _stacked(upper: list[str], names: list[str], carry: bool) -> list[str]:
 
 
 def _is_lower_row(cells: list[str], names: list[str], line: str) -> bool:
-    if len(cells) < 2 or any(map(is_date, cells)) or _KEY_AND_VALUE.match(line):
+    if len(cells) < 2 or any(map(is_date, cells)) or re.match(r"[A-Za-z ]+[:=]\s", line):
         return False
     has_units = any(unit_of(cell) or is_foreign(cell) for cell in cells)
     filled = [cell for cell in cells if cell]

@@ -52,7 +52,9 @@ class _Body:
     def __init__(self, text: Text, beginning: Beginning) -> None:
         self._text, self._beginning = text, beginning
         header = beginning.heading.lines if beginning.heading else []
-        self._header = {text.line(at).strip() for at in header}
+        self._names = {text.line(at).strip() for at in header}
+        # Files that were joined end to end repeat their titles too.
+        self._header = self._names | {line.strip() for line in beginning.above}
         self._batches: list[list[pa.Array]] = []
         self._lines: list[Ints] = []
         self._others: list[tuple[int, int]] = []
@@ -113,7 +115,8 @@ class _Body:
             return None
         titles = [line for line in strange if not record_separator(line)]
         restated = facts_in(titles, facts) != facts
-        if not (restated or any(map(looks_like_names, titles))):
+        named_again = any(line.strip() in self._names for line in lines)
+        if not (restated or named_again or any(map(looks_like_names, titles))):
             if len(strange) - len(titles) < _SHORTEST_TABLE:
                 return None
         following = find_beginning(self._text, start, min(stop + 1, len(self._text)))
@@ -141,7 +144,7 @@ class _Body:
         )
         lines = np.concatenate(self._lines)
         last = lines[-1] if len(lines) else 0
-        broken, after = [], []
+        broken, after = [(line, "it fits no table") for line in self._beginning.strays], []
         for index, count in self._others:
             line = text.line(index)
             if index >= last and not self._starts_like_a_record(line):

@@ -11,7 +11,7 @@ from readers.columns.numerals import number
 from readers.columns.units import BEAUFORT, unit_in
 from readers.columns.words import bare_words, plain, words
 from readers.options import ReadOptions
-from readers.tables.cells import PADDING, SEPARATORS, split_line, without_blank_end
+from readers.tables.cells import PADDING, SEPARATORS, split_line, station_line, without_blank_end
 from readers.tables.table import Facts, filled_in
 from wind.errors import InputError
 from wind.stations import Station
@@ -84,7 +84,8 @@ def facts_in(lines: Sequence[str], earlier: Facts) -> Facts:
     stacked = list(_stacked_pairs(lines))
     keys = {key for key, _ in stacked}
     pairs = stacked + [(k, v) for k, v in pairs_in(lines) if v and k not in keys]
-    station = station_from(pairs)
+    unkeyed = next(filter(None, map(station_line, lines)), None)
+    station = station_from([*(unkeyed.groupdict("").items() if unkeyed else ()), *pairs])
     moved = station.id and earlier.station.id and station.id != earlier.station.id
     stated = ReadOptions(_zone(pairs, lines), _stamp(lines), _speed_unit(lines))
     return replace(
