@@ -84,7 +84,7 @@ def _supply(hub: WindSeries, output: Floats, load: pd.Series) -> tuple[Floats, s
     supply = _hourly(hub.seconds, output).reindex(load.index).to_numpy()
     if np.isfinite(supply).sum() >= _LEAST_OVERLAP * len(supply):
         return supply, "hour", []
-    usual = group_means(hub.months % 12 * 24 + hub.hours, output, hub.weights, 12 * 24)
+    usual = group_means(hub.cells, output, hub.weights, 12 * 24)
     warning = (
         f"The wind series covers {100 * np.isfinite(supply).mean():.0f} % of the demand's hours, "
         "so each is matched with the mean output of its month and hour. That misses any tie "

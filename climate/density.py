@@ -160,7 +160,9 @@ def _at_times_of(readings: AirReadings, series: WindSeries) -> tuple[Floats, str
     cells = month_hours(readings.seconds, series.offset)
     usual = group_means(cells, readings.values, np.ones(len(cells)), 12 * 24)
     usual = np.nan_to_num(usual, nan=float(readings.values.mean()))
-    values = np.where(read, readings.values[place], usual[series.months % 12 * 24 + series.hours])
+    values = np.where(
+        read, readings.values[place], usual[month_hours(series.seconds, series.offset)]
+    )
     filled = 100 * series.mean(~read)
     note = f" (month-by-hour means for {filled:.0f} % of the time)" if filled >= 1 else ""
     if unknown := _unknown_months(readings, series):

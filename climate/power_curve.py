@@ -15,6 +15,8 @@ _LARGEST_KW = 40_000.0
 _NEARLY_RATED_MS = (5.0, 17.5)
 _LATEST_CUT_OUT_MS = 42.0
 _LOWEST_CUT_OUT_MS = 20.0
+# Up to this speed no turbine has begun to shed power.
+_STILL_RISING_MS = 12.0
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,11 @@ def checked_curve(
     curve = PowerCurve(name, tuple(speeds), tuple(power_kw), max(power_kw))
     if fault := _unit_fault(curve):
         raise refusal(*fault)
-    if (hole := _hole(power_kw)) is not None:
-        cause = f"The power falls to {power_kw[hole]:g} kW at {speeds[hole]:g} m/s and rises again"
-        raise refusal(cause, "Check that row's value and the order of the rows", hole)
+    if (hole := _hole(curve)) is not None:
+        cause = f"The power falls to {power_kw[hole]:g} kW at {speeds[hole]:g} m/s"
+        raise refusal(
+            cause, "Check that value, the order of the rows and any thousands marks", hole
+        )
     return curve
 
 
@@ -99,9 +103,11 @@ def _unit_fault(curve: PowerCurve) -> tuple[str, str] | None:
     return None
 
 
-def _hole(power_kw: Sequence[float]) -> int | None:
-    """Return a point far below its neighbours on both sides: a slip of the hand, not a stall."""
-    power = np.array(power_kw)
-    around = np.minimum(np.maximum.accumulate(power), np.maximum.accumulate(power[::-1])[::-1])
-    holes = np.flatnonzero(around - power > 0.3 * power.max())
+def _hole(curve: PowerCurve) -> int | None:
+    """Return a point that falls further, or earlier, than a stall or a storm would explain."""
+    power = np.array(curve.power_kw)
+    before, after = np.maximum.accumulate(power), np.maximum.accumulate(power[::-1])[::-1]
+    dips = np.minimum(before, after) - power > 0.3 * curve.rated_kw
+    halves = (power < before / 2) & (before > 0.02 * curve.rated_kw)
+    holes = np.flatnonzero(dips | (halves & (np.array(curve.speeds) <= _STILL_RISING_MS)))
     return int(holes[0]) if len(holes) else None

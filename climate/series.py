@@ -49,12 +49,23 @@ class WindSeries:
     @cached_property
     def months(self) -> Ints:
         """Each value's month, counted from January 1970."""
-        return local_months(self.seconds, self.offset)
+        # A day belongs to the month of its middle, whichever clock its midnight was on.
+        middles = self.seconds + np.where(self._coarse, DAY_S // 2, 0)
+        return local_months(middles, self.offset)
 
     @cached_property
     def hours(self) -> Ints:
-        """Each value's hour of the day."""
-        return local_hours(self.seconds, self.offset)
+        """Each value's hour of the day; −1 for a daily mean, which has none."""
+        return np.where(self._coarse, -1, local_hours(self.seconds, self.offset))
+
+    @cached_property
+    def cells(self) -> Ints:
+        """Each value's cell in a table of 12 months by 24 hours; −1 where it has no hour."""
+        return np.where(self._coarse, -1, self.months % 12 * 24 + self.hours)
+
+    @property
+    def _coarse(self) -> Mask:
+        return self.weights > COARSEST_STEP_S
 
     @property
     def years_of_data(self) -> float:
@@ -64,7 +75,7 @@ class WindSeries:
     @property
     def coarse_share(self) -> float:
         """The share of the time in which the records are too far apart to show a day's course."""
-        return float(self.weights[self.weights > COARSEST_STEP_S].sum() / self.weights.sum())
+        return self.mean(self._coarse)
 
     @property
     def is_coarse(self) -> bool:

@@ -179,7 +179,7 @@ def _rose(series: WindSeries, sectors: int) -> tuple[tuple[float, ...], ...]:
 def _month_by_hour(series: WindSeries, values: Floats) -> tuple[tuple[float | None, ...], ...]:
     if series.is_coarse:
         return ()
-    means = group_means(series.months % 12 * 24 + series.hours, values, series.weights, 12 * 24)
+    means = group_means(series.cells, values, series.weights, 12 * 24)
     return tuple(tuple(map(known, month)) for month in means.reshape(12, 24))
 
 

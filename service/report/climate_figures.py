@@ -16,6 +16,7 @@ from service.report.plots import CORRECTED, GREY, MONTHS, OBSERVED, VERMILION, a
 from service.report.quantities import local_clock
 
 _BAND_COLOURS = ("#d6e6f2", "#9ecae1", "#56a0d3", "#1b6ca8", "#123f6d", "#D55E00")
+_LIGHT_TO_DARK = [[0, "#ffffd9"], [0.35, "#7fcdbb"], [0.65, "#1d91c0"], [1, "#081d58"]]
 _SPEED = "Speed (m/s)"
 # A month with less of its values is drawn hollow, as its mean may mislead.
 _FULL_MONTH = 0.8
@@ -69,7 +70,7 @@ def cycles(found: StationClimate) -> list[Figure]:
     hours = [line(s.title, list(range(24)), s.figures.by_hour, c, **_DOTTED) for s, c in hourly]
     figures.append(Figure("Diurnal cycle", hours, {"xaxis": hour, "yaxis": speed}, half=True))
     grids = [np.array(side.figures.month_by_hour, dtype=np.float64) for side, _ in hourly]
-    scale = {"zmin": np.nanmin(grids), "zmax": np.nanmax(grids), "colorscale": "Viridis"}
+    scale = {"zmin": np.nanmin(grids), "zmax": np.nanmax(grids), "colorscale": _LIGHT_TO_DARK}
     for (side, _), grid in zip(hourly, grids, strict=True):
         cells = {"type": "heatmap", "z": grid.round(2), "y": MONTHS, "colorbar": {"thickness": 12}}
         layout = {"xaxis": hour, "yaxis": {"autorange": "reversed"}}
@@ -80,14 +81,12 @@ def cycles(found: StationClimate) -> list[Figure]:
 
 def monthly_means(found: StationClimate) -> Figure:
     """Return the mean of every month of the record."""
-    traces = []
-    for side, colour in reversed(_coloured(found)):
-        months = side.figures.monthly_means
-        symbols = ["circle" if m.coverage >= _FULL_MONTH else "circle-open" for m in months]
-        sizes = [3 if len(months) > 60 and symbol == "circle" else 7 for symbol in symbols]
-        style = {"marker": {"symbol": symbols, "size": sizes, "opacity": 1, "line": {"width": 0}}}
-        x, y = [f"{m.month}-15" for m in months], [m.mean for m in months]
-        traces.append(line(side.title, x, y, colour, line={"width": 1.5}, **_DOTTED, **style))
+    months = found.chosen.figures.monthly_means
+    symbols = ["circle" if m.coverage >= _FULL_MONTH else "circle-open" for m in months]
+    sizes = [3 if len(months) > 60 and symbol == "circle" else 7 for symbol in symbols]
+    marker = {"symbol": symbols, "size": sizes, "opacity": 1, "line": {"width": 0}}
+    x, y = [f"{m.month}-15" for m in months], [m.mean for m in months]
+    traces = [line("Mean", x, y, OBSERVED, line={"width": 1.5}, marker=marker, **_DOTTED)]
     layout = {"xaxis": {"type": "date"}, "yaxis": axis(_SPEED, rangemode="tozero")}
     caption = f"A hollow point has under {100 * _FULL_MONTH:.0f} % of its month."
     return Figure("Monthly means", traces, layout, caption, height=300)

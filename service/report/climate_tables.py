@@ -16,9 +16,7 @@ FIT_NAMES: dict[Method, str] = {"moments": "moments", "likelihood": "likelihood"
 
 _FIT_HEADINGS = ("k", "A (m/s)", "Fit", "Largest gap (%)")
 _OVERVIEW: dict[str, Callable[[Climate], Any]] = {
-    "Height (m)": lambda c: c.height_m and f"{c.height_m:g}",
-    "From": lambda c: c.first[:10],
-    "To": lambda c: c.last[:10],
+    "Height (m)": lambda c: rounded(c.height_m, 1),
     "Values": lambda c: c.count,
     "Step (minutes)": lambda c: rounded(c.step_minutes, 0 if c.step_minutes >= 1 else 2),
     "Mean (m/s)": lambda c: c.mean,
@@ -37,7 +35,8 @@ _OVERVIEW: dict[str, Callable[[Climate], Any]] = {
 def overview(found: StationClimate) -> Table:
     """Return the main figures, with a column for each series."""
     rows = [[name, *(get(s.figures) for s in found.sides)] for name, get in _OVERVIEW.items()]
-    return Table("Overview", ["", *(side.title for side in found.sides)], rows)
+    periods = (f"{s.title}: {s.figures.first[:10]} to {s.figures.last[:10]}." for s in found.sides)
+    return Table("Overview", ["", *(side.title for side in found.sides)], rows, " ".join(periods))
 
 
 def assumptions(found: StationClimate) -> list[str]:
@@ -50,7 +49,10 @@ def assumptions(found: StationClimate) -> list[str]:
         f"The {chosen.series} series{sensors}.",
         f"{calm} are calm; calms count in the means and not in the Weibull fits.",
         f"Hours and months are in {local_clock(found.utc_offset_hours)}.",
-        *(f"{s.title} air density: {s.figures.air_density_source}." for s in found.sides),
+        *(
+            f"Air density, {s.title.lower()} series: {s.figures.air_density_source}."
+            for s in found.sides
+        ),
     ]
 
 

@@ -49,6 +49,7 @@ def test_an_unknown_name_brings_the_nearest_ones():
         (SPEEDS, [0, np.nan, 2000, 2000], "line 3"),
         (SPEEDS, POWER * 0, "no power"),
         ([3, 12, 13, 25], [0, 2000, 200, 2000], "line 4: The power falls"),
+        ([3, 7, 9, 25], [0, 800, 1.5, 2.0], "line 4: .* thousands marks"),
         ([3, 12], [0, 2000], "3 points"),
     ],
 )

@@ -76,6 +76,17 @@ def test_daily_means_give_no_hours_and_a_warning():
     assert any("power density is too low" in warning for warning in climate.warnings)
 
 
+def test_a_spell_of_daily_means_does_not_pass_for_midnights():
+    seconds = np.concatenate([stamps(30, 86400), stamps(YEAR, start="2021-01-31")])
+    climate = climate_of(wind_series(seconds, np.repeat([9.0, 5.0], [30, YEAR])))
+    assert climate.by_hour[0] == pytest.approx(5, abs=0.02)
+
+
+def test_a_daily_mean_stays_in_its_month_west_of_greenwich():
+    climate = climate_of(series_of([5.0] * 31, step_s=86400, offset=timedelta(hours=-5)))
+    assert climate.by_month[0].count == 31
+
+
 def test_missing_value_codes_are_left_out_and_counted():
     climate = climate_of(series_of([5, -999, 9999, np.nan, 7]))
     assert (climate.count, climate.mean) == (2, 6)

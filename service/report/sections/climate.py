@@ -36,7 +36,8 @@ def section(store: Store, data: StationData) -> Section:
         tables.fits(found),
         *figures.roses(found),
         *figures.cycles(found),
-        figures.monthly_means(found),
+        # The section on the correction draws these too, with the reference.
+        *([] if found.long_term else [figures.monthly_means(found)]),
         *_extremes(found, on_extremes),
         *_mast(found),
         Heading("Tables"),
