@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Literal
 
 from qc.recovery import Recovery, total
-from qc.selection import _RECOVERY as GOOD_RECOVERY
+from qc.selection import GOOD_RECOVERY
 from service.pipeline.alerts import current_alerts
 from service.pipeline.jobs import list_jobs, rejected_files
 from service.pipeline.stations import StationOverview, list_stations
@@ -16,10 +16,17 @@ from service.report.plots import GREEN, GREY, ORANGE, VERMILION
 from service.store.alerts import Alert
 from service.store.database import Store
 from service.store.jobs import STATION_KINDS, Job
-from service.store.overview import Extract, FlagCounts, flag_counts, result_extracts
+from service.store.overview import (
+    Extract,
+    FlagCounts,
+    WeightyFlag,
+    flag_counts,
+    result_extracts,
+    weighty_flags,
+)
 from service.store.stations import all_versions
 from service.store.watched_files import WatchedFile
-from service.wording import counted
+from service.wording import cell, counted, listed
 
 Tone = Literal["bad", "warning", "note", "good"]
 
@@ -36,14 +43,20 @@ _TOPICS: dict[str, Tone] = {
     "bad_flag": "bad",
     "rejected": "bad",
     "failed": "bad",
-    "repairs": "warning",
+    "sensors": "warning",
     "recovery": "warning",
+    "repairs": "warning",
+    "suspect": "warning",
     "unchecked": "note",
     "stale": "note",
     "empty": "note",
 }
 # A poor last month matters at a station that still runs. In an archive it is history.
 _RUNNING = timedelta(days=45)
+# A sensor is out of order when it has been bad for this long at the end of the record.
+_OUT_OF_ORDER = timedelta(days=1)
+# Suspect values stay in the results, and this long a run of them can move a yearly mean.
+_LONG_DOUBT = timedelta(days=30)
 _JOBS_LOOKED_AT = 5000
 
 
@@ -115,6 +128,9 @@ def network(store: Store) -> Network:
         accounts = result_extracts(connection, "qc", "accounts")
         flags_seen = result_extracts(connection, "qc", "flags_version")
         means = result_extracts(connection, "correction", "long_term", "mean")
+        weighty = defaultdict(list)
+        for flag in weighty_flags(connection, _OUT_OF_ORDER):
+            weighty[flag.station].append(flag)
     rejected = [file for file in rejected_files(store) if file.state == "rejected"]
     events = _events(current_alerts(store), rejected, list_jobs(store, limit=_JOBS_LOOKED_AT))
     states = []
@@ -122,7 +138,8 @@ def network(store: Store) -> Network:
         state = _state(station, flags, accounts.get(station.id), means.get(station.id))
         seen = flags_seen.get(station.id)
         stale = seen is not None and (seen.stale or seen.value != versions[station.id]["flags"])
-        concerns = [*events[station.id], *_doubts(state), *_pending(state, checks_stale=stale)]
+        concerns = [*events[station.id], *_findings(weighty[station.id], station.last)]
+        concerns += [*_losses(state), *_pending(state, checks_stale=stale)]
         states.append(replace(state, concerns=sorted(concerns, key=_rank)))
     strays = sum(file.station not in versions for file in rejected)
     return Network(sorted(states, key=_urgency), strays)
@@ -156,9 +173,29 @@ def _events(
     return events
 
 
-def _doubts(state: StationState) -> Iterator[Concern]:
-    if state.flags.repairs:
-        yield Concern("repairs", f"{counted(state.flags.repairs, 'proposed repair')} to decide on.")
+def _findings(flags: Sequence[WeightyFlag], last: datetime | None) -> Iterator[Concern]:
+    """Word the flags, which come longest first, that wait for a person."""
+    bad = (flag for flag in flags if flag.severity == "bad" and not flag.repair)
+    if broken := [flag for flag in bad if last and flag.end > last]:
+        since = {flag.channel: flag for flag in reversed(broken)}
+        names = [f"{f.channel} ({f.check} since {cell(f.start)[:10]})" for f in since.values()]
+        yield Concern("sensors", f"Bad up to the last record: {listed(names, 2)}.")
+    if proposals := [flag for flag in flags if flag.repair]:
+        count = counted(len({flag.repair for flag in proposals}), "repair")
+        yield Concern("repairs", f"{count} to decide on: {_worded(proposals)}.")
+    suspect = (flag for flag in flags if flag.severity == "suspect" and not flag.repair)
+    if doubts := [flag for flag in suspect if flag.end - flag.start >= _LONG_DOUBT]:
+        yield Concern("suspect", f"Suspect: {_worded(doubts)}.")
+
+
+def _worded(flags: Sequence[WeightyFlag]) -> str:
+    first, periods = flags[0], {(flag.check, flag.start, flag.end) for flag in flags}
+    period = f"{cell(first.start)[:10]} to {cell(first.end)[:10]}"
+    more = f", and {len(periods) - 1:,} more" if len(periods) > 1 else ""
+    return f"{first.check} on {first.channel}, {period}{more}"
+
+
+def _losses(state: StationState) -> Iterator[Concern]:
     if state.recovery is None or state.station.last is None:
         return
     running = datetime.now(UTC) - state.station.last < _RUNNING

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from service.pipeline.loading import StationData
-from service.report.plots import GREEN, OBSERVED, SEVERITY_COLOURS, axis, label, line
+from service.report.plots import GREEN, OBSERVED, SEVERITY_COLOURS, label, line
 from service.report.thinning import coarse_means, joined_periods, thinned
 from wind.arrays import Floats, Ints, Mask
 from wind.channels import KEPT_UNITS, Channel
@@ -62,8 +62,8 @@ def stacked_panels(
         "height": height,
         "xaxis": {"type": "date", "range": period, "anchor": f"y{len(channels)}"},
         "annotations": [],
-        "legend": {"y": 0, "yanchor": "bottom", "yref": "container", "itemsizing": "constant"},
-        "margin": {"t": 4, "b": 70, "r": 8},
+        "legend": {"y": 0, "yanchor": "bottom", "yref": "container"},
+        "margin": {"l": 36, "t": 4, "b": 66, "r": 8},
         "showlegend": True,
     }
     layout["xaxis"]["hoverformat"] = "%Y-%m-%d %H:%M"
@@ -89,7 +89,7 @@ def _panel(data: StationData, channel: Channel, start_s: int, end_s: int) -> _Pa
 
 
 def _rows(seconds: Ints, start_s: int, end_s: int) -> slice:
-    return slice(*np.searchsorted(seconds, [start_s, end_s + 1]))
+    return slice(*np.searchsorted(seconds, [start_s, end_s]))
 
 
 def _drawn(panel: _Panel, data: StationData) -> tuple[list[Trace], tuple[float, float]]:
@@ -230,20 +230,22 @@ def _value_axis(channel: Channel, limits: tuple[float, float], domain: list[floa
     span = [_level(limits, -0.05), _level(limits, 1.17)]
     compass = channel.is_bearing and limits == (0, 360)
     ticks = {"tickvals": [0, 90, 180, 270, 360]} if compass else {"nticks": 5}
-    unit = label(KEPT_UNITS.get(channel.kind) or channel.unit or "")
-    return axis(unit, domain=domain, range=span, fixedrange=True, zeroline=False, **ticks)
+    fixed = {"domain": domain, "range": span, "fixedrange": True}
+    return {**fixed, **ticks, "zeroline": False, "ticklabelstandoff": 4}
 
 
 def _title(channel: Channel, top: float) -> Trace:
-    height = "" if channel.height_m is None else f"  {channel.height_m:g} m"
+    unit = KEPT_UNITS.get(channel.kind) or channel.unit or ""
+    height = "" if channel.height_m is None else f"at {channel.height_m:g} m"
+    about = "" if unit == "°" or f"({unit})" in channel.name else unit
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "showarrow": False}
-    text = f"<b>{label(channel.name)}</b>{height}"
+    text = f"<b>{label(channel.name)}</b>  {label(about)} {height}"
     return {"text": text, "xanchor": "left", "yanchor": "bottom", **place}
 
 
 def _with_legend(traces: list[Trace]) -> list[Trace]:
-    """Name each kind of trace once, by its markers where it has some."""
-    by_rank = sorted(reversed(traces), key=lambda t: t["name"] in _SYMBOLS and "marker" in t)
+    """Name each kind of trace once: a severity by its markers, the others by their lines."""
+    by_rank = sorted(traces, key=lambda t: (t["name"] in _SYMBOLS) == (t["mode"] == "markers"))
     named = {trace["name"]: trace for trace in by_rank if "fill" not in trace}
     order = ["measured", "mean", "repaired", "bad", "suspect", "off the scale"]
     return [

@@ -1,21 +1,34 @@
 """Queries across all stations that leave the bulk in the database."""
 
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Text, cast, distinct, func, select, true
+from sqlalchemy import Connection, Text, cast, func, select, true
 
 from service.store.stations import versions_in
-from service.store.tables import files, flags, results, stations
+from service.store.tables import channels, files, flags, results, stations
 
 
 @dataclass(frozen=True)
 class FlagCounts:
-    """A station's standing flags, and the different repairs that they propose."""
+    """How many standing flags a station has."""
 
     bad: int = 0
     suspect: int = 0
-    repairs: int = 0
+
+
+@dataclass(frozen=True)
+class WeightyFlag:
+    """A flag of the checks on a mean channel. `repair` tells one proposal from another."""
+
+    station: str
+    channel: str
+    check: str
+    severity: str
+    start: datetime
+    end: datetime
+    repair: str | None
 
 
 @dataclass(frozen=True)
@@ -29,10 +42,26 @@ class Extract:
 def flag_counts(connection: Connection) -> dict[str, FlagCounts]:
     """Return the counts of each station that has flags."""
     counts = (func.count().filter(flags.c.severity == severity) for severity in ("bad", "suspect"))
-    repairs = func.count(distinct(cast(flags.c.proposal, Text)))
-    query = select(flags.c.station, *counts, repairs).where(flags.c.dismissal.is_(None))
+    query = select(flags.c.station, *counts).where(flags.c.dismissal.is_(None))
     rows = connection.execute(query.group_by(flags.c.station))
     return {station: FlagCounts(*numbers) for station, *numbers in rows}
+
+
+def weighty_flags(connection: Connection, shortest: timedelta) -> list[WeightyFlag]:
+    """Return the checks' standing flags that propose a repair or last long, the longest first."""
+    length = flags.c.ends - flags.c.starts
+    said = (channels.c[source]["statistic"].as_string() for source in ("as_set", "as_read"))
+    same_column = (channels.c.station == flags.c.station) & (channels.c.name == flags.c.channel)
+    columns = flags.c["station", "channel", "check_name", "severity", "starts", "ends"]
+    query = (
+        select(*columns, cast(flags.c.proposal, Text))
+        .join(channels, same_column)
+        .where(*(column.is_(None) for column in flags.c["dismissal", "decision", "file"]))
+        .where(flags.c.proposal.is_not(None) | (length >= shortest))
+        .where(func.coalesce(*said, "mean") == "mean")
+        .order_by(length.desc(), channels.c.id)
+    )
+    return [WeightyFlag(*row) for row in connection.execute(query)]
 
 
 def result_extracts(connection: Connection, kind: str, *path: str) -> dict[str, Extract]:

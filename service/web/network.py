@@ -22,6 +22,8 @@ _PLACES: dict[str, tuple[str, dict[str, Any]]] = {
     "failed": ("pages.jobs_page", {}),
     "empty": ("pages.upload_page", {}),
     "bad_flag": ("pages.station_page", {"kind": "bad"}),
+    "sensors": ("pages.station_page", {"kind": "bad"}),
+    "suspect": ("pages.station_page", {"kind": "suspect"}),
     "repairs": ("pages.station_page", {"kind": "repairs"}),
     "recovery": ("pages.station_page", {"_anchor": "quality"}),
 }

@@ -41,7 +41,7 @@ def station_map(network: Network) -> Trace | None:
     south, north = _around(lats, 1.2 * height)
     west, east = _around(lons, max(1.25 * np.ptp(lons), height / squeeze))
     # The page's shape decides how much more than the stations' box is in view.
-    shores = _shores(*_around(lats, 2.2 * height), *_around(lons, min(3 * height / squeeze, 540)))
+    shores = _shores(*_around(lats, 2 * height), *_around(lons, min(2.4 * height / squeeze, 540)))
     stations = [_markers(placed, tone, lats, lons) for tone in reversed(TONES)]
     degrees = {"ticksuffix": "°", "zeroline": False, "showgrid": False, "nticks": 6}
     degrees |= {"ticklabelposition": "inside", "tickfont": {"size": 10, "color": "#55626f"}}
@@ -87,20 +87,28 @@ def _markers(placed: Sequence[StationState], tone: Tone, lats: Floats, lons: Flo
     rows = [row for row, state in enumerate(placed) if state.tone == tone]
     states = [placed[row] for row in rows]
     symbol, size = _SYMBOLS[tone]
+    labelled = len(placed) <= _MOST_LABELS
     outline = {"width": 2 if tone == "note" else 1, "color": "#fff"}
     return {
         "type": "scatter",
-        "mode": "markers+text" if len(placed) <= _MOST_LABELS else "markers",
+        "mode": "markers+text" if labelled else "markers",
         "x": lons[rows].tolist(),
         "y": lats[rows].tolist(),
-        "text": [label(state.title[:24]) for state in states],
-        "textposition": "top center",
+        "text": [label(state.station.id[:20]) for state in states],
+        "textposition": [_label_side(row, lats, lons) for row in rows if labelled],
         "textfont": {"size": 11},
         "hovertext": [_summary(state) for state in states],
         "hoverinfo": "text",
         "customdata": [url_for("pages.station_page", station=s.station.id) for s in states],
         "marker": {"symbol": symbol, "size": size, "color": TONE_COLOURS[tone], "line": outline},
     }
+
+
+def _label_side(row: int, lats: Floats, lons: Floats) -> str:
+    """Put a label on the side that is away from the nearest other station."""
+    apart = np.hypot(lats - lats[row], lons - lons[row])
+    apart[row] = np.inf
+    return "bottom center" if lats[apart.argmin()] > lats[row] else "top center"
 
 
 def _summary(state: StationState) -> str:

@@ -9,14 +9,14 @@ from zoneinfo import available_timezones
 import numpy as np
 from flask import request
 
-from readers.files import is_kept_unit, read_file
+from readers.files import is_kept_unit
 from readers.limits import MEGABYTE
 from readers.options import ReadOptions
 from readers.reading import Reading
 from service.access.policy import current_policy, current_store
 from service.access.uploads import read_upload
-from service.pipeline.ingest import _for_named_station as for_named_station
 from service.pipeline.jobs import inbox_of
+from service.pipeline.preview import preview_readings
 from service.report.thinning import thinned
 from service.store import stations
 from service.web.frame import render_page
@@ -95,13 +95,7 @@ def _readings(name: str, data: bytes, station: str | None) -> list[Reading]:
     given = (request.form.get(key) or None for key in ("timezone", "stamp", "unit", "date_order"))
     timezone, stamp, unit, date_order = given
     options = ReadOptions(timezone, stamp, unit, date_order, tuple(request.form.getlist("column")))
-
-    def remembered(found: str) -> ReadOptions:
-        with current_store().read() as connection:
-            return stations.remembered_options(connection, station or found)
-
-    readings = read_file(name, data, options, remembered)
-    return for_named_station(readings, stations.check_id(station), name) if station else readings
+    return preview_readings(current_store(), name, data, options, station)
 
 
 def _columns(reading: Reading) -> Sequence[_Column]:

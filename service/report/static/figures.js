@@ -27,7 +27,20 @@ const windkeepPlots = (() => {
   // A finger that lands on a figure should still scroll the page.
   const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
 
+  // Plotly would move times that are numbers into the browser's own zone. Text it leaves in UTC.
+  function writeOutTimes(data, layout) {
+    const asText = (time) => (typeof time === "number" ? new Date(time).toISOString().slice(0, 19) : time);
+    for (const [name, dates] of Object.entries(layout)) {
+      if (!name.startsWith("xaxis") || dates.type !== "date") continue;
+      dates.range &&= dates.range.map(asText);
+      for (const trace of data) {
+        if ((trace.xaxis ?? "x") === name.replace("axis", "")) trace.x = trace.x.map(asText);
+      }
+    }
+  }
+
   function draw(element, data, layout, options = {}) {
+    writeOutTimes(data, layout);
     return Plotly.react(element, data, { template, ...touch, ...layout }, { ...config, ...options });
   }
 

@@ -10,6 +10,10 @@ const shades = [...document.querySelectorAll("#recovery-key [data-from]")].map((
   colour: getComputedStyle(key).backgroundColor,
 }));
 
+// Each station's page offers the next of this round, which stays as it is while they are mended.
+const round = [...document.querySelectorAll(".attention > :not([data-tone=note]) .name")];
+sessionStorage.setItem("round", JSON.stringify(round.map((link) => [link.pathname, link.textContent])));
+
 function sortBy(heading) {
   const wasAscending = heading.getAttribute("aria-sort") === "ascending";
   const isNew = !heading.hasAttribute("aria-sort");

@@ -57,11 +57,11 @@ export async function redraw() {
   periodForm.elements.end.value = formatTime(view.end);
   for (const box of boxes) box.checked = view.channels.includes(box.value);
   const query = viewQuery();
-  query.set("height", Math.max(440, 80 + PANEL_PX * view.channels.length));
+  query.set("height", Math.max(roomForPlot(), 80 + PANEL_PX * view.channels.length));
   const text = await load(plot, `${plot.dataset.url}?${query}`).catch(complain);
   if (text == null) return;
   const { data, layout } = JSON.parse(text);
-  // Plotly would dim all but the dragged points, and draw handles around them.
+  // Plotly would dim all but the dragged points.
   for (const trace of data) trace.unselected = { marker: { opacity: 1 } };
   plot.style.height = `${layout.height}px`;
   const dragging = { dragmode: dragMode(), selectdirection: "h" };
@@ -69,6 +69,12 @@ export async function redraw() {
   await windkeepPlots.draw(plot, data, { ...layout, ...dragging }, { displayModeBar: false, doubleClick: false });
   if (isFirst) listen();
   plot.dataset.shown = `${formatTime(view.start)}/${formatTime(view.end)}`;
+}
+
+/** What the first screen has left below the controls, within reason. */
+function roomForPlot() {
+  const left = innerHeight - (plot.getBoundingClientRect().top + scrollY) - 110;
+  return Math.round(Math.min(Math.max(left, 440), 620));
 }
 
 function dragMode() {

@@ -9,6 +9,16 @@ const findings = document.getElementById("finding-list");
 const flagDialog = document.getElementById("new-flag");
 const plot = document.getElementById("series-plot");
 
+function offerNextStation() {
+  const round = JSON.parse(sessionStorage.getItem("round") ?? "[]");
+  const place = round.findIndex(([path]) => path === location.pathname);
+  if (place < 0 || place + 1 === round.length) return;
+  const [href, name] = round[place + 1];
+  Object.assign(document.getElementById("next-station"), { href, textContent: `Next: ${name}`, hidden: false });
+}
+
+offerNextStation();
+
 function listFindings(count) {
   const query = filter.elements.in_view.checked ? periodQuery() : new URLSearchParams();
   query.set("kind", filter.elements.kind.value);
@@ -44,7 +54,10 @@ async function flagPeriod(start, end, channels) {
   form.elements.start.value = formatTime(start);
   form.elements.end.value = formatTime(end);
   const boxes = [...form.querySelectorAll("[name=channels]")];
-  for (const box of boxes) box.checked = channels.includes(box.value);
+  for (const box of boxes) {
+    box.checked = channels.includes(box.value);
+    box.parentElement.hidden = box.dataset.statistic !== "mean" && !view.channels.includes(box.value);
+  }
   const asking = ask(flagDialog, (given) => {
     // To the server, no channel means all of them.
     if (!given.has("channels")) throw new Refusal("Choose at least one channel.");
@@ -63,7 +76,7 @@ if (flagDialog) {
     if (!flagDialog.open) flagPeriod(detail.start, detail.end, [detail.channel]);
   });
   flagDialog.querySelector("[data-all]").addEventListener("click", () => {
-    for (const box of flagDialog.querySelectorAll("[name=channels]")) box.checked = true;
+    for (const box of flagDialog.querySelectorAll(":not([hidden]) > [name=channels]")) box.checked = true;
   });
 }
 
