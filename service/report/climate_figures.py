@@ -173,11 +173,11 @@ def polar(largest_share: float) -> dict[str, Any]:
     compass = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
     radial: dict[str, Any] = {
         "range": [0, 105 * largest_share],
-        "ticksuffix": " %",
         "showline": False,
     }
     ring = 5 if largest_share < 0.2 else 10 if largest_share < 0.5 else 25
     radial["tickvals"] = list(range(ring, 101, ring))
+    radial["ticktext"] = [f"{value} %" for value in radial["tickvals"]]
     return {
         "polar": {"angularaxis": compass, "radialaxis": {**radial, "angle": 45, "tickangle": 45}},
         "legend": {"orientation": "v", "x": 1, "y": 1, "yanchor": "top"},
