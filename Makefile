@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint install constraints
+.PHONY: demo test lint docs install constraints
 
 demo: $(VENV)/.product
 	$(BIN)/windkeep demo
@@ -17,6 +17,9 @@ lint: $(VENV)/.tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.product
+	$(BIN)/python -m tests.docs.command_reference
 
 install: $(VENV)/.product
 
