@@ -73,8 +73,9 @@ def skill_cautions(held_out: Scores | None, settings: Settings) -> Iterator[str]
         yield "Too little overlaps the reference after --train-until to give held-out scores."
     elif held_out and abs(held_out.power_density_error) > _LARGE_POWER_ERROR:
         yield (
-            f"The power density of the held-out hours is off by {held_out.power_density_error:+.0%}"
-            ". The training period may not stand for them, or the sensor may have changed."
+            f"The power density of the held-out hours is off by "
+            f"{100 * held_out.power_density_error:+.0f} %. "
+            "The training period may not stand for them, or the sensor may have changed."
         )
 
 
@@ -113,14 +114,15 @@ def _directions(pairing: Pairing) -> Iterator[str]:
 
 
 def _change_in_words(change: Change) -> str:
+    size = f"{100 * change.size:+.1f} %"
     if change.time is None:
         return (
-            f"The reference's speed drifts by {change.size:+.1%} a decade. If that is not climate, "
+            f"The reference's speed drifts by {size} a decade. If that is not climate, "
             "choose a shorter period with --long-term-start."
         )
     where = ", where its grid changes" if change.kind == "seam" else ""
     return (
-        f"The reference's speed steps by {change.size:+.1%} at {change.time:%Y-%m-%d}{where}. If "
+        f"The reference's speed steps by {size} at {change.time:%Y-%m-%d}{where}. If "
         "that is not climate, keep to the measurements' side of it with --long-term-start or "
         "--long-term-end."
     )

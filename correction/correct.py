@@ -182,7 +182,7 @@ def _long_term_rows(reference: Hours, known: Ints, settings: Settings) -> Ints:
 def _spanning(known: Ints, period: Ints, training: Ints) -> Ints:
     """Return the rows of both and between: a step anywhere there is carried into the series."""
     first, last = min(period[0], training[0]), max(period[-1], training[-1])
-    return known[(known >= first) & (known <= last)]
+    return known[np.searchsorted(known, first) : np.searchsorted(known, last) + 1]
 
 
 def _series(reference: Hours, wind: Wind, settings: Settings) -> pd.DataFrame:

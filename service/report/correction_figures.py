@@ -21,6 +21,8 @@ _COLOURS = {"observed": OBSERVED, "reference": REFERENCE, "corrected": CORRECTED
 _SPEED = "Speed (m/s)"
 _HOUR = "Hour (local standard time)"
 _COMPASS = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
+# Mean directions often coincide, and so must show through each other.
+_MARKERS = ({"symbol": "circle-open", "size": 11}, {"symbol": "x", "size": 7}, {"size": 5})
 # A month is drawn when it has this many hours, about two thirds.
 _MONTH_HOURS = 480
 _ARROW_EVERY_H = 2
@@ -61,6 +63,8 @@ def cycles(paired: pd.DataFrame, quantity: str) -> list[Figure]:
     ):
         means = {n: _means(bins.to_numpy(), values[n], len(names), bearing) for n in _COLOURS}
         traces = _lines(list(names), means, **style)
+        for trace, marker in zip(traces, _MARKERS if bearing else (), strict=False):
+            trace["marker"] = marker
         layout = {"xaxis": x, "yaxis": y}
         figures.append(Figure(f"{title} cycle of {quantity}", traces, layout, half=True))
     return figures

@@ -55,8 +55,8 @@ def how_skilful(summary: Summary) -> str:
     how = "Held out" if summary["held_out"] else f"Cross-validated by {summary['blocks']}s"
     return (
         f"{how}, the hourly RMSE is {after['rmse']:.2f} m/s (uncorrected {before['rmse']:.2f}) and "
-        f"the power density is off by {_signed(after['power_density_error'], '+.1%')} "
-        f"(uncorrected {_signed(before['power_density_error'], '+.1%')})."
+        f"the power density is off by {written(after['power_density_error'], '+.1%')} "
+        f"(uncorrected {written(before['power_density_error'], '+.1%')})."
     )
 
 
@@ -65,8 +65,9 @@ def long_term_mean(summary: Summary) -> str:
     period, height = summary["long_term"], summary["height_m"]
     return (
         f"The long-term mean{'' if height is None else f' at {height:g} m'} is "
-        f"{period['mean']:.2f} m/s ({period['confidence']:.0%} interval {period['low']:.2f} to "
-        f"{period['high']:.2f}), from {period['start'][:10]} to {period['end'][:10]}."
+        f"{period['mean']:.2f} m/s ({written(period['confidence'], '.0%')} interval "
+        f"{period['low']:.2f} to {period['high']:.2f}), "
+        f"from {period['start'][:10]} to {period['end'][:10]}."
     )
 
 
@@ -77,11 +78,11 @@ def year_to_year(summary: Summary) -> str:
         return ""
     words = (
         f"The means of {counted(len(period['years']), 'whole year')} deviate by "
-        f"{period['yearly_sd']:.2f} m/s ({period['yearly_sd'] / period['mean']:.1%})"
+        f"{period['yearly_sd']:.2f} m/s ({written(period['yearly_sd'] / period['mean'], '.1%')})"
     )
     if period["trend_per_decade"] is None:
         return f"{words}."
-    trend = f"{_signed(period['trend_per_decade'], '+.2f')} ± {period['trend_margin']:.2f} m/s"
+    trend = f"{written(period['trend_per_decade'], '+.2f')} ± {period['trend_margin']:.2f} m/s"
     return f"{words}, with a trend of {trend} a decade."
 
 
@@ -92,7 +93,7 @@ def score_table(summary: Summary) -> Table:
     if held:
         columns |= {"Before, held out": held["reference"], "After, held out": held["corrected"]}
     rows = [
-        [name, *(_signed(scores[key], form) for scores in columns.values())]
+        [name, *(written(scores[key], form) for scores in columns.values())]
         for key, (name, _, form) in _SCORES.items()
         if any(scores[key] is not None for scores in columns.values())
     ]
@@ -110,7 +111,7 @@ def _method_table(title: str, scores: Sequence[Mapping[str, Any]]) -> Table:
     if "cost" in scores[0]:
         columns["cost"] = ("cost", ".3f")
     rows = [
-        [each["method"], *(_signed(each[key], form) for key, (_, form) in columns.items())]
+        [each["method"], *(written(each[key], form) for key, (_, form) in columns.items())]
         for each in scores
     ]
     rule = f" `auto` takes the lowest cost: {_AUTO_RULE}." if "cost" in columns else ""
@@ -134,7 +135,7 @@ def station_table(stations: Sequence[Summary]) -> Table:
         "station", "method", "channel", "hours", "lag (h)", "r", "RMSE before", "RMSE after",
         "long-term mean", "±", "warnings",
     )  # fmt: skip
-    caption = "Speeds are in m/s, and RMSE is cross-validated. ± is half the mean's 90% interval."
+    caption = "Speeds are in m/s, and RMSE is cross-validated. ± is half the mean's 90 % interval."
     return Table("Stations", headings, [_station_row(each) for each in stations], caption)
 
 
@@ -164,6 +165,6 @@ def _station_row(summary: Summary) -> list[Any]:
     ]
 
 
-def _signed(value: float | None, form: str) -> str:
-    """Write a score; one that rounds to nothing has no minus sign."""
-    return MISSING if value is None else format(value, form.replace("+", "+z"))
+def written(value: float | None, form: str) -> str:
+    """Write a figure in a format. One that rounds to nothing has no minus sign."""
+    return MISSING if value is None else format(value, form.replace("+", "+z")).replace("%", " %")

@@ -59,20 +59,21 @@ def _correlation(summary: words.Summary) -> str:
 def _comparisons(store: Store, data: StationData, result: Result) -> Iterator[Block]:
     winds = hourly_winds(store, data, result)
     paired = winds[winds.xs("speed", axis=1, level=1).notna().all(axis=1)]
-    paired = paired.set_axis(paired.index + pd.Timedelta(hours=result.summary["utc_offset_hours"]))
+    offset_h = result.summary["utc_offset_hours"]
     if len(paired) >= _LEAST_DRAWN_HOURS:
-        yield from _same_hours(paired)
+        yield from _same_hours(paired.shift(offset_h, freq="h"), offset_h)
     yield Heading("The long term")
     yield figures.monthly_means(winds)
 
 
-def _same_hours(paired: pd.DataFrame) -> Iterator[Block]:
+def _same_hours(paired: pd.DataFrame, offset_h: int) -> Iterator[Block]:
     directions = paired.xs("direction", axis=1, level=1).notna().all(axis=1)
     with_directions = bool(directions.sum() >= _LEAST_DRAWN_HOURS)
     yield Heading("Observed, reference and corrected")
     yield Paragraph(
         f"All three are drawn for the same {len(paired):,} hours. These include the hours that "
-        "were fitted, so the plots show the fit, and the scores above show the skill."
+        "were fitted, so the plots show the fit, and the scores above show the skill. Local "
+        f"standard time is taken as UTC{offset_h:+d}."
     )
     yield figures.speed_histogram(paired)
     yield figures.scatter_by_day(paired)
@@ -89,16 +90,16 @@ def _reliability(summary: words.Summary) -> Iterator[Block]:
     if summary["training_length"]:
         yield figures.training_length(summary["training_length"])
     yield Paragraph(
-        "The long-term mean weighs every calendar month by its length. Its interval covers the "
-        "chance of the measured weather. It leaves out the anemometer's calibration, and any slow "
-        "change in the station's surroundings or in the reference."
+        "The long-term mean weighs every calendar month by its length. Its interval, shaded, "
+        "covers the chance of the measured weather. It leaves out the anemometer's calibration, "
+        "and any slow change in the station's surroundings or in the reference."
     )
     if changes := summary["reference_changes"]:
         rows = [
             (
                 c["kind"],
                 c["time"][:10] if c["time"] else "a decade",
-                f"{c['size']:+.1%}",
+                words.written(c["size"], "+.1%"),
                 c["t"],
                 c["significant"],
             )
