@@ -15,7 +15,7 @@ class MapSettings:
     rows: int = 3
     cols: int = 4
     seed: int = 0
-    iterations: int = 2_500
+    iterations: int = 1_500
     remove_seasonal_cycle: bool = False
 
     def __post_init__(self) -> None:

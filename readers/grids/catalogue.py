@@ -1,7 +1,7 @@
 """What a set of downloads holds: every layer of every file, before any value is read."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from readers.grids.files import GridFile, files_under, grid_files
 from readers.grids.layers import MONTH_S, Contents, Layer
+from readers.wording import listed
 from wind.errors import InputError
 from wind.fields import Grid
 from wind.times import time_index, usual_step
@@ -57,7 +58,7 @@ def open_grids(paths: Iterable[Path]) -> Iterator[Catalogue]:
         if not files or any(path in given for path in strangers):
             raise InputError(
                 "No netCDF or GRIB data was found",
-                "A failed download is often an empty file or a web page: fetch it again",
+                "Give reanalysis files. If this is one, its download failed: fetch it again",
                 file=some_of(str(path) for path in given if path in strangers or not files),
             )
         layers: list[Layer] = []
@@ -88,9 +89,7 @@ def is_monthly(layer: Layer) -> bool:
 
 def some_of(names: Iterable[str], shown: int = _NAMES_SHOWN) -> str:
     """List the first few distinct names, and count the rest."""
-    distinct: Sequence[str] = list(dict.fromkeys(names))
-    rest = len(distinct) - shown
-    return ", ".join(distinct[:shown]) + (f" and {rest} more" if rest > 0 else "")
+    return listed(list(dict.fromkeys(names)), shown)
 
 
 def _contents(file: GridFile) -> Contents:

@@ -9,7 +9,7 @@ from readers.grids.cells import LAND_REACH_CELLS, Cell, cells_around, land_mask
 from readers.grids.winds import Product, Wind
 from wind.arrays import Mask
 from wind.errors import InputError
-from wind.fields import same_place
+from wind.fields import SAME_PLACE_DEG, same_place
 from wind.stations import Station
 
 STANDARD_HEIGHT_M = 10.0
@@ -101,8 +101,7 @@ class Chooser:
                 "ground, and give its height with --height"
             )
         picks = [self._pick(wind, near[wind], target, warnings) for wind in winds]
-        picks.sort(key=lambda pick: (pick.wind.u.seconds[0], -pick.cell.distance_km))
-        return Choice(height_m, tuple(picks), why, tuple(warnings))
+        return Choice(height_m, _by_precedence(picks), why, tuple(warnings))
 
     def _height(self, target: Target, offered: list[float | None]) -> tuple[float | None, str]:
         stated = [height for height in offered if height is not None]
@@ -144,6 +143,19 @@ class Chooser:
             return Pick(wind, land[0], "the nearest land cell")
         warnings.append(f"The mask shows no land within {LAND_REACH_CELLS} cells of the station")
         return Pick(wind, cells[0], "the nearest cell")
+
+
+def _by_precedence(picks: Sequence[Pick]) -> tuple[Pick, ...]:
+    """Put last the grid that starts later, as CFSv2's does; among cuts of one grid, the nearest."""
+
+    def grid_start(pick: Pick) -> int:
+        spacing = pick.wind.u.grid.spacing[1]
+        alike = (
+            p.wind.u for p in picks if abs(p.wind.u.grid.spacing[1] - spacing) < SAME_PLACE_DEG
+        )
+        return min(int(line.seconds[0]) for line in alike)
+
+    return tuple(sorted(picks, key=lambda pick: (grid_start(pick), -pick.cell.distance_km)))
 
 
 def _filled_cells(wind: Wind) -> Mask:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
+from regimes.settings import MapSettings
 from service.cli import options as opt
 from service.cli.console import emit_json, say, show_table, warn
 from service.cli.status import status_line
@@ -45,12 +46,12 @@ def regimes(
     remove_seasonal_cycle: Annotated[
         bool, _option(_FIELD, "Classify departures from the season.", "--remove-seasonal-cycle")
     ] = False,
-    rows: Annotated[int, _option(_MAP, "Rows of states.", min=1)] = 3,
-    cols: Annotated[int, _option(_MAP, "Columns of states.", min=1)] = 4,
+    rows: Annotated[int, _option(_MAP, "Rows of states.", min=1)] = MapSettings.rows,
+    cols: Annotated[int, _option(_MAP, "Columns of states.", min=1)] = MapSettings.cols,
     seed: Annotated[int, _option(_MAP, "The same seed gives the same map.", min=0)] = 0,
     iterations: Annotated[
         int, _option(_MAP, "Training steps in each of four starts.", min=1, max=1_000_000)
-    ] = 2500,
+    ] = MapSettings.iterations,
     name: Annotated[str | None, _option(_MAP, "Keeps several maps side by side.")] = None,
     assign: Annotated[
         bool, _option(_MAP, "Assign the fields to the stored map; train nothing.", "--assign")
@@ -64,7 +65,6 @@ def regimes(
     """Find synoptic states in reanalysis fields, and group the stations into wind regions."""
     from readers.grids.fields import FieldRequest
     from regimes.regions import Cut
-    from regimes.settings import MapSettings
     from service.exports.regimes import write_regimes
     from service.pipeline import regimes as pipeline
     from service.store.database import open_store

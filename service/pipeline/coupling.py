@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from readers.grids.catalogue import some_of
 from regimes.coupling import FEWEST_DAYS, FEWEST_PAIRS, couple
 from regimes.regions import FEWEST_STATIONS, Cut, distance_ratio, find_regions
 from regimes.states import Assignment
@@ -19,7 +18,7 @@ from service.store.database import Store
 from service.store.results import find_result
 from service.store.series import read_corrected
 from service.store.stations import all_stations
-from service.wording import counted
+from service.wording import counted, listed
 from wind.averaging import hourly_wind
 from wind.errors import InputError, NotFoundError
 from wind.fields import Grid
@@ -133,7 +132,7 @@ def coupling_warnings(
     groups["Coupled by a correction that is out of date"] = [
         entry["station"] for entry in entries if entry["correction_stale"]
     ]
-    warnings = [f"{what}: {some_of(names, 8)}" for what, names in groups.items() if names]
+    warnings = [f"{what}: {listed(names, 8)}" for what, names in groups.items() if names]
     if len({entry["series"] for entry in entries}) > 1:
         warnings.append(
             "Some stations are corrected and some are not. A corrected series follows the "

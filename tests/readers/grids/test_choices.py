@@ -84,6 +84,13 @@ def test_files_of_another_area_do_not_hide_the_stations_own(wind, tmp_path):
     assert len(sampled([wind, saved(elsewhere, tmp_path / "z.nc")])[0].frame) == 24
 
 
+def test_a_later_download_for_a_nearby_mast_does_not_replace_the_nearer_cell(tmp_path):
+    own = saved(layouts.era5().isel(latitude=[2], longitude=[2]), tmp_path / "own.nc")
+    nearby = layouts.era5().isel(latitude=[2], longitude=[1], valid_time=slice(6, None))
+    other = saved(nearby.assign_coords(longitude=[358.7]), tmp_path / "other.nc")
+    assert [stretch.lon for stretch in sampled([own, other])[0].stretches] == [-1]
+
+
 def test_neighbours_lie_to_the_side_that_they_are_named_for(wind):
     row = sampled([wind], with_neighbours=True)[0].frame.iloc[0]
     places = {"n": (-33.5, -1), "e": (-34, -0.5), "s": (-34.5, -1), "w": (-34, -1.5)}
