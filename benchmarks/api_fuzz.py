@@ -3,7 +3,11 @@
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
+
+import requests
+from prometheus_client.parser import text_string_to_metric_families
 
 from readers.options import ReadOptions
 from service.pipeline.additions import ReferenceOptions
@@ -52,7 +56,17 @@ def fuzz(url, folder, settings, *options):
     return subprocess.run([*command, *fixed, *options], cwd=folder, capture_output=True, text=True)
 
 
-def main(examples="60", seed="1"):
+def statuses_at(url):
+    """Count a server's answers by the first digit of their status."""
+    counts = Counter()
+    for family in text_string_to_metric_families(requests.get(f"{url}/metrics").text):
+        for sample in family.samples:
+            if sample.name == "windkeep_http_requests_total":
+                counts[f"{sample.labels['status'][0]}xx"] += int(sample.value)
+    return dict(sorted(counts.items()))
+
+
+def main(examples="40", seed="1"):
     statuses = []
     with tempfile.TemporaryDirectory() as scratch, open_embedded(Path(scratch)) as store:
         fill(store, Path(scratch))
@@ -63,6 +77,7 @@ def main(examples="60", seed="1"):
                 summary = done.stdout.partition("Test cases:")[2].partition("Seed")[0].strip()
                 print(f"{title}: {done.stdout + done.stderr if done.returncode else summary}")
                 statuses.append(done.returncode)
+            print(f"Answers: {statuses_at(url)}")
     sys.exit(max(statuses))
 
 

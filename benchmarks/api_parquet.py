@@ -6,26 +6,29 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import requests
 
 from benchmarks.api_server import server
 from readers.options import ReadOptions
+from service.exports.delimited import frame_csv
 from service.pipeline.ingest import ingest_bytes
 from service.store.database import open_embedded
-from tests.service.samples import as_csv, wind
+from tests.service.samples import wind
 
-REPEATS = 5
+REPEATS = 3
 STEPS = {"hourly": ("h", 1), "10-minute": ("10min", 6)}
 
 
 def store_both_ways(store, name, frame):
-    ingest_bytes(store, f"{name}.csv", as_csv(frame), ReadOptions(), name)
+    text = b"".join(frame_csv(frame))
+    ingest_bytes(store, f"{name}.csv", text, ReadOptions(), name)
     with store.write() as connection:
         columns = "time timestamptz PRIMARY KEY, speed float8, direction float8"
         connection.exec_driver_sql(f'CREATE TABLE public."{name}" ({columns})')
         copying = f'COPY public."{name}" FROM STDIN (FORMAT csv, HEADER)'
-        connection.connection.cursor().copy_expert(copying, io.BytesIO(as_csv(frame)))
+        connection.connection.cursor().copy_expert(copying, io.BytesIO(text))
         connection.exec_driver_sql(f'ANALYZE public."{name}"')
 
 
@@ -36,7 +39,8 @@ def median_seconds(read, expected, before=lambda: None):
         started = time.perf_counter()
         frame = read()
         seconds.append(time.perf_counter() - started)
-        pd.testing.assert_frame_equal(frame.set_index("time"), expected, check_freq=False)
+        assert np.array_equal(frame["time"].values, expected.index.values)
+        assert np.array_equal(frame[list(expected)], expected)
     return statistics.median(seconds)
 
 

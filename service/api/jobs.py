@@ -27,7 +27,7 @@ class JobQuery(Fields):
 class NewJob(Fields):
     kind = choice(
         jobs.STARTABLE,
-        "`refresh` is the checks, the correction and the climate; `sync` looks for new files.",
+        "`refresh` is the checks and then the correction; `sync` looks for new files.",
         required=True,
     )
     station = text("By default, every station that has measurements.", load_default=None)

@@ -1,5 +1,6 @@
 """A station's series, whole or in part, as a file or as pages of JSON."""
 
+import json
 import re
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
@@ -20,8 +21,9 @@ from service.api.fields import (
     text,
     texts,
 )
-from service.api.routing import JSON, STATION, Document, Routes, given, json_response, say_if_stale
+from service.api.routing import JSON, STATION, Document, Routes, given, say_if_stale
 from service.api.versions import unless_unchanged
+from service.documents import plain
 from service.exports.series import FORMATS
 from service.pipeline.loading import CLEAN_PARTS
 from service.pipeline.paging import load_page
@@ -93,7 +95,9 @@ def get_series(station: str, series: str, query: Document) -> Response:
 
     def make() -> Response:
         if chosen == "json":
-            return json_response(_page(station, wanted, resampling, query.get("limit", _PAGE_ROWS)))
+            page = _page(station, wanted, resampling, query.get("limit", _PAGE_ROWS))
+            # Its values are JSON's own already, and a second pass would take most of the time.
+            return Response(json.dumps(vars(page), separators=(",", ":")), mimetype=JSON)
         return _file(station, wanted, resampling, chosen)
 
     stale = staleness(current_store(), station, series) if station.isprintable() else None
@@ -123,7 +127,7 @@ def _page(station: str, wanted: SeriesRequest, resampling: Resampling | None, ro
     frame = series.frame
     columns = {
         "time": [iso(stamp) for stamp in frame.index.to_pydatetime()],
-        **{name: frame[name].tolist() for name in frame},
+        **{name: plain(frame[name].to_numpy()) for name in frame},
     }
     lines = [dict(zip(columns, line, strict=True)) for line in zip(*columns.values(), strict=True)]
     units = {c.name: KEPT_UNITS.get(c.kind, c.unit) for c in series.channels}

@@ -8,6 +8,7 @@ from flask import Response, request
 
 from service.access.policy import current_store
 from service.documents import to_json
+from service.store.identity import store_identity
 from service.store.results import find_result
 from service.store.stations import Part, get_station, versions
 from service.version import windkeep_version
@@ -26,8 +27,9 @@ def unless_unchanged(
         known, now = get_station(connection, station), versions(connection, station)
         kinds = ("qc", "correction") if "corrected" in parts else ()
         results = [find_result(connection, station, kind) for kind in kinds]
+        place = store_identity(connection), request.full_path
     inputs = known, [now[part] for part in parts], [r and r.made_at for r in results], others
-    facts = to_json([windkeep_version(), request.full_path, inputs])
+    facts = to_json([windkeep_version(), place, inputs])
     tag = hashlib.sha256(facts.encode()).hexdigest()[:32]
     response = Response(status=304) if request.if_none_match.contains_weak(tag) else make()
     response.set_etag(tag)

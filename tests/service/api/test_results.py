@@ -13,9 +13,9 @@ def test_results_are_those_of_the_commands(store, api, windkeep, tmp_path):
     turbine = "--turbine", "NZ-8MW", "--hub-height", 80
     for path, command in [
         ("climate", ["climate", "mast"]),
-        ("climate?series=corrected&sectors=8", ["climate", "mast", "--series=corrected", "--sectors=8"]),
+        ("climate?series=merged&sectors=8", ["climate", "mast", "--series=merged", "--sectors=8"]),
         ("energy?turbine=NZ-8MW&hub_height_m=80", ["energy", "mast", *turbine]),
-    ]:  # fmt: skip
+    ]:
         printed = windkeep(*command, "--json").json
         assert api("GET", f"stations/mast/{path}").json == {**printed, "stale": None}
     assert api("POST", "rank").json == windkeep("rank", "--json").json

@@ -5,6 +5,7 @@ import pytest
 from sqlalchemy import event
 
 from benchmarks.api_fuzz import fill
+from service.store.database import open_store
 from tests.service.samples import wind
 from tests.service.serving import serving
 
@@ -85,6 +86,15 @@ def test_the_etag_changes_with_whatever_changes_the_answer(api):
     assert len({*first, flagged[1], *tags()}) == 5
     as_json = api("GET", RAW, headers={"Accept": "application/json", "If-None-Match": tags()[0]})
     assert as_json.is_json
+
+
+def test_another_store_at_the_same_address_has_other_etags(api, new_database, tmp_path):
+    api.upload(wind(48))
+    held = {"If-None-Match": api("GET", RAW).headers["ETag"]}
+    with open_store(tmp_path, new_database()) as other:
+        other_api = type(api)(other)
+        other_api.upload(wind(48, seed=1))
+        assert other_api("GET", RAW, headers=held).text != api("GET", RAW).text
 
 
 def test_a_stale_series_says_so_in_every_format(api, windkeep):
