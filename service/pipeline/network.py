@@ -4,8 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
-from typing import Literal
+from operator import itemgetter
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
 
 from qc.recovery import Recovery, total
 from qc.selection import GOOD_RECOVERY
@@ -17,16 +20,16 @@ from service.store.alerts import Alert
 from service.store.database import Store
 from service.store.jobs import STATION_KINDS, Job
 from service.store.overview import (
-    Extract,
+    Digests,
     FlagCounts,
     WeightyFlag,
     flag_counts,
-    result_extracts,
     weighty_flags,
 )
 from service.store.stations import all_versions
 from service.store.watched_files import WatchedFile
 from service.wording import cell, counted, listed
+from wind.arrays import Floats
 
 Tone = Literal["bad", "warning", "note", "good"]
 
@@ -74,14 +77,29 @@ class Concern:
         return _TOPICS[self.topic]
 
 
+@dataclass(frozen=True, eq=False)
+class Months:
+    """The recovery of a station's main `channel` by month, as of a version of its flags.
+
+    `whole` is the net recovery of the whole record, and `recent` that of its last two months.
+    """
+
+    channel: str
+    periods: NDArray[np.datetime64]
+    gross: Floats
+    net: Floats
+    whole: float
+    recent: float
+    flags_version: int
+
+
 @dataclass(frozen=True)
 class StationState:
-    """A station at a glance. `months` are those of its main `channel`, as of its last check."""
+    """A station at a glance. It has no `months` until it has been checked."""
 
     station: StationOverview
     flags: FlagCounts
-    channel: str | None
-    months: Sequence[Recovery]
+    months: Months | None
     long_term_mean: float | None
     mean_is_stale: bool
     concerns: Sequence[Concern] = ()
@@ -102,10 +120,15 @@ class StationState:
         """How urgent its first concern is."""
         return self.concerns[0].tone if self.concerns else "good"
 
-    @cached_property
+    @property
+    def alerts(self) -> list[int]:
+        """The numbers of its open alerts."""
+        return [concern.alert for concern in self.concerns if concern.alert]
+
+    @property
     def recovery(self) -> float | None:
         """The share of its whole record that is clean."""
-        return total(self.months).net if self.months else None
+        return self.months.whole if self.months else None
 
 
 @dataclass(frozen=True)
@@ -120,42 +143,42 @@ class Network:
         return [state for state in self.stations if state.tone in tones]
 
 
+def _months(accounts: dict[str, Any], flags_version: int) -> Months:
+    months = [Recovery(**month) for month in accounts["months"]]
+    periods = np.array([month.period for month in months], "datetime64[M]")
+    gross, net = np.array([(month.gross, month.net) for month in months]).T
+    sums = total(months).net, total(months[-2:]).net
+    return Months(accounts["channel"], periods, gross, net, *sums, flags_version)
+
+
+_RECOVERIES = Digests("qc", ("accounts", "flags_version"), _months)
+_MEANS: Digests[float] = Digests("correction", ("long_term",), itemgetter("mean"))
+
+
 def network(store: Store) -> Network:
     """Return the state of every station."""
     known = list_stations(store)
     with store.read() as connection:
         versions, flags = all_versions(connection), flag_counts(connection)
-        accounts = result_extracts(connection, "qc", "accounts")
-        flags_seen = result_extracts(connection, "qc", "flags_version")
-        means = result_extracts(connection, "correction", "long_term", "mean")
+        recoveries, stale_checks = _RECOVERIES.read(connection)
+        means, stale_means = _MEANS.read(connection)
         weighty = defaultdict(list)
         for flag in weighty_flags(connection, _OUT_OF_ORDER):
             weighty[flag.station].append(flag)
+    stale_checks |= {s for s, m in recoveries.items() if m.flags_version != versions[s]["flags"]}
     rejected = [file for file in rejected_files(store) if file.state == "rejected"]
     events = _events(current_alerts(store), rejected, list_jobs(store, limit=_JOBS_LOOKED_AT))
     states = []
     for station in known:
-        state = _state(station, flags, accounts.get(station.id), means.get(station.id))
-        seen = flags_seen.get(station.id)
-        stale = seen is not None and (seen.stale or seen.value != versions[station.id]["flags"])
-        concerns = [*events[station.id], *_findings(weighty[station.id], station.last)]
-        concerns += [*_losses(state), *_pending(state, checks_stale=stale)]
+        name = station.id
+        months = recoveries.get(name) if station.files else None
+        counts = flags.get(name, FlagCounts())
+        state = StationState(station, counts, months, means.get(name), name in stale_means)
+        concerns = [*events[name], *_findings(weighty[name], station.last), *_losses(state)]
+        concerns += _pending(state, checks_stale=name in stale_checks)
         states.append(replace(state, concerns=sorted(concerns, key=_rank)))
     strays = sum(file.station not in versions for file in rejected)
     return Network(sorted(states, key=_urgency), strays)
-
-
-def _state(
-    station: StationOverview,
-    flags: dict[str, FlagCounts],
-    accounts: Extract | None,
-    mean: Extract | None,
-) -> StationState:
-    stored = accounts.value if accounts and station.files else {"channel": None, "months": []}
-    months = [Recovery(**month) for month in stored["months"]]
-    long_term = (mean.value, mean.stale) if mean else (None, False)
-    counts = flags.get(station.id, FlagCounts())
-    return StationState(station, counts, stored["channel"], months, *long_term)
 
 
 def _events(
@@ -196,15 +219,15 @@ def _worded(flags: Sequence[WeightyFlag]) -> str:
 
 
 def _losses(state: StationState) -> Iterator[Concern]:
-    if state.recovery is None or state.station.last is None:
+    months, last = state.months, state.station.last
+    if months is None or last is None:
         return
-    running = datetime.now(UTC) - state.station.last < _RUNNING
-    recent = total(state.months[-2:]).net
-    if running and recent < GOOD_RECOVERY and len(state.months) > 2:
-        text = f"Net recovery is {100 * recent:.1f} % since the start of {state.months[-2].period}."
-        yield Concern("recovery", text)
-    elif state.recovery < GOOD_RECOVERY:
-        yield Concern("recovery", f"Net recovery is {100 * state.recovery:.1f} %.")
+    running = datetime.now(UTC) - last < _RUNNING
+    if running and months.recent < GOOD_RECOVERY and len(months.periods) > 2:
+        since = f"since the start of {months.periods[-2]}"
+        yield Concern("recovery", f"Net recovery is {100 * months.recent:.1f} % {since}.")
+    elif months.whole < GOOD_RECOVERY:
+        yield Concern("recovery", f"Net recovery is {100 * months.whole:.1f} %.")
 
 
 def _pending(state: StationState, *, checks_stale: bool) -> Iterator[Concern]:

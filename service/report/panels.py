@@ -183,8 +183,8 @@ def _marks(
     if not len(seconds):
         return
     colour = SEVERITY_COLOURS[severity]
-    marker = {"size": 4 if panel.is_dense else 6, "color": colour}
-    marker["line"] = {"width": 1.1, "color": colour}
+    outline = {"width": 1.1, "color": colour}
+    marker = {"size": 4 if panel.is_dense else 6, "color": colour, "line": outline}
     kinds = (
         (_SYMBOLS[severity], (values >= limits[0]) & (values <= limits[1])),
         ("triangle-down", values < limits[0]),

@@ -1,13 +1,16 @@
 """Queries across all stations that leave the bulk in the database."""
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from sqlalchemy import Connection, Text, cast, func, select, true
 
 from service.store.stations import versions_in
 from service.store.tables import channels, files, flags, results, stations
+
+Digest = TypeVar("Digest")
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,33 @@ class WeightyFlag:
     repair: str | None
 
 
-@dataclass(frozen=True)
-class Extract:
-    """One part of a result's summary, and whether the result's inputs have changed since."""
+class Digests(Generic[Digest]):
+    """What is made of some keys of each station's result of a kind. Safe to share between threads.
 
-    value: Any
-    stale: bool
+    A result is read and digested once, since reading a thousand takes seconds.
+    """
+
+    def __init__(self, kind: str, keys: Sequence[str], digest: Callable[..., Digest]) -> None:
+        self._kind, self._keys, self._digest = kind, keys, digest
+        self._known: dict[tuple[str, datetime], Digest] = {}
+
+    def read(self, connection: Connection) -> tuple[dict[str, Digest], set[str]]:
+        """Return the digests by station, and the stations whose result is stale."""
+        of_kind = results.c.kind == self._kind
+        query = select(*results.c["made_at", "inputs"], stations).where(of_kind)
+        rows = connection.execute(query.where(stations.c.id == results.c.station)).all()
+        earlier, wanted = self._known, [(row.id, row.made_at) for row in rows]
+        known = {key: earlier[key] for key in wanted if key in earlier}
+        if unread := [station for station, made_at in wanted if (station, made_at) not in known]:
+            parts = (results.c.summary[key] for key in self._keys)
+            reading = select(*results.c["station", "made_at"], *parts).where(of_kind)
+            for station, made_at, *values in connection.execute(
+                reading.where(results.c.station == func.any(unread))
+            ):
+                known[station, made_at] = self._digest(*values)
+        self._known = known
+        stale = {row.id for row in rows if not row.inputs.items() <= versions_in(row).items()}
+        return {station: digest for (station, _), digest in known.items()}, stale
 
 
 def flag_counts(connection: Connection) -> dict[str, FlagCounts]:
@@ -61,20 +85,8 @@ def weighty_flags(connection: Connection, shortest: timedelta) -> list[WeightyFl
         .where(func.coalesce(*said, "mean") == "mean")
         .order_by(length.desc(), channels.c.id)
     )
-    return [WeightyFlag(*row) for row in connection.execute(query)]
-
-
-def result_extracts(connection: Connection, kind: str, *path: str) -> dict[str, Extract]:
-    """Return what stands at `path` in each station's result of a kind."""
-    query = (
-        select(results.c.summary[path].label("value"), results.c.inputs, stations)
-        .join(stations, stations.c.id == results.c.station)
-        .where(results.c.kind == kind)
-    )
-    return {
-        row.id: Extract(row.value, not row.inputs.items() <= versions_in(row).items())
-        for row in connection.execute(query)
-    }
+    rows: Iterable[Sequence[Any]] = connection.execute(query)
+    return [WeightyFlag(*row) for row in rows]
 
 
 def latest_files(connection: Connection, station: str | None, skip: int, limit: int) -> list[int]:

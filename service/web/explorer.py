@@ -17,7 +17,7 @@ from service.store.blocks import ALWAYS, Period
 from service.store.channels import station_channels
 from service.store.results import find_result
 from service.web.frame import render_page, whole_number
-from wind.channels import Channel
+from wind.channels import KINDS, Channel
 from wind.errors import InputError
 from wind.flags import Flag
 from wind.records import height_gap
@@ -87,6 +87,11 @@ def listing(station: str, period: Period) -> dict[str, object]:
         "counts": counts,
         "checks": sorted({flag.check for flag in flags}),
     }
+
+
+def channel_order(channel: Channel) -> tuple[bool, int, float]:
+    """Sort means before their other statistics, the wind first, and the highest first."""
+    return channel.statistic != "mean", KINDS.index(channel.kind), -(channel.height_m or 0)
 
 
 def _period() -> Period:

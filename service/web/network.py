@@ -1,16 +1,15 @@
 """The pages and downloads about all stations."""
 
-from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from flask import Response, url_for
 
-from qc.recovery import Recovery
 from service.access.policy import current_store
 from service.exports.delimited import table_csv
 from service.exports.kml import MEDIA_TYPE, network_kml
 from service.pipeline.jobs import inbox_of
-from service.pipeline.network import TONES, Concern, network
+from service.pipeline.network import TONES, Concern, Months, network
 from service.report.page import report_body
 from service.web.frame import attachment, render_page
 from service.web.station_map import station_map
@@ -44,10 +43,12 @@ def kml() -> Response:
 
 def recovery_csv() -> Response:
     """Send the numbers behind the table's coloured months."""
+    by_id = {state.station.id: state.months for state in network(current_store()).stations}
     rows = (
-        (s.station.id, s.channel, month.period, round(month.gross, 4), round(month.net, 4))
-        for s in sorted(network(current_store()).stations, key=lambda s: s.station.id)
-        for month in s.months
+        (station, months.channel, str(period), round(gross, 4), round(net, 4))
+        for station in sorted(by_id)
+        if (months := by_id[station])
+        for period, gross, net in zip(months.periods, months.gross, months.net, strict=True)
     )
     text = table_csv(("station", "channel", "month", "gross", "net"), rows)
     return attachment(text.encode(), "recovery.csv", "text/csv")
@@ -69,12 +70,12 @@ def _place_of(concern: Concern, station: str) -> str:
     return url_for(endpoint, station=station, **more)
 
 
-def _strip(months: Sequence[Recovery]) -> dict[str, str | int]:
+def _strip(months: Months) -> dict[str, str | int]:
     """Return the first month, counted from the year 0, and each month's whole per cent.
 
     Rounding down keeps a month out of a class that it has not reached, and only a month with
     nothing at all is 0.
     """
-    year, month = map(int, months[0].period.split("-"))
-    percents = (max(int(100 * m.net + 1e-9), int(m.net > 0)) for m in months)
-    return {"data-first": 12 * year + month - 1, "data-percents": ",".join(map(str, percents))}
+    first = 12 * 1970 + int(months.periods[0].astype(int))
+    percents = np.maximum((100 * months.net + 1e-9).astype(int), months.net > 0)
+    return {"data-first": first, "data-percents": ",".join(map(str, percents.tolist()))}

@@ -21,9 +21,9 @@ from service.store.files import list_files
 from service.store.results import Result, find_result
 from service.store.series import list_references
 from service.store.stations import get_station
-from service.web.explorer import listing
+from service.web.explorer import channel_order, listing
 from service.web.frame import attachment, render_page
-from wind.channels import KINDS, Channel
+from wind.channels import Channel
 from wind.records import height_gap
 
 # Users' text is escaped, so it can never hold this.
@@ -44,7 +44,7 @@ def station_page(station: str) -> Response:
     about["references"] = references
     if not files:
         return Response(render_page("station_empty.html", inbox=inbox_of(store), **about))
-    ordered = sorted(channels, key=_channel_order)
+    ordered = sorted(channels, key=channel_order)
     page = render_page(
         "station.html",
         first=min(file.first for file in files),
@@ -93,10 +93,6 @@ def _with_report(page: str, store: Store, station: str) -> Iterator[str]:
         _log.exception("The report on %r failed", station)
         body = Markup('<p class="notice bad">{}</p>').format(_NO_REPORT)
     yield str(body) + str(bottom)
-
-
-def _channel_order(channel: Channel) -> tuple[bool, int, float]:
-    return channel.statistic != "mean", KINDS.index(channel.kind), -(channel.height_m or 0)
 
 
 def _first_shown(channels: Sequence[Channel], checks: Result | None) -> list[str]:

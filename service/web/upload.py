@@ -19,6 +19,7 @@ from service.pipeline.jobs import inbox_of
 from service.pipeline.preview import preview_readings
 from service.report.thinning import thinned
 from service.store import stations
+from service.web.explorer import channel_order
 from service.web.frame import render_page
 from wind.arrays import Floats, Ints
 from wind.channels import KEPT_UNITS, KINDS, Channel
@@ -102,7 +103,7 @@ def _columns(reading: Reading) -> Sequence[_Column]:
     records, titles = reading.records, dict(reading.columns)
     return [
         _column(titles.get(c.name, c.name), c, records.seconds, records.values(c.name))
-        for c in records.channels
+        for c in sorted(records.channels, key=channel_order)
     ]
 
 

@@ -57,13 +57,13 @@ const windkeepPlots = (() => {
 
   async function drawAll() {
     delete document.documentElement.dataset.figures;
-    const waiting = [...document.querySelectorAll(".plot[data-height]:empty")];
-    for (const plot of waiting) plot.style.height = `${plot.dataset.height}px`;
+    const waiting = [...document.querySelectorAll(".plot:empty")];
     while (waiting.length) {
       waiting.sort((a, b) => distanceFromScreen(a) - distanceFromScreen(b));
       const plot = waiting.shift();
       if (!plot.isConnected) return;
       const figure = JSON.parse(plot.nextElementSibling.textContent);
+      plot.classList.toggle("panelled", "xaxis3" in figure.layout || "polar3" in figure.layout);
       await draw(plot, figure.data, figure.layout);
       await pause();
     }

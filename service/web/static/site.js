@@ -121,19 +121,22 @@ function showRefusal(form, refusal) {
 }
 
 /**
- * A button with `data-write` sends `data-body` to that address. With `data-question` it asks
+ * A button with `data-write` sends `data-body` to each address in it. With `data-question` it asks
  * first, and with `data-why` it takes a note. The page is then reloaded, unless it handles
  * `written` and the button has no `data-reload`.
  */
 async function write(button) {
-  const { write: url, method = "POST", body = "{}", question, done } = button.dataset;
-  const act = (note) => send(method, url, { ...JSON.parse(body), ...note });
+  const { write: urls, method = "POST", body = "{}", question, done } = button.dataset;
+  const act = async (note) => {
+    for (const url of urls.split(" ")) await send(method, url, { ...JSON.parse(body), ...note });
+  };
   if (question) {
     const dialog = prepared(document.getElementById("confirm"), button);
     const noted = (form) => ("why" in button.dataset ? { note: form.get("note") } : {});
     if (!(await ask(dialog, (form) => act(noted(form))))) return;
   } else {
-    await act();
+    button.disabled = true;
+    await act().finally(() => (button.disabled = false));
   }
   if ("reload" in button.dataset || announceWrite(done)) location.reload();
 }

@@ -16,14 +16,19 @@ let isStoring = false;
 
 function fields(entry) {
   const body = new FormData();
-  for (const [name, value] of new FormData(optionsForm)) if (value.trim()) body.set(name, value.trim());
+  for (const [name, text] of new FormData(optionsForm)) {
+    const values = name === "column" ? text.split(";") : [text];
+    for (const value of values) if (value.trim()) body.append(name, value.trim());
+  }
   for (const [name, role] of entry.columns) body.append("column", `${name}=${role}`);
   body.set("file", entry.file);
   return body;
 }
 
 function setState(entry, state) {
-  entry.state = entry.card.dataset.state = state;
+  entry.state = state;
+  entry.card.querySelector("[data-reset]").hidden = state === "stored" || !entry.columns.size;
+  entry.card.querySelector("[data-leave]").hidden = state === "stored";
   showTotals();
 }
 
@@ -45,12 +50,6 @@ function notice(tone, ...content) {
 function refuse(entry, error) {
   if (!(error instanceof Refusal)) throw error;
   entry.body.replaceChildren(notice("bad", error.message));
-  optionsForm.elements[error.field]?.setAttribute("aria-invalid", "true");
-  if (entry.columns.size) {
-    const reset = Object.assign(document.createElement("button"), { textContent: "Reset the columns" });
-    reset.onclick = () => (entry.columns.clear(), preview(entry));
-    entry.body.append(reset);
-  }
   setState(entry, "refused");
 }
 
@@ -91,7 +90,11 @@ function add(files) {
     const card = document.getElementById("file-card").content.firstElementChild.cloneNode(true);
     const entry = { file, card, body: card.querySelector(".stack"), columns: new Map() };
     card.querySelector("h2").textContent = file.name;
-    card.querySelector("button").addEventListener("click", () => {
+    card.querySelector("[data-reset]").addEventListener("click", () => {
+      entry.columns.clear();
+      preview(entry);
+    });
+    card.querySelector("[data-leave]").addEventListener("click", () => {
       waiting = waiting.filter((other) => other !== entry);
       card.remove();
       showTotals();
@@ -117,7 +120,6 @@ async function store(entry) {
   try {
     const { ingested } = await (await request(`${API}/files`, { method: "POST", body: fields(entry) })).json();
     entry.body.replaceChildren(...ingested.map(outcome));
-    entry.card.querySelector("button").remove();
     waiting = waiting.filter((other) => other !== entry);
     setState(entry, "stored");
   } catch (error) {
@@ -127,22 +129,23 @@ async function store(entry) {
   }
 }
 
-storeButton.addEventListener("click", async () => {
-  // What is stored must be what was previewed, so the options hold still meanwhile.
-  isStoring = optionsForm.inert = true;
+/** What is stored must be what was previewed, so nothing can be changed meanwhile. */
+function holdStill(held) {
+  isStoring = optionsForm.inert = held;
+  for (const entry of document.querySelectorAll(".preview")) entry.inert = held;
   showTotals();
+}
+
+storeButton.addEventListener("click", async () => {
+  holdStill(true);
   for (const entry of [...waiting]) {
     if (entry.state === "ready" && waiting.includes(entry)) await store(entry);
   }
-  isStoring = optionsForm.inert = false;
-  showTotals();
+  holdStill(false);
 });
 
 optionsForm.addEventListener("submit", (event) => event.preventDefault());
-optionsForm.addEventListener("change", () => {
-  for (const field of optionsForm.elements) field.removeAttribute("aria-invalid");
-  waiting.forEach(preview);
-});
+optionsForm.addEventListener("change", () => waiting.forEach(preview));
 
 chooser.addEventListener("change", () => {
   add(chooser.files);

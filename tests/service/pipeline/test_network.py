@@ -3,6 +3,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from sqlalchemy import event
 
+from service.pipeline.checks import check_station
 from service.pipeline.decisions import add_flag, dismiss_flags
 from service.pipeline.loading import load_station
 from service.pipeline.network import network
@@ -15,9 +16,7 @@ from wind.repairs import Repair
 
 
 def topics(store):
-    return {
-        s.station.id: [c.topic for c in s.concerns] for s in network(store).stations
-    }
+    return {s.station.id: [c.topic for c in s.concerns] for s in network(store).stations}
 
 
 def test_stations_come_in_order_of_need_and_no_value_is_read(store):
@@ -65,10 +64,15 @@ def test_findings_that_wait_for_a_person_are_named_until_they_are_dismissed(stor
     assert topics(store) == {"a": ["unchecked"]}
 
 
-def test_recovery_is_called_stale_once_a_person_has_flagged_since_the_check(store):
+def test_recovery_is_called_stale_from_a_persons_flag_until_the_next_check(store):
     add_station(store, "a")
+    assert network(store).stations[0].recovery == 1
     add_flag(store, "a", [], Period(at("2020-01-02"), at("2020-01-12")), "bad", Signature("ada"))
     assert topics(store) == {"a": ["stale"]}
+
+    check_station(store, "a", force=True)
+    assert topics(store) == {"a": ["recovery"]}
+    assert network(store).stations[0].recovery == pytest.approx(0.5)
 
 
 def test_a_recent_gap_counts_at_a_running_station_though_its_whole_record_is_good(store):

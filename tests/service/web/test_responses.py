@@ -78,7 +78,7 @@ def test_findings_join_channels_come_weightiest_first_and_are_filtered(store, cl
         flag("step", "bad", "2020-01-02", "2020-01-02 01:00"),
         flag("icing", "bad", "2020-01-15", "2020-01-16"),
         flag("icing", "bad", "2020-01-15", "2020-01-16", "direction"),
-        flag("gross", "bad", "2020-01-19", "2250-01-01"),
+        flag("gross", "bad", "2020-01-19", "9999-12-31"),
     )
 
     def listed(query=""):

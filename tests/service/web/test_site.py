@@ -92,11 +92,11 @@ def test_silence_and_rejected_files_show_first_and_can_be_dealt_with(windkeep, s
 
     page.goto(site)
     expect(page.locator(".attention")).to_contain_text("Silent")
-    page.get_by_role("button", name="Mark as seen").first.click()
+    page.get_by_role("button", name="Seen", exact=True).click()
     expect(page.locator(".attention")).not_to_contain_text("Silent")
     page.get_by_role("link", name="1 file rejected").click()
     expect(page.locator("#rejected tbody")).to_contain_text("b.csv")
-    expect(page.locator("#rejected td.long")).not_to_be_empty()
+    expect(page.locator("#rejected")).to_contain_text("No records with a date")
     page.get_by_role("button", name="Try all again").click()
     expect(page.locator("#rejected")).to_have_count(0)
 
