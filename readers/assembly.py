@@ -243,7 +243,7 @@ def _filled(
     block: Floats, channels: tuple[Channel, ...], seconds: Ints, notes: list[str]
 ) -> Records:
     """Return records of the channels that hold anything."""
-    has_values = ~np.isnan(block).all(axis=1)
+    has_values = np.array([not np.isnan(values).all() for values in block], dtype=bool)
     empty = [c for c, has in zip(channels, has_values, strict=True) if not has]
     if not has_values.any():
         raise NoTableError("Every value is missing", "There is nothing to store")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from unicodedata import normalize
 
 from readers.columns.vocabulary import known_words
 from readers.errors import NoTableError
@@ -40,8 +41,10 @@ def to_utf8(data: bytes) -> bytes:
         # A logger that loses power leaves zeros in mid-line. The mark spoils the cut value.
         text = re.sub(rb"\x00+", "\ufffd".encode(), re.sub(rb"\n\x00+", b"\n", text))
     if not text.isascii():
-        # Files that were joined end to end keep their marks.
-        text = text.replace(codecs.BOM_UTF8, b"")
+        # Files that were joined end to end keep their marks, and web pages and macOS have their own
+        # spaces and accents.
+        text = text.replace(codecs.BOM_UTF8, b"").replace("\xa0".encode(), b" ")
+        text = normalize("NFC", text.decode()).encode()
     if not text or text.isspace():
         raise NoTableError("The file is empty", "Check that it was copied whole")
     return text if text.endswith(b"\n") else text + b"\n"

@@ -71,7 +71,7 @@ def _listed_stations(table: pd.DataFrame) -> list[StationDescription]:
     if key is None or table.empty:
         raise InputError(
             f"There are no station ids under {listed(list(table))}",
-            "A list needs a column station_id, and may have name, lat, lon, elevation_m and timezone",
+            "A list has a column station_id, and any of name, lat, lon, elevation_m and timezone",
         )
     if "id" in columns and "place" in columns:
         columns.setdefault("name", columns["place"])
@@ -96,6 +96,8 @@ def _described(
     if not station_id:
         raise InputError("The station's id is missing", "Give it one, or remove the line")
     kind = _TYPES.get(cells.get("type", "").lower())
+    if "," in cells.get("lat", "") and re.fullmatch(r"\d\.\d{3}", cells.get("elevation_m", "")):
+        cells["elevation_m"] = cells["elevation_m"].replace(".", "")
     unknown = "type" in cells and kind is None
     station = Station(
         id=station_id,
@@ -116,7 +118,7 @@ def _described(
 def _degrees(text: str | None, what: str, low: float, high: float) -> float | None:
     if text is None:
         return None
-    value = degrees(text) if _POSITION.fullmatch(text) else None
+    value = degrees(text) if _POSITION.fullmatch(text) else number(text)
     if value is None or not low <= value <= high:
         raise InputError(f"{quoted(text)} is not a {what}", f"Give degrees from {low} to {high}")
     return value - 360 if value > 180 else value

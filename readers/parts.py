@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -186,9 +186,7 @@ def _joined_column(columns: tuple[Column, ...]) -> Column:
 def _sheets_as_stations(parts: list[Part]) -> list[Part]:
     """Sheets of no named station are one station's, unless they cover the same time and columns."""
     sheets = [p for p in parts if p.table.sheet is not None and not p.table.facts.station.id]
-    rivals = {
-        a.station_id for a, b in zip(sheets, sheets[1:], strict=False) if _are_rivals(a, b)
-    }  # fmt: skip
+    rivals = {a.station_id for a, b in pairwise(sheets) if _are_rivals(a, b)}
     note = "Sheets with the same columns and times were taken as stations, named after the sheets."
 
     def own_station(part: Part) -> Part:

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from readers import limits
-from readers.columns.numerals import commas_may_group, number
+from readers.columns.numerals import commas_may_group, number, points_group
+from readers.columns.units import is_foreign, unit_of
 from readers.errors import blaming
 from readers.tables.cells import (
     SEPARATORS,
@@ -27,6 +28,7 @@ from wind.errors import InputError
 
 _MOST_LINES = 2_000_000
 _SAMPLE_LINES = 200
+_LUMP = re.compile(r"[\d.]+[\s;]+[\d.]+")
 
 
 def read_small_table(name: str, data: bytes) -> pd.DataFrame:
@@ -49,7 +51,9 @@ def read_small_table(name: str, data: bytes) -> pd.DataFrame:
 def numbers(column: pd.Series, file: str) -> Floats:
     """Return a column of `read_small_table` as numbers, or name the line of a cell that is none."""
     cells = [str(cell) for cell in column]
-    grouped = commas_may_group(cells)
+    if points_group(cells):
+        cells = [cell.replace(".", "") for cell in cells]
+    grouped = commas_may_group(cells) and not points_group([str(cell) for cell in column])
     if grouped and not any("." in cell for cell in cells):
         if any("," not in cell and cell.strip("0") for cell in cells):
             line, cell = next((at, cell) for at, cell in column.items() if "," in cell)
@@ -86,8 +90,8 @@ def _separator(lines: list[str]) -> str:
     shares = {}
     for separator in SEPARATORS:
         rows = [split_line(line, separator) for line in sample]
-        # Decimal commas in a table of spaces leave two numbers in one cell.
-        lumps = sum(any(re.fullmatch(r"\d+\s+[\d.]+", cell) for cell in row) for row in rows)
+        # Cutting at decimal commas leaves two numbers in one cell.
+        lumps = sum(any(_LUMP.fullmatch(c) and number(c) is None for c in row) for row in rows)
         shares[separator] = (sum(len(row) > 1 for row in rows) - 2 * lumps) / max(len(rows), 1)
     best = max(shares.values())
     return SPACES if best <= 0 else next(s for s in SEPARATORS if shares[s] >= 0.7 * best)
@@ -110,7 +114,7 @@ def _frame(rows: dict[int, list[str]]) -> pd.DataFrame:
     if all(is_value(cell) for cell in names):
         names, top = [""] * len(names), top - 1
     body = {at: cells for at, cells in filled.items() if at > top and cells != filled.get(top)}
-    if body and _is_units(body[min(body)]) and not any(map(is_value, body[min(body)])):
+    if body and _is_units(body[min(body)]) and _has_units_only(body[min(body)]):
         names = [
             f"{name} {unit}".strip()
             for name, unit in zip_longest(names, body.pop(min(body)), fillvalue="")
@@ -135,7 +139,7 @@ def _header_line(rows: dict[int, list[str]]) -> int:
     usual = max(widths, key=lambda width: (widths[width], width), default=1)
     wide = [at for at, cells in sample.items() if len(cells) >= usual]
     wordy = [at for at in wide if not any(is_value(c) or c.endswith(":") for c in sample[at])]
-    first_values = next((at for at in wide if is_value(sample[at][0])), None)
+    first_values = next((at for at in wide if any(map(is_value, sample[at]))), None)
     if first_values is None:
         return (wordy or wide)[0]
     # A title with a comma in it can be as wide as the header, which is nearer the values.
@@ -144,7 +148,12 @@ def _header_line(rows: dict[int, list[str]]) -> int:
 
 
 def _is_units(cells: list[str]) -> bool:
-    return any(re.fullmatch(r"[(\[].*[)\]]|m/s|[kM]?W", cell) for cell in cells)
+    bracketed = (re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
+    return any(bracketed) or all(len(c) < 2 or unit_of(c) or is_foreign(c) for c in cells)
+
+
+def _has_units_only(cells: list[str]) -> bool:
+    return len(cells) > 1 and not any(map(is_value, cells))
 
 
 def _is_note(cells: list[str]) -> bool:

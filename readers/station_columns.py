@@ -74,7 +74,10 @@ def _repeats(column: Column) -> bool:
 def _ids(key: Column) -> tuple[list[str], Ints]:
     """A blank id repeats the one above it."""
     blank = pc.is_in(key.text, text_cells(list(_NO_ID)))
-    return distinct(pc.fill_null_backward(pc.fill_null_forward(pc.if_else(blank, None, key.text))))
+    ids = pc.if_else(blank, None, key.text)
+    if any(cell.endswith(".0") for cell in key.sample):
+        ids = pc.replace_substring_regex(ids, r"^(\d+)\.0$", r"\1")
+    return distinct(pc.fill_null_backward(pc.fill_null_forward(ids)))
 
 
 def _described(identity: str, labels: list[Column], row: int) -> Station:

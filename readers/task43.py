@@ -7,6 +7,7 @@ from typing import Any
 
 from readers.clock.zones import offset_name
 from readers.columns.names import meaning_of
+from readers.columns.numerals import number
 from readers.columns.units import unit_of
 from readers.description import StationDescription
 from readers.options import ReadOptions
@@ -62,6 +63,8 @@ def _number(entry: _Entry, key: str, limit: float = 1e5) -> float | None:
     value = entry.get(key)
     if value is None:
         return None
+    if isinstance(value, str) and (written := number(value)) is not None:
+        value = written
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) <= limit:
         raise InputError(f"{key} cannot be {quoted(str(value))}", _REMEDY)
     return float(value)
@@ -133,7 +136,7 @@ def _speed_unit(points: list[_Entry]) -> str | None:
 
 
 def _channels(point: _Entry, zone: tzinfo, warnings: list[str]) -> list[Channel]:
-    kind = _KINDS.get(_text(point, "measurement_type_id"), "other")
+    kind = _KINDS.get(_text(point, "measurement_type_id").lower(), "other")
     configs = _entries(point, "logger_measurement_config")
     logged = [h for config in configs if (h := _number(config, "height_m")) is not None]
     height_m = _number(point, "height_m")
@@ -149,7 +152,7 @@ def _channels(point: _Entry, zone: tzinfo, warnings: list[str]) -> list[Channel]
     for config in configs:
         columns = {
             _channel_name(_text(column, "column_name")): _STATISTICS.get(
-                _text(column, "statistic_type_id")
+                _text(column, "statistic_type_id").lower()
             )
             for column in _entries(config, "column_name")
             if _text(column, "column_name") and not column.get("is_ignored")

@@ -9,9 +9,9 @@ from readers.clock.dates import date_and_clock, is_clock, is_date, month_number,
 from readers.columns import vocabulary
 from readers.columns.words import bare_words, words
 
-# Spreadsheet days from 1927 to 2119, and Unix seconds or milliseconds from 1973.
+# Spreadsheet days from 1927 to 2119, and Unix seconds or milliseconds from 1973 to 2033.
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
-_UNIX = re.compile(r"\d{9,10}(\.\d+)?|\d{12,13}")
+_UNIX = re.compile(r"([1-9]|1\d)\d{8}(\d{3})?(\.\d+)?")
 _CLOCK_NAME = re.compile(r"\b(utc|gmt|lst|local|ut|z|24|ending|beginning|end|start)\b")
 
 _ZONE_NAME = re.compile(r"time ?zone|tz|tz cd|(utc |gmt )offset|zeitzone")
@@ -43,9 +43,9 @@ def find_stamp_columns(names: Sequence[str], samples: Sequence[Sample]) -> Stamp
         return None
     if "hour" not in roles and not _has_time_of_day(roles, samples):
         roles |= _time_of_day(names, samples, parts, roles)
-    if "hour" in roles and (after := roles["hour"] + 1) < len(samples):
-        if _mostly(samples[after], lambda cell: cell.upper() in ("AM", "PM")):
-            roles["half"] = after
+    after = roles.get("hour", len(samples)) + 1
+    if after < len(samples) and _mostly(samples[after], lambda cell: cell.upper() in ("AM", "PM")):
+        roles["half"] = after
     in_utc = any(re.search(r"(?i)utc|gmt", names[at]) for at in roles.values())
     for at, name in enumerate(names):
         if not in_utc and _ZONE_NAME.fullmatch(bare_words(name)):
@@ -175,9 +175,9 @@ def _time_of_day(
         # The time of a day's highest gust is not the record's.
         beside = at - 1 in taken or at + 1 in taken
         aside = re.search(r"max|min|peak|gust|racha", words(names[at]))
-        if at not in taken and not aside and _mostly(sample, is_clock):
-            if beside or not _are_distinct(samples, taken):
-                return {"hour": at}
+        is_time = at not in taken and not aside and _mostly(sample, is_clock)
+        if is_time and (beside or not _are_distinct(samples, taken)):
+            return {"hour": at}
     following = names[max(taken) + 1 : max(taken) + 2]
     in_parts = "year" in date and not any(map(vocabulary.known_words, following))
     return (

@@ -38,7 +38,7 @@ def read_stamps(table: Table, found: StampColumns, clues: OrderClues) -> Stamps:
     if "unix" in columns:
         seconds = numerals(columns["unix"].cells).values
         return Stamps(
-            np.round(np.where(seconds > 1e11, seconds / 1e3, seconds)), np.zeros_like(nothing)
+            np.rint(np.where(seconds > 1e11, seconds / 1e3, seconds)), np.zeros_like(nothing)
         )
     clock, offsets = (
         _time_of_day(columns) if "hour" in columns else (np.zeros_like(nothing), nothing)

@@ -29,10 +29,10 @@ def wall_to_utc(wall: Ints, zone_name: str, lines: Ints) -> tuple[Floats, list[s
     """
     zone = parse_zone(zone_name)
     if (fixed := zone.utcoffset(None)) is not None:
-        return wall - fixed.total_seconds(), []
+        return wall.astype(np.float64) - fixed.total_seconds(), []
     early, late = _localised(wall, zone, summer=True), _localised(wall, zone, summer=False)
     early, late = np.minimum(early, late), np.maximum(early, late)
-    utc, unsure = early.copy(), []
+    utc, unsure = early.copy(), list[int]()
     twice = np.flatnonzero(early < late)
     if len(wall) > 1 and np.median(np.diff(wall)) < 0:
         twice = twice[::-1]

@@ -62,13 +62,12 @@ def _note_unreadable(measures: list[Measure], lines: Ints, notes: list[str]) -> 
         if not len(rows) or measure.kind == "other":
             continue
         example = quoted(measure.column.text[int(rows[0])].as_py())
-        if measure.is_mean("speed") and np.isnan(measure.values).all():
-            if sum(m.is_mean("speed") for m in measures) == 1:
-                raise InputError(
-                    f"{measure.name} holds text such as {example}, not numbers",
-                    "Name the column of speeds with --column NAME=speed",
-                    line=int(lines[rows[0]]),
-                )
+        if measure is _only(measures, "speed") and np.isnan(measure.values).all():
+            raise InputError(
+                f"{measure.name} holds text such as {example}, not numbers",
+                "Name the column of speeds with --column NAME=speed",
+                line=int(lines[rows[0]]),
+            )
         notes.append(
             f"{measure.name}: {counted(len(rows), 'cell')} such as {example} could not be read, "
             f"and so count as missing ({on_lines(lines[rows].tolist())})."

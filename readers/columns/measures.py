@@ -9,7 +9,7 @@ from readers.columns import ranges, vocabulary
 from readers.columns.missing import coded
 from readers.columns.names import Meaning, meaning_of
 from readers.columns.numerals import numerals
-from readers.columns.units import Unit, unit_of
+from readers.columns.units import HECTOPASCALS, PASCALS, Unit, unit_of
 from readers.columns.words import bare_words, words
 from readers.tables.table import Column
 from wind.arrays import Floats, Mask
@@ -89,8 +89,10 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
     unit = read.unit or meaning.unit or unit_of(meaning.unit_text or "")
     if column.kind is None and kind == "speed" and meaning.by_unit and _is_signed(values):
         kind = "other"
-    if column.kind is None and words(column.name) == "p" and not (unit or _could_be_air(values)):
-        kind = "other"
+    if kind == "pressure" and "sd" not in (column.statistic, meaning.statistic):
+        values = _with_thousands(values, unit)
+        spelt_out = column.kind or unit or len(words(column.name).partition(" ")[0]) > 3
+        kind = kind if spelt_out or _could_be_air(values) else "other"
     fits = unit is not None and (unit.kind == kind or bool(meaning.component))
     return Measure(
         column, meaning, column.title, kind, column.statistic or meaning.statistic or "mean",
@@ -100,6 +102,12 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
 
 def _is_signed(values: Floats) -> bool:
     return bool(((values < 0) & (values > -9)).sum() > _SIGNED_SHARE * len(values))
+
+
+def _with_thousands(values: Floats, unit: Unit | None) -> Floats:
+    """A pressure of 1.013 hPa or 101,325 Pa has a mark for thousands, and not for decimals."""
+    low, high = {None: (1, 1.1), HECTOPASCALS: (1, 1.1), PASCALS: (50, 110)}.get(unit, (0, 0))
+    return np.where((values >= low) & (values < high), np.round(values * 1000, 6), values)
 
 
 def _could_be_air(values: Floats) -> bool:
@@ -115,7 +123,7 @@ def _holds_measurements(measure: Measure) -> bool:
     unlabelled = measure.column.number == 1 and re.fullmatch(r"[#X]?", measure.column.name)
     if unlabelled and (counts_rows or not (known % 1).any()):
         return False
-    return len(known) > measure.unreadable.sum()
+    return len(known) > int(measure.unreadable.sum())
 
 
 def by_ranges(measures: list[Measure]) -> list[Measure]:

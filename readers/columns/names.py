@@ -20,7 +20,8 @@ _HEIGHT = re.compile(
     r"(?<![\d.])(?P<size>\d{1,3}(?:[.,]\d+)?)[ _]?"
     r"(?P<unit>(?i:met(?:er|re)s?|feet|ft)|m(?![a-z/])|M(?![A-Za-z/])"
     r"|(?i:m(?=[nsew]{1,2}(?:std|sd|max|min|avg)?$|(?:std|max|min|avg|agl)\b)))"
-    r"(?:[ _-]?(?P<boom>[NSEW]{1,3}(?![a-z])|(?<=m)[nsew]{1,2}?(?=(?:std|sd|max|min|avg)?$)))?"
+    r"(?:[ _-]?(?P<boom>(?i:[nsew]{1,2}?(?=(?:std|sd|max|min|avg)$))"
+    r"|[NSEW]{1,3}(?![a-z])|(?<=m)[nsew]{1,2}$))?"
 )
 # `WS_62_mean` and `u100` give a height, while `WS2` numbers a sensor.
 _BARE_HEIGHT = re.compile(

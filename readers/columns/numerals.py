@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +25,7 @@ _CALM = re.compile(r"c|calm[aeo]?|clm|still|windstill?e?|stille|kalm|cisza|шт�
 _VARIABLE = re.compile(r"vrb|var\.?|variab\w*|vr|v|umlaufend|veranderlijk")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+_POINT_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)\s*([^\d\s.,].*)")
 _POINT_WORDS = {
     "n": "north|nord|norte|noord|nor", "s": "south|sud|sued|sur|sul|zuid|syd",
@@ -60,8 +62,11 @@ def _by_distinct_cells(cells: pa.Array, kind: Kind | None) -> Numerals:
     values = np.array(pc.cast(pc.if_else(simple, trimmed, None), pa.float64()))
     rest = np.flatnonzero(~np.asarray(simple))
     texts, which = distinct(trimmed.take(rest))
+    large = kind in (None, "other", "pressure") and any("," in text for text in texts)
+    if large and points_group(distinct(trimmed)[0]):
+        return _by_distinct_cells(pc.replace_substring(trimmed, ".", ""), kind)
     pointed = pc.any(pc.and_(simple, pc.match_substring(trimmed, "."))).as_py()
-    grouped = commas_may_group(texts) and (pointed or kind == "pressure")
+    grouped = commas_may_group(texts) and bool(pointed)
     points = _compass_points(texts) if kind == "direction" else {}
     read = [_cell(text, kind, grouped, points) for text in texts]
     units = [unit for _, unit in read if unit and unit.kind == kind]
@@ -101,8 +106,16 @@ def commas_may_group(texts: list[str]) -> bool:
     return bool(with_comma) and all(_GROUPED.fullmatch(text) for text in with_comma)
 
 
+def points_group(texts: list[str]) -> bool:
+    """Tell whether points mark thousands: some cells have a decimal comma, and all fit `1.013`."""
+    with_point = [text for text in texts if "." in text]
+    decimal_comma = any(re.search(r",(\d\d?|\d{4,})$|\..*,", text) for text in texts)
+    return decimal_comma and bool(with_point) and all(map(_POINT_GROUPED.fullmatch, with_point))
+
+
 def number(text: str, grouped: bool = False) -> float | None:
     """Read one number. A lone comma is a decimal mark unless thousands are `grouped` by it."""
+    text = re.sub(r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$", r"-\1\2", normalize("NFKC", text))
     text = re.sub(r"(?<=\d)[ '’\xa0\u202f](?=\d{3}\b)", "", text.strip()).replace("−", "-")
     if re.fullmatch(r"[-+]?\d{1,3}(\.\d{3})+,\d+", text):
         text = text.replace(".", "")
@@ -127,9 +140,10 @@ def _cell(
         return (0.0 if kind == "speed" else np.nan), None
     if _MISSING.fullmatch(said) or (kind == "direction" and _VARIABLE.fullmatch(said)):
         return np.nan, None
-    if (found := _WITH_UNIT.fullmatch(text)) and (unit := unit_of(found[2])):
-        if unit.kind == kind or (kind, unit.label) == ("temperature", "°"):
-            return number(found[1], grouped), unit
+    found = _WITH_UNIT.fullmatch(text)
+    unit = unit_of(found[2]) if found else None
+    if found and unit and (unit.kind == kind or (kind, unit.label) == ("temperature", "°")):
+        return number(found[1], grouped), unit
     return None, None
 
 

@@ -7,6 +7,8 @@ from wind.arrays import Floats, Ints, Mask, runs
 # No mean speed reaches this in m/s, and five directions in six exceed it.
 _FASTEST = 60.0
 _FULL_CIRCLE = 360.0
+# The rest may be faults.
+_IN_RANGE_SHARE = 0.97
 # A swap needs this many telling rows, so that a few spikes are left for the checks.
 _TELLING_ROWS = 4
 # A gale in mph or km/h from the north also puts the larger number under speed, but not so large.
@@ -33,7 +35,7 @@ def are_a_pair(a: Floats, b: Floats) -> bool:
 
 
 def _nearly_all(some: Floats, values: Floats) -> bool:
-    return len(some) > 0 and len(some) >= 0.97 * np.count_nonzero(~np.isnan(values))
+    return len(some) > 0 and len(some) >= _IN_RANGE_SHARE * int((~np.isnan(values)).sum())
 
 
 def swapped_rows(speed: Floats, direction: Floats) -> Mask:

@@ -53,6 +53,7 @@ PERCENT = Unit("humidity", "%")
 BEAUFORT = Unit("speed", "Beaufort")
 
 _PER = r" ?(?:/|per|p|pro|par|por|_| )? ?"
+_HOUR = r"(?:h|hr|hour|hora|heure|u|uur|t|std|stunde)"
 _DEG = r"(?:°|deg(?:rees?)?|grad(?:os|en|er|i)?|graus?|degres?)"
 _SPELLINGS = {
     rf"m(?:et(?:er|re|ro)s?)?{_PER}s(?:ec(?:ond)?s?|eg(?:undo)?|ek(?:unde)?)?(?:\W*1)?|м/с": (
@@ -62,9 +63,7 @@ _SPELLINGS = {
         "speed", "knots", KNOT_MS
     ),
     rf"mph|mi(?:les?)?{_PER}h(?:ou)?r?": Unit("speed", "mph", MPH_MS),
-    rf"k(?:m|ilomet(?:er|re)s?){_PER}(?:h(?:ou)?r?|hora|heure|u|uur|t|std|stunde)(?:\W*1)?|kph|км/ч": Unit(
-        "speed", "km/h", KMH_MS
-    ),
+    rf"k(?:m|ilomet(?:er|re)s?){_PER}{_HOUR}(?:\W*1)?|kph|км/ч": Unit("speed", "km/h", KMH_MS),
     rf"cm{_PER}s(?:ec)?(?:\W*1)?": Unit("speed", "cm/s", 0.01),
     rf"f(?:ee)?t{_PER}s(?:ec(?:ond)?)?|fps": Unit("speed", "ft/s", FOOT_M),
     rf"f(?:ee)?t{_PER}min(?:ute)?|fpm": Unit("speed", "ft/min", FOOT_M / 60),
@@ -74,9 +73,9 @@ _SPELLINGS = {
     rf"{_DEG}?[ _.]*k(?:elvin)?": KELVIN,
     rf"{_DEG}[ _]?(?:t|true|n|north|from north)?|gr|° \(gr\)|град": DEGREES,
     r"rad(?:ians?)?": Unit("direction", "rad", 57.29577951308232),
-    r"hpa|mb|mbars?|millibars?|hectopascals?|гпа": HECTOPASCALS,
+    r"h ?pa|mb|mbars?|millibars?|hectopascals?|гпа": HECTOPASCALS,
     r"pa|pascals?": PASCALS,
-    r"kpa|kilopascals?": KILOPASCALS,
+    r"k ?pa|kilopascals?": KILOPASCALS,
     r"in\.? ?hg|inches(?: of mercury| hg)": INCHES_OF_MERCURY,
     r"mm ?hg|torr": Unit("pressure", "mmHg", 1.33322),
     r"% ?(?:rh|rf|hr)?|percent|pct": PERCENT,

@@ -33,11 +33,13 @@ def meteo(table: Table) -> Table:
             return column
         if statistic.lower() == "count":
             return None
-        section = sections.get(sensor, {})
+        section = sections.get(sensor.lower(), {})
         known = statistic.lower() in _STATISTICS and ";" in sensor
         return replace(
             column,
-            kind=_QUANTITIES.get(sensor.rpartition(";")[2].lower(), "other") if known else "other",
+            kind=_QUANTITIES.get(sensor.rpartition(";")[2].lower().replace(" ", "_"), "other")
+            if known
+            else "other",
             statistic=_STATISTICS.get(statistic.lower(), "mean"),
             unit=section.get("unit"),
             height_m=metres(section.get("sensor_height", "")),
@@ -45,7 +47,7 @@ def meteo(table: Table) -> Table:
             sensor=f"{sensor};Avg",
         )
 
-    system = sections.get("System", {})
+    system = sections.get("system", {})
     table = replace(table, after=() if system else table.after).each_column(described)
     return table.stating(timezone=zone_named(system.get("timezone", ""))).at_station(
         id=system.get("name") or system.get("serial", ""),
@@ -58,12 +60,11 @@ def meteo(table: Table) -> Table:
 def _sections(lines: list[str]) -> dict[str, dict[str, str]]:
     sections: dict[str, dict[str, str]] = {}
     section: dict[str, str] = {}
-    for line in (line.strip(' \t,;"') for line in lines):
-        if line.startswith("[") and line.endswith("]"):
-            section = sections.setdefault(line[1:-1], {})
-        elif "=" in line:
-            key, _, value = line.partition("=")
-            section[key.strip()] = value.strip()
+    for line in lines:
+        if heading := re.search(r"\[(.+)\]", line):
+            section = sections.setdefault(heading[1].lower(), {})
+        elif setting := re.search(r'(\w+)=([^,\t"]*)', line):
+            section[setting[1]] = setting[2].strip(" ;")
     return sections
 
 

@@ -43,43 +43,45 @@ class Format:
     find: Callable[[Text, Facts], list[Table]] = find_tables
 
 
-# Between two names, whatever the separator and quotes.
-_AND = r"[\s\"]*[,;\t|][\s\"]*"
+def _with(*names: str) -> str:
+    """Return the sign of a line that has all these names, in any order."""
+    return "^" + "".join(rf"(?=.*\b{name}\b)" for name in names).replace("_", "[_ ]")
+
 
 FORMATS = (
     Format("Campbell TOA5", r"^\W*TOA5\b", campbell.toa5),
-    Format("NRG SymphoniePRO", r"NRG Systems Symphonie|NRG Export Service|\bCh\d+_(Anem|Vane)_", nrg.symphonie_pro),
-    Format("NRG Symphonie Data Retriever", r"^\W*SDR\W+\d|-Logger Information-", nrg.data_retriever),
+    Format("NRG SymphoniePRO", r"NRG Systems Symphonie|\bCh\d+_(Anem|Vane)_", nrg.symphonie_pro),
+    Format("NRG Symphonie", r"^\W*SDR\W+\d|-Logger Information-", nrg.data_retriever),
     Format("NRG Data Retriever", r"^\W*Read by\W+DR|^\W*\[Channel01\]", nrg.old_data_retriever),
     Format("Second Wind Nomad 2", r"Multi-Track Export|Nomad2 Name", second_wind.nomad),
-    Format("Ammonit Meteo-40", r"^\W*Date/time.*\w;\w+;(Avg|Max|Min|StdDev)\b", ammonit.meteo),
-    Format("Ammonit, older", rf"date{_AND}time{_AND}.*\bs1a\b", ammonit.older),
+    Format("Ammonit Meteo-40", r";(wind.speed|temperature|humidity);Avg\b", ammonit.meteo),
+    Format("Ammonit, older", _with("date", "time", "s1a"), ammonit.older),
     Format("Kintech Atlas", r"Atlas Output Data File", kintech.atlas),
     Format("WindCube", r"^\W*HeaderSize=|^\W*ID System=", lidars.windcube),
     Format("ZX lidar", r"CSV Converter:|Time and Date.*Horizontal Wind Speed", lidars.zx),
     Format("Windographer", r"by Windographer|^\W*Calm threshold ="),
     Format("NOAA ISD", noaa.ISD_LINE, noaa.isd, noaa.find_isd),
     Format("NOAA ISD-Lite", r"^\d{4} \d\d \d\d \d\d( +-?\d+){8} *$", noaa.isd_lite),
-    Format("NOAA global hourly", rf"^\W*STATION\b.*\bWND\b.*\n.*\d{{3}},.,.,\d{{4}},", noaa.global_hourly),
-    Format("NOAA daily summary", rf"\bWDSP{_AND}.*\bMXSPD\b", noaa.daily_summary),
+    Format("NOAA global hourly", _with("WND", "DATE", "(REPORT_TYPE|TMP)"), noaa.global_hourly),
+    Format("NOAA daily summary", _with("WDSP", "MXSPD"), noaa.daily_summary),
     Format("NDBC", r"^\W*(YY)+\W+MM\W+DD\W+hh\W+(mm\W+)?(WDIR|WD|DIR)\W+W?SPD\W+G", noaa.buoy),
-    Format("Iowa Mesonet ASOS", rf"^\W*station{_AND}valid\b.*\b(sknt|sped|drct)\b", americas.asos),
+    Format("Iowa Mesonet ASOS", _with("station", "valid", "(sknt|sped|drct)"), americas.asos),
     Format("Environment Canada", r"Wind Spd Flag|Wind Dir \(10'?s deg\)", americas.canada),
     Format("INMET", r"^\W*REGI.{1,2}O:"),
     Format("NASA POWER", r"NASA/POWER", americas.nasa_power),
-    Format("Open-Meteo", r"\butc_offset_seconds\b"),
-    Format("KNMI", rf"\bSTN{_AND}YYYYMMDD\b", europe.knmi),
-    Format("DWD", rf"STATIONS_ID{_AND}MESS_DATUM\b", europe.dwd),
-    Format("DWD history", r"^Stations_ID;.*Von_Datum|^Metadaten_", find=europe.dwd_history),
-    Format("Met Éireann", rf"^\W*date{_AND}ind{_AND}|^\W*wdsp:.*\(k", europe.met_eireann),
-    Format("BoM observations", r"\baifstime_(utc|local)\b", oceania.bom_latest),
-    Format("BoM extract", r"^(hm|hd|hc|aw),Station Number", oceania.bom_extract, oceania.find_bom_extract),
-    Format("NIWA CliFlo", r"^\W*Station information:|Date\(NZST\)", oceania.cliflo, oceania.find_cliflo),
-    Format("SAWS blocks", r"^\W*HOURLY DATA\s*:.*-.*\d{4}", south_africa.saws, south_africa.find_blocks),
-    Format("SAWS table", r"\b(StasName|ClimNo)\b.*\bDateT\b|\bDateT\b.*\bStasName\b", south_africa.saws),
-    Format("WASA mast", r"date_time.*\bWS_\d+_mean\b", south_africa.wasa),
-    Format("Davis WeatherLink", r"\bWind\W+Wind\b.*\bHi\W+Hi\b.*\n\W*Date\W+Time\b", davis.weatherlink),
-)  # fmt: skip
+    Format("Open-Meteo", _with("utc_offset_seconds")),
+    Format("KNMI", _with("STN", "YYYYMMDD", "(FH|FF|FG|DD)"), europe.knmi),
+    Format("DWD", _with("STATIONS_ID", "MESS_DATUM"), europe.dwd),
+    Format("DWD history", _with("Stations_ID", "Von_Datum"), find=europe.dwd_history),
+    Format("Met Éireann", _with("date", "ind", "rain") + r"|^\W*wdsp:.*\(k", europe.met_eireann),
+    Format("BoM observations", _with("aifstime_(utc|local)"), oceania.bom_latest),
+    Format("BoM extract", r"^\w\w,Station Number", oceania.bom_extract, oceania.find_bom_extract),
+    Format("NIWA CliFlo", oceania.CLIFLO_SIGN, oceania.cliflo, oceania.find_cliflo),
+    Format("SAWS blocks", south_africa.BLOCK_SIGN, south_africa.saws, south_africa.find_blocks),
+    Format("SAWS table", _with("(StasName|ClimNo)", "DateT"), south_africa.saws),
+    Format("WASA mast", _with("date_time", "Station_ID", r"WS_\d+_mean"), south_africa.wasa),
+    Format("Davis WeatherLink", r"\bHi\W+Hi\b.*\n\W*Date\W+Time\b.*Speed", davis.weatherlink),
+)
 _PLAIN = Format("table", "")
 
 

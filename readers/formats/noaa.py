@@ -14,7 +14,10 @@ from readers.text import Text
 from wind.flags import Severity
 
 # The control section, and the mandatory one up to the sea-level pressure's quality code.
-ISD_LINE = r"^\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{5}[-+]\d{4}.{9}\d{3}..\d{4}..{17}[-+]\d{4}.[-+]\d{4}.\d{5}."
+ISD_LINE = (
+    r"^\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{5}[-+]\d{4}.{9}"
+    r"\d{3}..\d{4}..{17}[-+]\d{4}.[-+]\d{4}.\d{5}."
+)
 _WARNINGS: dict[str, tuple[Severity, str]] = {
     "2": ("suspect", "suspect"),
     "3": ("bad", "erroneous"),

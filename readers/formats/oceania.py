@@ -11,6 +11,8 @@ from readers.tables.table import Column, Facts, Quality, Table
 from readers.text import Text
 from wind.flags import Severity
 
+CLIFLO_SIGN = r"Date\((NZST|local)\)|^\W*Name\W+Agent Number"
+
 _LATEST = {
     "wind_spd_kmh": Spec("speed", "km/h"),
     "gust_kmh": Spec("speed", "km/h", "max"),

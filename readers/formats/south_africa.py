@@ -16,6 +16,8 @@ from readers.tables.table import Column, Facts, Table, text_cells
 from readers.text import Text
 from wind.stations import Station
 
+BLOCK_SIGN = r"^\W*HOURLY DATA\s*:.*-.*\d{4}.*\n.*Climate Number"
+
 _SAST = "+02:00"
 _HOURS = 24
 _TITLE = re.compile(r"(?i)HOURLY DATA\s*:\s*(.+?)\s*-\s*([a-z]{3,})\s+(\d{4})")

@@ -34,14 +34,18 @@ def specified(table: Table, specs: Mapping[str, Spec | None], rest: Spec | None 
 
     None leaves a column out. Those that say where or when a record was made stay as they are.
     """
-    by_name = {name.lower(): spec for name, spec in specs.items()}
+    by_name = {_key(name): spec for name, spec in specs.items()}
     timing = table.stamp_columns().roles.values()
 
     def described(at: int, column: Column) -> Column | None:
         if at in timing or vocabulary.station_field(bare_words(column.name)):
             return column
-        spec = by_name.get(column.name.lower(), rest)
-        return spec and spec.on(column)
+        spec = by_name.get(_key(column.name), rest)
+        return spec.on(column) if spec else None
 
     columns = (described(at, column) for at, column in enumerate(table.columns))
     return replace(table, columns=tuple(filter(None, columns)))
+
+
+def _key(name: str) -> str:
+    return name.lower().replace(" ", "_")

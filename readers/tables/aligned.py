@@ -32,12 +32,7 @@ def with_empty_columns(spans: Spans, header: str) -> Spans:
     """Add a span for each name that stands over no cells, if the other names stand over theirs."""
     phrases = [phrase.span() for phrase in _PHRASE.finditer(header)]
     lone = [p for p in phrases if max(_overlap(p, span) for span in spans) <= 0]
-    words = len(header.split())
-    if (
-        words <= len(spans) - 1
-        or len(spans) in (words, len(phrases))
-        and not _covered(spans, phrases)
-    ):
+    if len(header.split()) < len(spans):
         return spans
     return tuple(sorted((*spans, *lone))) if _covered(spans, phrases) else spans
 

@@ -150,7 +150,7 @@ def _shape(cells: list[str]) -> int:
 
 
 def _fitted(heading: Heading, rows: list[list[str]], fields: int) -> Heading:
-    """Match the names to the cells: R leaves its row labels unnamed, and a time may share a name."""
+    """Match names to cells: R leaves its row labels unnamed, and a time may share a name."""
     row = next(row for row in rows if len(row) == fields)
     names, below = heading.names, heading.below
     if len(names) == fields - 1 and row[-1]:

@@ -13,6 +13,7 @@ _NUMBER = re.compile(
     r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+|\d{1,3}(?:[,.' \xa0]\d{3})+[.,]\d+)(?:[eE][-+]?\d+)?"
 )
 _ONLY_FIGURES = re.compile(r"[-+\d\s.,;:|/]*\d[-+\d\s.,;:|/]*")
+_LUMP_SHARE = 0.2
 _STATION_LINE = re.compile(
     r"(?P<id>\d{4,8}[A-Z]?\d?)[\s,;]+(?:(?P<name>[^\W\d][^,;\t]*?)[\s,;]+)?"
     r"(?P<lat>-?\d\d?\.\d\d+ ?[NS]?)[\s,;]+(?P<lon>-?\d{1,3}\.\d\d+ ?[EW]?)"
@@ -71,14 +72,15 @@ def record_separator(line: str) -> str | None:
     """Return the separator that makes a record of a line; None where it is a title or header."""
     if not re.search(r"\d", line) or station_line(line):
         return None
-    fits = []
+    fits: list[tuple[float, int, str]] = []
     for separator in (*(s for s in SEPARATORS if s in line), SPACES):
         cells = split_line(line, separator)
         values = [cell for cell in cells if is_value(cell)]
         # A wrong separator leaves several numbers in one cell.
         lumps = sum(bool(_ONLY_FIGURES.fullmatch(c)) and not is_value(c) for c in cells)
         if _is_record(cells, values, separator):
-            fits.append((lumps / len(values), len(fits), separator))
+            # One such cell among many is a cell of its own, such as a position.
+            fits.append((max(lumps / len(values), _LUMP_SHARE), len(fits), separator))
     return min(fits)[2] if fits else None
 
 
@@ -96,4 +98,5 @@ def _is_record(cells: list[str], values: list[str], separator: str) -> bool:
 
 def line_is_remark(line: str) -> bool:
     """Tell whether a line is marked as a comment."""
-    return line.lstrip(PADDING).startswith(("#", "//", "%", "!")) and not line.startswith("#N/A")
+    # A spreadsheet's errors, such as #DIV/0!, are cells.
+    return bool(re.match(r"(?!#N/A|#[A-Z/0]+[!?])(#|//|%|!)", line.lstrip(PADDING)))

@@ -19,7 +19,8 @@ from readers.tables.cells import (
 
 # Campbell has two lines under the names; there may be a rule and a broken record too.
 _HEADER_REACH = 6
-_RULE = re.compile(r"[-=_*~+|#:,;\s]*")
+_LONGEST_NAME, _LONGEST_SPACED_HEADER = 200, 20_000
+_RULE = re.compile(r"[-=_*~+|#:,;\s]*|```\w*")
 _TIME_PART = re.compile("|".join(vocabulary.TIME_PARTS.values()))
 _KEY_AND_VALUE = re.compile(r"\w\s*[:=][\s,;]*[-+]?\w|\w:\s*[,;\t]")
 
@@ -108,7 +109,7 @@ def _header_cells(
     line: str, rows: list[list[str]], separator: str, spans: aligned.Spans
 ) -> list[str]:
     if separator != SPACES:
-        cells = split_line(line, separator)
+        cells = [cell[:_LONGEST_NAME] for cell in split_line(line, separator)]
         # A header may have been typed with another separator than the records have.
         return cells if len(cells) > 1 else _spaced_names(line, rows, ())
     return _spaced_names(line, rows, spans)
@@ -116,7 +117,7 @@ def _header_cells(
 
 def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> list[str]:
     """Try ever looser ways to cut a header until there is a name for each column."""
-    row = max(rows, key=len)
+    line, row = line[:_LONGEST_SPACED_HEADER], max(rows, key=len)
     width = len(spans) or len(row)
     timed = next((at for at in range(1, len(row)) if is_date(row[at - 1]) and is_clock(row[at])), 0)
     phrases = re.split(r"\s{2,}|\t", line.strip())
@@ -135,7 +136,7 @@ def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> lis
             return names
     if spans:
         return aligned.names_by_place(line, spans)
-    return with_units if len(with_units) == width else [line.strip()]
+    return with_units if len(with_units) == width else []
 
 
 def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:
@@ -163,16 +164,11 @@ def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:
 
 
 def _is_key_and_value(line: str, cells: list[str], rows: list[list[str]]) -> bool:
-    """Tell `Station: Cape Point` from names: it has no name for a time, or is no wider than a pair."""
-    if not _KEY_AND_VALUE.search(re.sub(r"[(\[].*?[)\]]|(?i:hh:mm(:ss)?)", "", line)):
-        first = vocabulary.station_field(bare_words(cells[0]))
-        return bool(first) and not any(map(_is_known, cells[1:])) and not is_value_free(rows)
-    return not any(vocabulary.TIME.search(bare_words(c)) and ":" not in c for c in cells[:4])
-
-
-def is_value_free(rows: list[list[str]]) -> bool:
-    """Tell whether the first column holds labels, such as a station's."""
-    return not is_value(rows[0][0])
+    """Tell `Station: Cape Point` and `Station,Cape Point` from names."""
+    if _KEY_AND_VALUE.search(re.sub(r"[(\[].{0,80}?[)\]]|(?i:hh:mm(:ss)?)", "", line)):
+        return not any(vocabulary.TIME.search(bare_words(c)) and ":" not in c for c in cells[:4])
+    is_key = vocabulary.station_field(bare_words(cells[0])) is not None
+    return is_key and is_value(rows[0][0]) and not any(map(_is_known, cells[1:]))
 
 
 def _is_upper_row(cells: list[str], names: list[str], line: str, by_place: bool) -> bool:
@@ -200,4 +196,4 @@ def _is_lower_row(cells: list[str], names: list[str], line: str) -> bool:
     has_units = any(unit_of(cell) or is_foreign(cell) for cell in cells)
     filled = [cell for cell in cells if cell]
     wordy = sum(map(is_value, filled)) * 2 < len(filled)
-    return wordy and (has_units or len(cells) >= len(without_blank_end(names)) and any(cells[1:]))
+    return wordy and (has_units or (len(cells) >= len(without_blank_end(names)) and any(cells[1:])))

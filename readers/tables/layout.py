@@ -1,4 +1,4 @@
-"""The tables in a text: under titles, above notes, and one after another where the layout changes."""
+"""The tables in a text: under titles, above notes, and anew where the layout changes."""
 
 import re
 from collections.abc import Iterator
@@ -10,11 +10,11 @@ import pyarrow as pa
 from readers import limits
 from readers.errors import NoTableError
 from readers.tables.beginning import Beginning, find_beginning
-from readers.tables.cells import line_is_remark, record_separator, split_line
+from readers.tables.cells import SEPARATORS, line_is_remark, record_separator, split_line
 from readers.tables.headings import is_rule, looks_like_names
 from readers.tables.preamble import facts_in
 from readers.tables.splitting import lines_of, matching, split_lines
-from readers.tables.table import Column, Facts, Table
+from readers.tables.table import Column, Facts, Table, text_cells
 from readers.text import Text
 from readers.wording import quoted
 from wind.arrays import Ints, Mask, runs
@@ -116,9 +116,9 @@ class _Body:
         titles = [line for line in strange if not record_separator(line)]
         restated = facts_in(titles, facts) != facts
         named_again = any(line.strip() in self._names for line in lines)
-        if not (restated or named_again or any(map(looks_like_names, titles))):
-            if len(strange) - len(titles) < _SHORTEST_TABLE:
-                return None
+        headed = restated or named_again or any(map(looks_like_names, titles))
+        if not headed and len(strange) - len(titles) < _SHORTEST_TABLE:
+            return None
         following = find_beginning(self._text, start, min(stop + 1, len(self._text)))
         if following and (restated or following.heading or following.first < stop):
             return following
@@ -135,26 +135,53 @@ class _Body:
         self._lines.append(start + 1 + np.flatnonzero(sound))
 
     def _table(self, facts: Facts) -> Table:
-        text, heading = self._text, self._beginning.heading
-        columns = tuple(
-            Column(heading.names[at], cells, heading.below[at], at + 1)
-            if heading
-            else Column("", cells, (), at + 1)
-            for at, cells in enumerate(map(pa.concat_arrays, zip(*self._batches, strict=True)))
-        )
+        text, beginning = self._text, self._beginning
+        rescued = self._rescue()
         lines = np.concatenate(self._lines)
-        last = lines[-1] if len(lines) else 0
-        broken, after = [(line, "it fits no table") for line in self._beginning.strays], []
+        last = lines.max(initial=0)
+        broken, after = [(line, "it fits no table") for line in beginning.strays], []
         for index, count in self._others:
             line = text.line(index)
+            if line.strip() in self._names:
+                continue
             if index >= last and not self._starts_like_a_record(line):
                 after.append((index + 1, line))
-            elif not (line.strip() in self._header or line_is_remark(line) or is_rule(line)):
+            elif not (index in rescued or self._is_harmless(line)):
                 broken.append((index + 1, self._fault(line, count)))
-        return Table(
-            text.label, text.name, columns, lines, facts, self._beginning.above, tuple(after),
+        table = Table(
+            text.label, text.name, self._columns(), lines, facts, beginning.above, tuple(after),
             tuple(broken), text.sheet,
         )  # fmt: skip
+        if beginning.ragged:
+            table = table.noting("Many lines stop short, and their last cells count as missing.")
+        return table.rows(np.argsort(lines)) if rescued else table
+
+    def _rescue(self) -> set[int]:
+        """Keep the odd records that differ from the rest in nothing but their separator."""
+        dialect, rows = self._beginning.dialect, {}
+        for index, _ in self._others:
+            line = self._text.line(index)
+            others = (s for s in SEPARATORS if s != dialect.separator and s in line)
+            for separator in others:
+                cells = split_line(line, separator)
+                if len(cells) == dialect.width and record_separator(line) == separator:
+                    rows[index] = cells
+        if not rows:
+            return set()
+        columns = [text_cells(list(cells)) for cells in zip(*rows.values(), strict=True)]
+        sound = np.flatnonzero(self._sound(columns, np.full(len(rows), dialect.width)))
+        self._batches.append([column.take(sound) for column in columns])
+        self._lines.append(np.array(list(rows))[sound] + 1)
+        return set((self._lines[-1] - 1).tolist())
+
+    def _columns(self) -> tuple[Column, ...]:
+        heading, width = self._beginning.heading, self._beginning.dialect.width
+        names, below = (heading.names, heading.below) if heading else ([""] * width, [()] * width)
+        cells = map(pa.concat_arrays, zip(*self._batches, strict=True))
+        return tuple(map(Column, names, cells, below, range(1, width + 1)))
+
+    def _is_harmless(self, line: str) -> bool:
+        return line.strip() in self._header or line_is_remark(line) or is_rule(line)
 
     def _starts_like_a_record(self, line: str) -> bool:
         cells = split_line(line, self._beginning.dialect.separator)

@@ -12,7 +12,7 @@ _LINES_OF_NOTES = 200
 
 
 def with_legend(table: Table) -> Table:
-    """Use lines such as `FF = wind speed (knots)` above or below a table, and notes on its clock."""
+    """Use lines such as `FF = wind speed (knots)` around a table, and notes on its clock."""
     after = [line for _, line in table.after[:_LINES_OF_NOTES]]
     notes = [*table.above[-_LINES_OF_NOTES:], *after]
     stated = table.facts.stated.over(facts_in(after, table.facts).stated)

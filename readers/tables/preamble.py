@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from readers.clock.dates import ZONE_HOURS
 from readers.clock.zones import offset_name
@@ -20,17 +21,22 @@ from wind.units import FOOT_M
 
 _LONGEST_LINE = 2000
 _ZONE_KEY = re.compile(
-    r"time ?zone|tz|zeitzone|fuseau( horaire)?|zona horaria|time (offset|sync)|utc offset|offset from utc"
+    r"time ?zone|tz|zeitzone|fuseau( horaire)?|zona horaria|time (offset|sync)|utc offset"
+    r"|offset from utc"
 )
+# Keys that may stand in mid-line. The plainer ones do not count after another word.
 _INNER_KEY = re.compile(
-    r"(?i)(?<![a-z])(lat(?:itude)?|lon(?:g|gitude)?|elev(?:ation)?|alt(?:itude)?|height|name"
-    r"|(?:climate|station) (?:number|no|id|name)|time ?zone)\.?\s*(?:[:=]|(?=\s[-+]?\d))"
+    r"(?i)(?<![a-z])(?:lat(?:itude)?|lon(?:g|gitude)?|(?:climate|station) (?:number|no|id|name)"
+    r"|(?<![a-z] )(?:elev(?:ation)?|alt(?:itude)?|height|name|time ?zone))"
+    r"\.?\s*(?:[:=]|(?=\s[-+]?\d))"
 )
 _STAMP_SENTENCE = re.compile(
-    r"(?:stamps?|times?)\b[^.,;]{0,40}\b(beginning|start|end)\b of\b|\b(?:hour|period|interval)[ -](ending|beginning)"
+    r"(?:stamps?|times?)\b[^.,;]{0,40}\b(beginning|start|end)\b of\b"
+    r"|\b(?:hour|period|interval)[ -](ending|beginning)"
 )
 _ZONE_SENTENCE = re.compile(
-    r"(?i:\b(?:times?|stamps?|timestamps?|dates?|hours?)\b[^.;]{0,30}?)[ (]((?:UTC|GMT)\s*[-+]\s*\d[\d:]*|[A-Z]{3,4}\b|utc\b)"
+    r"(?i:\b(?:times?|stamps?|timestamps?|dates?|hours?)\b[^.;]{0,30}?)[ (]"
+    r"((?:UTC|GMT)\s*[-+]\s*\d[\d:]*|[A-Z]{3,4}\b|utc\b)"
 )
 
 
@@ -45,13 +51,7 @@ def value_of(lines: Iterable[str], key: str) -> str | None:
 
 
 def _pairs(line: str) -> Iterator[tuple[str, str]]:
-    inner = [
-        found
-        for found in _INNER_KEY.finditer(line)
-        if not re.search(r"(?i)[a-z] $", line[: found.start()])
-        or found[1].lower()[:2] in ("la", "lo", "cl", "st", "el")
-    ]
-    starts = sorted({0, *(found.start() for found in inner)})
+    starts = sorted({0, *(found.start() for found in _INNER_KEY.finditer(line))})
     for start, stop in zip(starts, [*starts[1:], len(line)], strict=True):
         piece = line[start:stop]
         found = re.match(r'([^:=\t,;]+?)"?\s*(?:[:=][\s,;]*|[\t,;])(.*)', piece)
@@ -64,7 +64,7 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
 
 def _stacked_pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Read a row of keys over a row of values, as Open-Meteo and NREL write them."""
-    for keys, values in zip(lines, lines[1:], strict=False):
+    for keys, values in pairwise(lines):
         for separator in SEPARATORS:
             names = without_blank_end(split_line(keys[:_LONGEST_LINE], separator))
             fields = {vocabulary.station_field(bare_words(name)) for name in names}
@@ -135,9 +135,12 @@ def _degrees(pair: tuple[str, str] | None, most: int) -> float | None:
 
 def degrees(text: str) -> float | None:
     """Read a latitude or longitude: `-33.96`, `33,96 S` or `S 033° 57.6'`."""
+    if (plain_number := number(text)) is not None:
+        return round(plain_number, 7)
     figure = r"\d+(?:[.,]\d+)?"
     found = re.match(
-        rf"\s*([NSEW])?\s*([-+−])?({figure})(?:[°º:d\ufffd ]\s*({figure})(?:['′:m ]\s*({figure}))?)?"
+        rf"\s*([NSEW])?\s*([-+−])?({figure})"
+        rf"(?:[°º:d\ufffd ]\s*({figure})(?:['′:m ]\s*({figure}))?)?"
         r"[°º'′\"″\s]*(?:deg\w*\s*)?((?i:[NSEW]\b|north|south|east|west))?",
         text,
     )
@@ -210,7 +213,7 @@ def _speed_unit(lines: Sequence[str]) -> str | None:
         said = words(line[:200])
         about_speed = vocabulary.WIND.search(said) or vocabulary.KINDS["speed"].search(said)
         if about_speed or re.search(r"\b(units?|einheit|unites?|unidad\w*|calm|values)\b", said):
-            for piece in re.split(r"[;\t]|,(?!\d)", line[:200]):
+            for piece in re.split(r'[;\t"]|,(?!\d)', line[:200]):
                 found = unit_in(piece)
                 if found and found[0].kind == "speed" and found[0] != BEAUFORT:
                     units.add(found[0].shown)

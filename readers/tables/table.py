@@ -103,7 +103,7 @@ class Table:
     file_name: str
     columns: tuple[Column, ...]
     lines: Ints
-    facts: Facts = Facts()  # noqa: RUF009
+    facts: Facts = Facts()
     above: tuple[str, ...] = ()
     after: tuple[tuple[int, str], ...] = ()
     broken: tuple[tuple[int, str], ...] = ()

@@ -6,6 +6,7 @@ within a file; skipped dates; and the same station twice under different names.
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -92,7 +93,7 @@ def _file(station: Station, days: int, random: Generator) -> ArchiveFile:
     """Write a record in stretches, each with its own step and layout, and days lost between."""
     edges = np.linspace(0, days, random.integers(3, 6) + 1).astype(int)
     text, winds, swapped_rows = [_header(station)], [], 0
-    for first, stop in zip(edges, edges[1:], strict=False):
+    for first, stop in pairwise(edges):
         lost = random.integers(0, max((stop - first) // 4, 1))
         seconds = _START_S + np.arange(
             (first + lost) * DAY_S, stop * DAY_S, random.choice(_STEPS_S)

@@ -123,6 +123,10 @@ def test_values_unlike_their_kind_are_doubted():
     assert told(reading, "tens of degrees")
 
 
+def test_a_pressure_with_three_decimals_after_a_comma_has_no_thousands():
+    assert values(read("time;speed;pressure\n2020-01-01;7;997,655\n"), "pressure") == [997.655]
+
+
 def test_an_assumed_unit_is_announced():
     assert told(read(table("speed", "10")), "m/s was assumed")
 

@@ -1,3 +1,5 @@
+# The files' lines are kept whole.
+# ruff: noqa: E501
 """One small series in many layouts. Each must give the values of the clean file."""
 
 from datetime import datetime, time
@@ -43,6 +45,7 @@ LAYOUTS = {
     "repeated header": CLEAN.replace("270\n", "270\ntime,speed,direction\n"),
     "header that reorders": "time,speed,direction\n2020-01-13 23:00,5.2,270\n"
     "direction;time;speed\n90;2020-01-14 00:00;6\n180;2020-01-14 01:00;10,5\n",
+    "one line with another separator": CLEAN.replace("00:00,6,90", "00:00;6,0;90"),
     "rows out of order": "time,speed,direction\n" + "".join(ROWS.splitlines(True)[::-1]),
     "no header": ROWS,
     "no header, under a title": "Wind data for the farm\n2020 01 13 23 5.2 270\n"
@@ -97,6 +100,7 @@ LAYOUTS = {
     ),
     "time before date": stamped("time", "23:00 13.01.2020", "00:00 14.01.2020", "01:00 14.01.2020"),
     "figures only": stamped("stamp", "202001132300", "202001140000", "202001140100"),
+    "figures saved as numbers": stamped("time", "2020011323.0", "2020011400.0", "2020011401.0"),
     "basic ISO": stamped("stamp", "20200113T230000Z", "20200114T000000Z", "20200114T010000Z"),
     "fractions of a second": stamped(
         "time", "2020-01-13 22:59:59.999", "2020-01-14 00:00:00.000", "2020-01-14 01:00:00.001"

@@ -1,3 +1,5 @@
+# The files' lines are kept whole.
+# ruff: noqa: E501
 import json
 
 import pytest

@@ -1,3 +1,5 @@
+# The files' lines are kept whole.
+# ruff: noqa: E501
 import pytest
 
 from readers.flag_lists import read_flag_list
@@ -34,6 +36,11 @@ def test_a_bad_or_ambiguous_cell_is_named_with_its_line(cell, cause):
     table = read_small_table("curve", f"speed;power\n\n3;750\n4;{cell}\n5;800\n".encode())
     with pytest.raises(InputError, match=f"curve, line 4.*{cause}"):
         numbers(table["power"], "curve")
+
+
+def test_points_mark_thousands_beside_decimal_commas_and_an_error_cell_is_no_remark():
+    table = read_small_table("curve", b"a;b\n1;120,5\n2;1.000\n3;1 750,25\n#DIV/0!;2.000\n")
+    assert numbers(table["b"], "curve").tolist() == [120.5, 1000, 1750.25, 2000]
 
 
 def flags(text, **options):

@@ -1,3 +1,5 @@
+# The files' lines are kept whole.
+# ruff: noqa: E501
 """Invented records in the layouts of weather services."""
 
 from datetime import datetime
