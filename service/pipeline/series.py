@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sqlalchemy import Connection
 
+from correction.pairing import station_hours
 from service.pipeline.loading import load_station
 from service.store.blocks import ALWAYS, Period
 from service.store.database import Store
 from service.store.results import Result, find_result
-from service.store.series import read_corrected, read_reference
+from service.store.series import list_references, read_corrected, read_reference
 from service.store.stations import get_station
-from wind.averaging import hourly_wind
 from wind.channels import Channel
 from wind.errors import InputError, NotFoundError
 from wind.records import channel_named, rows_between
+from wind.sensors import WindSensors
 from wind.stations import Station
 
 _WIND = Channel("speed", "speed"), Channel("direction", "direction")
@@ -56,6 +58,7 @@ def load_series(store: Store, station: str, request: SeriesRequest) -> Series:
     start, end = request.period.start, request.period.end
     if start and end and end <= start:
         raise InputError("The period ends before it starts", "Swap the two", field="end")
+    require_reference_name_fits(request)
     series = _LOADERS[request.name](store, station, request)
     frame, channels = rows_between(series.frame, start, end), series.channels
     if request.channels is not None:
@@ -63,6 +66,16 @@ def load_series(store: Store, station: str, request: SeriesRequest) -> Series:
         texts = ["source"] if request.name == "merged" else []
         frame = frame[[*(channel.name for channel in channels), *texts]]
     return replace(series, frame=frame, channels=channels)
+
+
+def require_reference_name_fits(request: SeriesRequest) -> None:
+    """Refuse a reference's name beside a series that it would not change."""
+    if request.reference is not None and request.name != "reference":
+        raise InputError(
+            f"A reference's name does not choose among {request.name} series: a station has one",
+            "Leave it out, or run `windkeep correct` with that --reference-name first",
+            field="reference",
+        )
 
 
 def staleness(store: Store, station: str, series: str) -> str | None:
@@ -99,12 +112,20 @@ def _measured(store: Store, station: str, request: SeriesRequest) -> Series:
 def _reference(store: Store, station: str, request: SeriesRequest) -> Series:
     with store.read() as connection:
         known = get_station(connection, station)
-        reference = read_reference(connection, station, request.reference, request.period)
+        name = request.reference or _reference_in_use(connection, station)
+        reference = read_reference(connection, station, name, request.period)
     kept = (*_WIND, Channel("temperature", "temperature"), Channel("pressure", "pressure"))
     channels = tuple(c for c in kept if c.name in reference.frame) if request.channels else _WIND
     frame = reference.frame.reindex(columns=[channel.name for channel in channels])
     about = {"reference": reference.name, "height_m": reference.height_m, "notes": reference.notes}
     return Series(known, "reference", frame, channels, None, about)
+
+
+def _reference_in_use(connection: Connection, station: str) -> str | None:
+    """Name the reference that the corrected series was made from, if the station still has it."""
+    result = find_result(connection, station, "correction")
+    used = result.summary.get("reference") if result else None
+    return used if any(each.name == used for each in list_references(connection, station)) else None
 
 
 def _corrected(store: Store, station: str, request: SeriesRequest) -> Series:
@@ -128,7 +149,9 @@ def _merged(store: Store, station: str, request: SeriesRequest) -> Series:
     start, end = request.period.start, request.period.end
     around = Period(start and start - _HOURS_AROUND, end and end + _HOURS_AROUND)
     clean = load_station(store, station, around, [cup, vane] if vane else [cup]).clean
-    observed = hourly_wind(clean, cup, vane).dropna(subset="speed")
+    sensors = WindSensors(clean.channel(cup), clean.channel(vane) if vane else None)
+    coverage = corrected.about["settings"]["coverage"]
+    observed = station_hours(clean, sensors, coverage).dropna(subset="speed")
     frame = observed.combine_first(corrected.frame)[["speed", "direction"]]
     measured = frame.index.isin(observed.index)
     frame.loc[measured & (frame["speed"] == 0), "direction"] = np.nan

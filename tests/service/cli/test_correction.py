@@ -31,8 +31,8 @@ def observed(seed=1):
     return wind.assign(speed=wind["speed"] + 0.5)
 
 
-def exported(windkeep, station):
-    text = windkeep("export", station, "--series", "corrected").out
+def exported(windkeep, station, series="corrected"):
+    text = windkeep("export", station, "--series", series).out
     return pd.read_csv(io.StringIO(text), index_col=0, parse_dates=True)
 
 
@@ -126,3 +126,25 @@ def test_the_report_draws_the_correction_until_it_is_out_of_date(windkeep, add, 
     windkeep("report", "a", "-o", path)
     assert "changed since the correction was made" in path.read_text()
     assert "up-to-date" in windkeep("skill", status=1).err
+
+
+def test_the_exported_reference_is_the_one_that_was_corrected(windkeep, add, tmp_path):
+    add("a", observed(), SOURCE.sample(frac=1, random_state=0).set_axis(SOURCE.index))
+    SOURCE.round(2).to_csv(path := tmp_path / "better.csv")
+    windkeep("reference", "add", path, "--station", "a")
+    windkeep("correct", "a")
+    assert exported(windkeep, "a", "reference")["speed"].tolist() == list(SOURCE["speed"].round(2))
+    windkeep("reference", "remove", "a", "better")
+    assert len(exported(windkeep, "a", "reference")) == len(SOURCE)
+
+
+def test_merged_takes_the_hours_that_the_correction_took(windkeep, add):
+    hourly = observed()
+    halves = pd.concat([hourly, hourly.iloc[:-1].drop(hourly.index[100]).shift(30, "min")])
+    add("a", halves.sort_index())
+    daily = station_wind(SOURCE, 1).iloc[7000:9000].resample("D").mean()
+    add("a", daily, None)
+    windkeep("correct", "a", "--coverage", 0.5)
+    source = exported(windkeep, "a", "merged")["source"]
+    assert source[hourly.index[100]] == "observed"
+    assert set(source[daily.index[5] :]) == {"corrected"}
