@@ -55,12 +55,17 @@ def split_records(clean: Records, settings: Settings) -> tuple[Records, Records 
             f"Give --train-until a date after the start, {clean.frame.index[0]:%Y-%m-%d}",
             field="train_until",
         )
-    # A mean that starts before the date but ends after it was partly measured from that date on.
-    before = clean.between(None, until)
-    step_s = int(before.steps_s[-1])
-    if step_s < HOUR_S and before.seconds[-1] + step_s > until.timestamp():
-        before = before.with_frame(before.frame.iloc[:-1])
-    return before, clean.between(until, None)
+    return measured_before(clean, until), clean.between(until, None)
+
+
+def measured_before(records: Records, until: pd.Timestamp) -> Records:
+    """Return the records before a time, less a mean that starts before it but ends after."""
+    before = records.between(None, until)
+    if len(before.frame):
+        step_s = int(before.steps_s[-1])
+        if step_s < HOUR_S and before.seconds[-1] + step_s > until.timestamp():
+            return before.with_frame(before.frame.iloc[:-1])
+    return before
 
 
 def station_hours(records: Records, sensors: WindSensors, coverage: float) -> pd.DataFrame:

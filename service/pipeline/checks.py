@@ -30,8 +30,8 @@ from wind.repairs import repaired
 Value = TypeVar("Value")
 
 # Enough for a median that one broken neighbour cannot move; weather is seldom shared further.
-_NEIGHBOURS = 6
-_REACH_KM = 300.0
+NEIGHBOURS = 6
+REACH_KM = 300.0
 
 
 @dataclass(frozen=True)
@@ -75,9 +75,7 @@ def check_station(
     given = None if settings is None else settings.chosen(station)
     chosen = (settings or settings_in(store.settings, SETTINGS_FILE)).chosen(station, profile)
     with store.read() as connection:
-        near = nearest_measured(
-            connection, get_station(connection, station), _NEIGHBOURS, _REACH_KM
-        )
+        near = nearest_measured(connection, get_station(connection, station), NEIGHBOURS, REACH_KM)
         way = {
             "asked": {"profile": profile, "settings": given},
             "chosen": chosen,

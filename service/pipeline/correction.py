@@ -14,6 +14,7 @@ from correction.settings import DATE_FIELDS, Classes, Settings
 from service.documents import plain
 from service.pipeline.checks import check_again
 from service.pipeline.loading import CLEAN_PARTS, StationData, load_station
+from service.pipeline.training import clean_with_blind_training
 from service.store.database import Store
 from service.store.results import Result, find_result, save_result
 from service.store.series import list_references, read_corrected, read_reference, replace_corrected
@@ -56,7 +57,9 @@ def correct_station(
     data = load_station(store, station)
     data.require_values()
     references = _references(store, station, settings.reference_name)
-    result = correct(data.clean, references, settings, data.station.standard_offset)
+    until = settings.train_until
+    clean = clean_with_blind_training(store, data, pd.Timestamp(until)) if until else data.clean
+    result = correct(clean, references, settings, data.station.standard_offset)
     with store.write() as connection:
         replace_corrected(connection, station, result.series)
         save_result(

@@ -52,6 +52,13 @@ def replace_automatic(connection: Connection, station: str, found: Iterable[Flag
     return _unheard_of([flag for flag, dismissal in added if dismissal is None], before)
 
 
+def standing_with(connection: Connection, station: str, found: Iterable[Flag]) -> list[Flag]:
+    """Return the flags that would stand if `found` replaced the checks' last. Stores nothing."""
+    judged = _read(connection, station, ~_AUTOMATIC)
+    judged += _judged(connection, station, map(_as_stored, found))
+    return [flag for flag, dismissal in judged if dismissal is None]
+
+
 def add_provider_flags(
     connection: Connection, station: str, file: int, found: Iterable[Flag]
 ) -> None:

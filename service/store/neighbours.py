@@ -11,7 +11,7 @@ _KM_PER_DEGREE = 111.0
 
 
 def nearest_measured(
-    connection: Connection, station: Station, count: int, reach_km: float
+    connection: Connection, station: Station, count: int | None, reach_km: float
 ) -> dict[str, Versions]:
     """Return the nearest other stations that have files, nearest first, with their versions."""
     if station.lat is None or station.lon is None:

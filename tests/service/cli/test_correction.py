@@ -148,3 +148,44 @@ def test_merged_takes_the_hours_that_the_correction_took(windkeep, add):
     source = exported(windkeep, "a", "merged")["source"]
     assert source[hourly.index[100]] == "observed"
     assert set(source[daily.index[5] :]) == {"corrected"}
+
+
+def test_what_is_measured_after_train_until_never_changes_the_series(windkeep, add):
+    wind = observed().round(1)
+    until = wind.index[2000]
+    # A day's calm is a dead cup where calms are rare, but usual where they come every night.
+    wind.iloc[700:730, 0] = 0.0
+    early, late = wind.iloc[:2000], wind.iloc[2000:]
+    futures = {
+        "none": None,
+        "usual": late,
+        "calm": late.assign(speed=late["speed"].where(late.index.day % 4 == 0, 0.0)),
+        "turned": late.assign(speed=2 * late["speed"], direction=(late["direction"] + 90) % 360),
+    }
+    series, removed = {}, set()
+    for name, future in futures.items():
+        add(name, pd.concat([early, future]))
+        windkeep("correct", name, "--train-until", until.isoformat())
+        series[name] = windkeep("export", name, "--series", "corrected").out
+        removed.add(exported(windkeep, name, "clean")["speed"].iloc[:2000].isna().sum())
+    assert len(removed) > 1, "the stored flags of the training period do follow what came later"
+    assert len(set(series.values())) == 1
+
+
+def test_peoples_decisions_hold_under_train_until(windkeep, add):
+    wind = observed()
+    wind.iloc[500:600, 0] = 80.0
+    add("a", wind)
+
+    def hours():
+        (made,) = windkeep("correct", "--train-until", "2001-07-01", "--json").json["corrected"]
+        return made["cross_validation"]["corrected"]["hours"]
+
+    first = hours()
+    day = "--start", "2001-06-01", "--end", "2001-06-02"
+    windkeep("flag", "add", "a", "--channel", "speed", *day, "--note", "mown")
+    assert hours() == first - 24
+    for flag in windkeep("flags", "a", "--json").json:
+        if flag["check"] == "gross":
+            windkeep("flag", "dismiss", "a", flag["id"], "--note", "real")
+    assert hours() != first - 24
