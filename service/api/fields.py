@@ -28,7 +28,8 @@ class Fields(Schema):
     def _from_query_or_form(self, sent: Any, **_: Any) -> Any:
         if not isinstance(sent, MultiDictProxy):
             return sent
-        for name, values in sent.data.lists():
+        repeatable: Any = sent.data
+        for name, values in repeatable.lists():
             if len(values) > 1 and name not in sent.multiple_keys:
                 raise ValidationError({name: ["Give only one."]})
         return {name: value for name, value in sent.items() if value not in ("", [""])}

@@ -12,13 +12,15 @@ from service.access.guard import needs
 from service.access.policy import current_store
 from service.access.uploads import read_upload
 from service.access.visitors import current_author
-from service.api.fields import Fields, choice, text, texts
+from service.api.fields import Fields, choice, number, text, texts
 from service.api.jobs import JOB
 from service.api.routing import STATION, Document, Routes, given, json_response
 from service.api.shapes import object_of, schema_of
 from service.pipeline import ingest, jobs
+from service.pipeline.additions import Added, ReferenceOptions
 from service.pipeline.ingest import Ingested
 from service.pipeline.preview import preview_readings
+from service.pipeline.references import add_point_bytes
 from service.store.files import StoredFile, list_files
 from service.store.stations import get_station
 from service.store.watched_files import WatchedFile
@@ -27,7 +29,7 @@ routes = Routes("Files")
 
 _FILE = schema_of(StoredFile, without=("precedence", "stations_in_file", "fallback", "date_order"))
 _UNREAD = schema_of(WatchedFile, without=("role", "signature", "context", "growing", "precedence"))
-_WHAT = "A station file, a workbook or an archive."
+_WHAT = "A table, a logger's file, a workbook or an archive."
 _UPLOADED = object_of(ingested=[Ingested], jobs=[JOB])
 
 
@@ -42,6 +44,11 @@ class Upload(Fields):
 
 class AnyUpload(Upload):
     station = text("By default, the id in the file, else its name.", load_default=None)
+
+
+class ReferenceUpload(Upload):
+    name = text("What to call it; by default, after the file.")
+    height_m = number("Which of several heights, or the height of a file that states none.")
 
 
 @routes.post(f"{STATION}/files")
@@ -64,6 +71,23 @@ def upload_to_station(station: str, form: Document) -> Response:
 def upload(form: Document) -> Response:
     """Ingest a file for each station that it holds."""
     return _ingested(form, form["station"])
+
+
+@routes.post(f"{STATION}/references")
+@routes.form(ReferenceUpload)
+@routes.answers(object_of(added=[Added], jobs=[JOB]), 201)
+def add_reference(station: str, form: Document) -> Document:
+    """Add a point series as a station's reference, or merge it into the one of its name.
+
+    netCDF and GRIB grids go in the inbox instead.
+    """
+    store, (file, data, reading) = current_store(), _received(form)
+    options = ReferenceOptions(station, reading=reading, **given(form, "name", "height_m"))
+    added = add_point_bytes(store, station, file, data, options)
+    with store.read() as connection:
+        due = added.changed and list_files(connection, station)
+    queued = [jobs.queue_refresh(store, station, by=current_author()).document] if due else []
+    return {"added": [added], "jobs": queued}
 
 
 @routes.post("/files/preview")

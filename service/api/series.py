@@ -2,6 +2,9 @@
 
 import json
 import re
+import threading
+from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from urllib.parse import quote, urlencode
 
@@ -28,7 +31,7 @@ from service.exports.series import FORMATS
 from service.pipeline.loading import CLEAN_PARTS
 from service.pipeline.paging import load_page
 from service.pipeline.resampling import Resampling, load_resampled, parse_resampling
-from service.pipeline.series import SeriesRequest, staleness
+from service.pipeline.series import Series, SeriesRequest, staleness
 from service.store.stations import PARTS, Part
 from wind.channels import KEPT_UNITS
 from wind.errors import InputError
@@ -48,6 +51,8 @@ _MADE_FROM: dict[str, tuple[Part, ...]] = {
     "reference": ("references",),
     "corrected": ("corrected",),
 }
+# The netCDF C library is not safe to call from two threads at once.
+_NETCDF_LIBRARY = threading.Lock()
 # Which options would have no effect on which formats. To ignore them would mislead.
 _NOT_FOR = {"tab": ("resample", "reference_name", "limit"), "json": ()}
 
@@ -146,15 +151,19 @@ def _file(
     if chosen == "tab":
         from service.pipeline.climate import tab_text
 
-        cup, period = next(iter(wanted.channels or ()), None), wanted.period
-        table = tab_text(current_store(), station, wanted.name, cup, period.start, period.end)
+        table = tab_text(current_store(), station, wanted, resampling is not None)
         response, suffix = Response(table, mimetype=_MEDIA_TYPES[chosen]), ".tab"
     else:
         series = load_resampled(current_store(), station, wanted, resampling)
-        pieces = FORMATS[chosen].write(series)
-        # Binary formats are made whole, so that a fault in one is an error and not a short file.
-        body = pieces if chosen == "csv" else list(pieces)
+        body = _written(series, chosen)
         response, suffix = Response(body, mimetype=_MEDIA_TYPES[chosen]), FORMATS[chosen].suffix
     stem = re.sub(r"[^\w.-]+", "_", f"{station}-{wanted.name}", flags=re.ASCII).lstrip(".-")
     response.headers.set("Content-Disposition", "attachment", filename=stem + suffix)
     return response
+
+
+def _written(series: Series, chosen: str) -> Iterable[bytes]:
+    """Stream CSV. Make the others whole, so that a fault is an error and not a short file."""
+    pieces = FORMATS[chosen].write(series)
+    with _NETCDF_LIBRARY if chosen == "netcdf" else nullcontext():
+        return pieces if chosen == "csv" else list(pieces)

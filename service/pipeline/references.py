@@ -60,6 +60,15 @@ def add_references(
     )
 
 
+def add_point_bytes(
+    store: Store, station: str, file: str, data: bytes, options: ReferenceOptions
+) -> Added:
+    """Add a point series that is not on disk."""
+    _check(options)
+    with store.write() as connection:
+        return _store_point(connection, station, file, data, options)
+
+
 def _check(options: ReferenceOptions) -> None:
     name = options.name
     if name is not None and not (
@@ -85,16 +94,22 @@ def _add_point(connection: Connection, path: Path, options: ReferenceOptions) ->
         cause = f"It cannot be read: {error.strerror}"
         raise InputError(cause, "Check the path", file=str(path)) from None
     station = options.station or _evident_station(connection, path)
+    return _store_point(connection, station, path.name, data, options)
+
+
+def _store_point(
+    connection: Connection, station: str, file: str, data: bytes, options: ReferenceOptions
+) -> Added:
     lock_station(connection, station, create=True)
     aim_m = options.height_m or anemometer_m(connection, station)
-    read = read_point_reference(path.name, data, aim_m, options.reading)
+    read = read_point_reference(file, data, aim_m, options.reading)
     name = options.name or _PERIOD_IN_NAME.sub("", read.name).strip("-_. ") or "reference"
     reference = replace(read, name=name, height_m=read.height_m or options.height_m)
     if options.height_m and reference.height_m != options.height_m:
         cause = f"It has no wind at {options.height_m:g} m; the nearest is at {read.height_m:g} m"
-        raise InputError(cause, "Ask for that, or leave out --height", file=path.name)
+        raise InputError(cause, "Ask for that, or leave out --height", file=file)
     if not options.name:
-        _check_same_source(connection, station, reference, path)
+        _check_same_source(connection, station, reference, file)
     changed = add_reference(connection, station, reference)
     return added(connection, station, name, len(reference.frame), changed, reference.notes)
 
@@ -110,7 +125,7 @@ def _evident_station(connection: Connection, path: Path) -> str:
     )
 
 
-def _check_same_source(connection: Connection, station: str, new: Reference, path: Path) -> None:
+def _check_same_source(connection: Connection, station: str, new: Reference, file: str) -> None:
     """Refuse to let a file overwrite another source that merely has the same name."""
     if new.name not in {held.name for held in list_references(connection, station)}:
         return
@@ -121,7 +136,7 @@ def _check_same_source(connection: Connection, station: str, new: Reference, pat
             f"Station {station} has a reference {new.name!r} whose speeds differ from these by "
             f"{apart:.2f} m/s on average",
             f"Keep both with --name OTHER, or replace those hours with --name {new.name}",
-            file=path.name,
+            file=file,
         )
 
 

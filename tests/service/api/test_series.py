@@ -1,7 +1,10 @@
 import io
+from concurrent.futures import ThreadPoolExecutor
 
+import netCDF4
 import pandas as pd
 import pytest
+import requests
 from sqlalchemy import event
 
 from benchmarks.api_fuzz import fill
@@ -21,6 +24,15 @@ def test_pandas_reads_a_series_from_its_address(store, api):
         as_parquet = pd.read_parquet(f"{url}/api/v1/{RAW}?format=parquet").set_index("time")
     for read in (as_csv, as_parquet):
         pd.testing.assert_frame_equal(read, sent, check_freq=False)
+
+
+def test_netcdf_can_be_fetched_by_several_clients_at_once(store, api):
+    api.upload(wind(3000))
+    with serving(store) as url, ThreadPoolExecutor(4) as pool:
+        answers = list(pool.map(requests.get, [f"{url}/api/v1/{RAW}?format=netcdf"] * 16))
+    for answer in answers:
+        with netCDF4.Dataset("answer", memory=answer.content) as dataset:
+            assert dataset["speed"][:].tolist() == list(wind(3000)["speed"])
 
 
 def test_every_series_is_what_export_writes(store, api, windkeep, tmp_path):

@@ -53,6 +53,16 @@ def test_an_uploads_name_is_only_a_label(api, tmp_path):
     assert not list(tmp_path.rglob("north*"))
 
 
+def test_a_reference_is_added_and_never_overwritten_by_another_source(api):
+    api.upload(wind(48))
+    answer = api.upload(wind(96), f"{MAST}/references", name="era5_2020.csv", height_m=100)
+    assert [(a["name"], a["rows"], a["height_m"]) for a in answer["added"]] == [("era5", 96, 100)]
+    assert answer["jobs"][0]["kind"] == "refresh"
+    api.upload(wind(96, seed=1), f"{MAST}/references", 400, name="era5.csv")
+    stored = pd.read_csv(io.BytesIO(api("GET", f"{MAST}/series/reference").data))
+    assert list(stored["speed"]) == list(wind(96)["speed"])
+
+
 def test_a_file_can_be_taken_back(api):
     number = api.upload(wind(9))["ingested"][0]["file_id"]
     assert api("DELETE", f"files/{number}").json["name"] == "a.csv"
