@@ -98,8 +98,10 @@ def _review_flags(connection: Connection, now: datetime) -> Iterator[Alert]:
             shown[alert.station] = alert
     seen = last_seen(connection, "flags version")
     for station, versions in all_versions(connection).items():
-        if seen.get(station, 0) != versions["flags"]:
-            note_seen(connection, "flags version", station, versions["flags"])
+        # A repair takes away the flag that proposed it. All versions come from one sequence.
+        latest = max(versions["flags"], versions["repairs"])
+        if seen.get(station, 0) != latest:
+            note_seen(connection, "flags version", station, latest)
             if raised := _review_station(connection, station, shown.get(station), now):
                 yield raised
 

@@ -12,7 +12,7 @@ from service.store.files import file_totals
 from service.store.results import find_result
 from service.store.reviews import last_seen, note_seen
 from service.store.series import list_references
-from service.store.stations import all_versions, lock_station, versions
+from service.store.stations import Versions, all_versions, lock_station, versions
 from wind.errors import InputError
 from wind.flags import AUTOMATIC
 
@@ -30,7 +30,7 @@ def queue_stale(store: Store, folders: Collection[str]) -> int:
             if station not in busy and seen.get(station) != _inputs(now)
         }
         measured = file_totals(connection) if changed else {}
-        stale = [s for s in changed if s in measured and _is_stale(connection, s)]
+        stale = [s for s in changed if s in measured and _is_stale(connection, s, changed[s])]
     for station in sorted(changed):
         with store.write() as connection:
             if station in stale:
@@ -89,11 +89,14 @@ def _yielding(store: Store, station: str, kind: str) -> Store:
     return guarded(store, lambda c: bool(lock_station(c, station)) and made_at(c) == before)
 
 
-def _inputs(now: dict[Any, int]) -> dict[str, int]:
+def _inputs(now: Versions) -> dict[str, int]:
     return {part: version for part, version in now.items() if part != "corrected"}
 
 
-def _is_stale(connection: Connection, station: str) -> bool:
-    kinds = ["qc", "correction"] if list_references(connection, station) else ["qc"]
-    results = (find_result(connection, station, kind) for kind in kinds)
-    return any(result is None or result.stale for result in results)
+def _is_stale(connection: Connection, station: str, now: Versions) -> bool:
+    checks = find_result(connection, station, "qc")
+    # The checks do not depend on people's flags, but the recovery that is stored with them does.
+    if checks is None or checks.stale or checks.summary["flags_version"] != now["flags"]:
+        return True
+    correction = find_result(connection, station, "correction")
+    return bool(list_references(connection, station)) and (correction is None or correction.stale)

@@ -70,10 +70,11 @@ def read_grids(store: Store, job: Job, folder: Folder) -> str:
 
 
 def give_up_on_files(store: Store, job: Job, reason: str) -> None:
-    """Reject the files of a job that has been tried often enough."""
+    """Reject the files of a job that has been tried often enough, unless another will try."""
     with store.write() as connection:
         for file in _queued_for(job, files_in(connection, job.folder or "", job.path)):
-            set_state(connection, file, "rejected", reason)
+            if not jobs.waiting(connection, file.work):
+                set_state(connection, file, "rejected", reason)
 
 
 def _queued_for(job: Job, files: Iterable[WatchedFile]) -> list[WatchedFile]:

@@ -40,7 +40,7 @@ def attempt(store: Store, job: Job) -> Ending:
         own = guarded(store, lambda connection: jobs.hold(connection, job))
         return Ending("done", _TASKS[job.kind](own, job))
     except SupersededError:
-        return Ending("interrupted", "Someone else did this work meanwhile.")
+        return Ending("interrupted", "What it began from has changed, so it starts again.")
     except InputError as error:
         return Ending("failed", str(error))
     except UnavailableError as error:
@@ -54,7 +54,11 @@ def attempt(store: Store, job: Job) -> Ending:
 
 
 def _folder(store: Store, job: Job) -> Folder:
-    return watching_of(store).folders[job.folder or ""]
+    try:
+        return watching_of(store).folders[job.folder or ""]
+    except (InputError, KeyError):
+        # The settings changed as the job began. That is no fault of its files.
+        raise SupersededError from None
 
 
 def _sync(store: Store, job: Job) -> str:

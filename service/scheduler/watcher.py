@@ -31,6 +31,8 @@ from wind.flags import AUTOMATIC
 _PATIENCE = timedelta(minutes=2)
 # A file server's clock may be behind, so even a file that looks old is watched this long.
 _LEAST_WATCH_S = 1.0
+# Files queued in one transaction, which holds up everyone else who queues a job.
+_BATCH = 100
 _BEING_WRITTEN = "It is still being written."
 
 _Positions = Mapping[str, tuple[float | None, float | None]]
@@ -141,18 +143,21 @@ class Watcher:
 
     def _record(self, news: list[WatchedFile]) -> int:
         """Queue files by name, after which a later one shows; references after measurements."""
-        if not news:
-            return 0
-        queued = 0
+        ordered = sorted(news, key=lambda file: (file.role != "measurements", file.path))
+        batches = (ordered[at : at + _BATCH] for at in range(0, len(ordered), _BATCH))
+        return sum(map(self._queue, batches))
+
+    def _queue(self, batch: list[WatchedFile]) -> int:
         with self._store.write() as connection:
             jobs.lock_queue(connection)
-            ordered = sorted(news, key=lambda file: (file.role != "measurements", file.path))
-            for file, place in zip(ordered, next_precedences(connection, len(news)), strict=True):
-                fresh = watched_files.note_version(connection, replace(file, precedence=place))
-                if fresh and not file.being_written:
-                    jobs.hurry(connection, jobs.queue(connection, file.work, AUTOMATIC).id)
-                    queued += 1
-        return queued
+            places = zip(batch, next_precedences(connection, len(batch)), strict=True)
+            placed = [replace(file, precedence=place) for file, place in places]
+            fresh = watched_files.note_versions(connection, placed)
+            ready = [file for file in placed if file.path in fresh and not file.being_written]
+            for work in dict.fromkeys(file.work for file in ready):
+                if (job := jobs.queue(connection, work, AUTOMATIC)).faults:
+                    jobs.hurry(connection, job.id)
+        return len(ready)
 
     def _forget(self, paths: list[str]) -> None:
         if paths:

@@ -22,7 +22,7 @@ _KEEPALIVES = (
 
 
 class SupersededError(Exception):
-    """Someone else has taken over a job, or has done its work another way."""
+    """A job has been taken over, or what it began from has changed."""
 
 
 @dataclass(frozen=True)

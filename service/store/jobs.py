@@ -79,14 +79,19 @@ def lock_queue(connection: Connection) -> None:
 def queue(connection: Connection, work: Work, by: str, delay_s: float = 0) -> Job:
     """Queue a job, unless the same is waiting already: then return that one."""
     lock_queue(connection)
-    same = [jobs.c[name] == getattr(work, name) for name in ("kind", "station", "folder", "path")]
-    # The row's lock keeps the job from starting before the reason to queue it is committed.
-    waiting = select(jobs).where(jobs.c.status == "queued", *same).limit(1).with_for_update()
-    if work.payload is None and (found := _jobs(connection, waiting)):
-        return found[0]
+    if work.payload is None and (found := waiting(connection, work)):
+        return found
     due_at = func.now() + timedelta(seconds=delay_s)
     adding = insert(jobs).values(**vars(work), author=by, due_at=due_at)
     return _jobs(connection, adding.returning(jobs))[0]
+
+
+def waiting(connection: Connection, work: Work) -> Job | None:
+    """Return the job that is queued to do some work, if there is one."""
+    same = [jobs.c[name] == getattr(work, name) for name in ("kind", "station", "folder", "path")]
+    # The row's lock keeps the job from starting before the reason to queue it is committed.
+    query = select(jobs).where(jobs.c.status == "queued", *same).limit(1).with_for_update()
+    return next(iter(_jobs(connection, query)), None)
 
 
 def hurry(connection: Connection, number: int | None = None) -> None:

@@ -1,6 +1,6 @@
 """The files of the watched folders: which version of each was seen last, and what came of it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -74,15 +74,17 @@ def unread_files(connection: Connection, folders: Collection[str]) -> list[Watch
     return _read(connection, _files.c.folder.in_(folders), unread)
 
 
-def note_version(connection: Connection, file: WatchedFile) -> bool:
-    """Record a file's new version. Return False if another server has just done so."""
-    adding = insert(_files).values(vars(file))
-    news = (_files.c.signature != file.signature) | (_files.c.context != file.context)
-    news |= _files.c.growing & (not file.growing)
+def note_versions(connection: Connection, files: Sequence[WatchedFile]) -> set[str]:
+    """Record files' new versions. Return their paths, less those that another server just did."""
+    adding = insert(_files)
+    old, new = _files.c, adding.excluded
+    news = (old.signature != new.signature) | (old.context != new.context)
     noting = adding.on_conflict_do_update(
-        index_elements=["folder", "path"], set_=vars(file), where=news
+        index_elements=["folder", "path"],
+        set_=dict(new),
+        where=news | (old.growing.is_(True) & new.growing.is_(False)),
     )
-    return connection.scalar(noting.returning(_files.c.path)) is not None
+    return set(connection.scalars(noting.returning(old.path), [vars(file) for file in files]))
 
 
 def set_state(connection: Connection, file: WatchedFile, state: State, reason: str = "") -> None:

@@ -143,3 +143,15 @@ def test_kill_9_at_twenty_random_moments_loses_and_doubles_nothing(windkeep, sto
         assert sql(store, f"SELECT count(DISTINCT f.id), sum(s.rows) FROM {spans}") == [
             (files, len(frame))
         ]
+
+
+def test_giving_up_on_a_file_spares_the_version_that_came_meanwhile(store):
+    def crash_while_the_file_is_mended(_claim):
+        queue_files(store)
+        return Ending("crashed", "Died.")
+
+    queue_files(store)
+    with store.write() as connection:
+        connection.exec_driver_sql("UPDATE windkeep.jobs SET faults = 2")
+    assert run_one(store, crash_while_the_file_is_mended).status == "failed"
+    assert run_one(store).message.startswith("s0: new, 30 rows")

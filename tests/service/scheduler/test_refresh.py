@@ -71,3 +71,14 @@ def test_a_station_with_too_little_overlap_is_checked_and_not_tried_over_and_ove
     windkeep("sync")
     assert outcomes(store, "refresh") == ["done"]
     assert staleness(store, "hill", "clean") is None
+
+
+def test_a_persons_flag_refreshes_a_station_that_has_no_reference_once(windkeep, store):
+    drop(store, "hill/a.csv", MEASURED[:100])
+    windkeep("sync")
+    windkeep(
+        "flag", "add", "hill", "--channel", "speed", "--start", "2020-01-02", "--end", "2020-01-03"
+    )
+    windkeep("sync")
+    windkeep("sync")
+    assert outcomes(store, "refresh") == ["done", "done"]
