@@ -21,7 +21,6 @@ from readers.tables.table import distinct, filled_in
 from readers.wording import counted, listed, on_lines
 from wind.arrays import Floats, Ints
 from wind.channels import Channel
-from wind.errors import InputError
 from wind.flags import Flag
 from wind.records import Records
 from wind.stations import Station
@@ -157,7 +156,9 @@ def _note_broken(pieces: list[_Piece], notes: list[str]) -> int:
         shown = listed([f"line {line} ({cause})" for line, cause in sorted(broken)[:21]][:20])
         more = f" and {len(broken) - 20:,} more" if len(broken) > 20 else ""
         if broken and not rows:
-            raise InputError(f"No line could be read: {shown}{more}", "Mend or remove those lines")
+            raise NoTableError(
+                f"No line could be read: {shown}{more}", "Mend or remove those lines"
+            )
         if broken:
             where = f" of {label}" if len(by_label) > 1 else ""
             notes.append(f"Skipped {counted(len(broken), 'broken line')}{where}: {shown}{more}.")
@@ -197,10 +198,9 @@ def _starts(pieces: list[_Piece]) -> list[Ints]:
     if all(piece.clock.stamp != "end" for piece in pieces):
         return [piece.utc for piece in pieces]
     known = np.unique(every)
-    step_s = usual_step(known) if len(known) > 1 else pieces[0].part.table.facts.step_s
+    step_s = usual_step(known) if len(known) > 1 else _LONE_STEP_S
     return [
-        zones.interval_starts(p.utc, step_s or _LONE_STEP_S) if p.clock.stamp == "end" else p.utc
-        for p in pieces
+        zones.interval_starts(p.utc, step_s) if p.clock.stamp == "end" else p.utc for p in pieces
     ]
 
 

@@ -14,7 +14,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Western first, since it wins a tie.
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman")
+_CODE_PAGES = (
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp850",
+    "mac_roman",
+    "gb18030",
+    "cp932",
+    "cp949",
+)
 _SAMPLE_BYTES = 65536
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1b]|\x00+")
 _CONTROL_SHARE = 0.02
@@ -88,4 +99,6 @@ def _refuse_binary(sample: bytes) -> None:
 def _sense(text: str) -> int:
     """Score a decoding by its degree signs and by the weather words that it spells."""
     words = set(re.findall(r"[^\W\d_]*[^\x00-\x7f][^\W\d_]*", text[:8192]))
-    return bool(re.search(r"°[CF)\]]|[(\[]°", text)) + sum(known_words(word) for word in words)
+    return bool(re.search(r'°[CF)\]"]|[(\[]°|\d° ?\d', text)) + sum(
+        known_words(word) for word in words
+    )

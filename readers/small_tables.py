@@ -115,10 +115,8 @@ def _frame(rows: dict[int, list[str]]) -> pd.DataFrame:
         names, top = [""] * len(names), top - 1
     body = {at: cells for at, cells in filled.items() if at > top and cells != filled.get(top)}
     if body and _is_units(body[min(body)]) and _has_units_only(body[min(body)]):
-        names = [
-            f"{name} {unit}".strip()
-            for name, unit in zip_longest(names, body.pop(min(body)), fillvalue="")
-        ]
+        units = zip_longest(names, body.pop(min(body)), fillvalue="")
+        names = [f"{n} ({u.strip('()[]')})" if u.strip("-") else n for n, u in units]
     while len(names) > 1 and body and _is_note(body[max(body)]):
         del body[max(body)]
     for at, cells in body.items():

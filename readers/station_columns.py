@@ -66,9 +66,7 @@ def _key(labels: list[Column], leading: Sequence[Column]) -> Column | None:
 
 
 def _repeats(column: Column) -> bool:
-    count = pc.count_distinct(column.text).as_py()
-    worded = not any(cell.isdigit() and not cell.startswith("0") for cell in column.sample[1:])
-    return bool(count * 2 <= len(column.cells) + 1 or (worded and bool(column.name)))
+    return bool(pc.count_distinct(column.text).as_py() * 2 <= len(column.cells) + 1)
 
 
 def _ids(key: Column) -> tuple[list[str], Ints]:

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -12,7 +13,7 @@ import numpy as np
 
 from readers import limits
 from readers.decoding import to_utf8
-from readers.unpacking import Member
+from readers.unpacking import DAMAGE, Member
 from wind.arrays import Ints
 from wind.errors import InputError
 
@@ -103,6 +104,7 @@ def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        _refuse_vast_sheets(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         cells = 0
         for name in book.sheet_names:
@@ -112,10 +114,26 @@ def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
             rows = sheet.to_python(skip_empty_area=False)
             lines = ("\t".join(map(_cell_text, row)) + "\n" for row in rows)
             yield name, "".join(lines).encode(errors="replace")
-    except CalamineError as error:
+    except (CalamineError, *DAMAGE) as error:
         raise InputError(
             f"The workbook is damaged or has a password ({error})", "Save it again as .xlsx or CSV"
         ) from None
+
+
+def _refuse_vast_sheets(data: bytes) -> None:
+    """A sheet is loaded as a full rectangle, so one stray cell in a far corner fills the memory."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        for part in (name for name in book.namelist() if re.match(r"xl/worksheets/.*xml$", name)):
+            xml = book.read(part)
+            wide = set(re.findall(rb'c r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"Z"}
+            letters = max(wide, key=lambda name: (len(name), name))
+            columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+            last_value = max(xml.rfind(b"v>"), xml.rfind(b"is>"))
+            row = re.match(rb'row r="(\d+)"', xml[xml.rfind(b'row r="', 0, last_value) :][:30])
+            rows = int(row[1]) if row else 0
+            limits.check(columns * rows, limits.WORKBOOK_CELLS, "cells in a workbook")
 
 
 def _cell_text(cell: object) -> str:

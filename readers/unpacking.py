@@ -22,7 +22,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"BZh\d1AY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
-_DAMAGE = (
+DAMAGE = (
     OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError,
 )  # fmt: skip
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -46,7 +46,7 @@ def unpack(name: str, data: bytes) -> list[Member]:
         limits.check(len(data), limits.FILE_BYTES, "bytes")
         try:
             return list(_Unpacker().members(Member(name, _base_name(name), data), 0))
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(
                 f"The archive is damaged or cut short ({error})", "Copy or download it again"
             ) from None

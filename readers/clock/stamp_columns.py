@@ -43,9 +43,9 @@ def find_stamp_columns(names: Sequence[str], samples: Sequence[Sample]) -> Stamp
         return None
     if "hour" not in roles and not _has_time_of_day(roles, samples):
         roles |= _time_of_day(names, samples, parts, roles)
-    after = roles.get("hour", len(samples)) + 1
-    if after < len(samples) and _mostly(samples[after], lambda cell: cell.upper() in ("AM", "PM")):
-        roles["half"] = after
+    halves = (at for at, s in enumerate(samples) if _mostly(s, lambda c: c.upper() in ("AM", "PM")))
+    if "hour" in roles and (half := next(halves, None)) is not None:
+        roles["half"] = half
     in_utc = any(re.search(r"(?i)utc|gmt", names[at]) for at in roles.values())
     for at, name in enumerate(names):
         if not in_utc and _ZONE_NAME.fullmatch(bare_words(name)):
@@ -70,7 +70,7 @@ def _whole_date(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, in
     for at, (name, sample) in enumerate(zip(names, samples, strict=True)):
         said = words(name)
         timely = bool(vocabulary.TIME.search(said)) and said != "t"
-        if role := _date_role(sample, timely, unnamed_first=at == 0 and not name):
+        if role := _date_role(sample, timely, unnamed_first=at == 0 and not _is_label(said)):
             aside = bool(re.search(r"max|min\b|peak|gust|creat|updat|issue|9 am|tmx|tmn", said))
             in_utc = bool(re.search(r"\b(utc|gmt)\b", said))
             gappy = "" in sample
@@ -81,6 +81,12 @@ def _whole_date(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, in
         return {}
     rank, role = min(found)
     return {role: rank[-1]}
+
+
+def _is_label(said: str) -> bool:
+    """Tell whether a name says that its numbers are something other than a time."""
+    counts = vocabulary.station_field(said) or vocabulary.BOOKKEEPING.fullmatch(said)
+    return bool(counts or vocabulary.known_words(said))
 
 
 def _date_role(sample: Sample, timely: bool, unnamed_first: bool) -> str | None:
@@ -139,7 +145,26 @@ def _unnamed_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str,
             return {"year": at, "month": at + 1, "day": at + 2}
     # Campbell's old array loggers write the year, the day of the year, and hhmm.
     spaced = (at for at in years if holds(at + 1, 1, 366) and holds(at + 2, 0, 2400))
-    return next(({"year": at, "doy": at + 1} for at in spaced), {})
+    # With a short year, the three are read as a date such as 94/01/13, whose order is then found.
+    short = (
+        at
+        for at in (0, 1)
+        if all(holds(at + n, 0, top) for n, top in enumerate((99, 31, 99, 2400)))
+    )
+    return next(({"year": at, "doy": at + 1} for at in spaced), None) or next(
+        (
+            {"first": at, "second": at + 1, "year": at + 2}
+            for at in short
+            if _are_days(samples[at : at + 3])
+        ),
+        {},
+    )
+
+
+def _are_days(parts: Sequence[Sample]) -> bool:
+    """Tell whether three columns make dates that repeat, as those of an hourly record do."""
+    dates = ["/".join((a, b, c.zfill(2))) for a, b, c in zip(*parts, strict=True)]
+    return all(map(is_date, dates)) and len(set(dates)) * 2 < len(dates)
 
 
 def _unread_names(names: Sequence[str]) -> bool:

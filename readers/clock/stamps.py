@@ -63,7 +63,7 @@ def written_times(cells: pa.Array, lines: Ints, clues: OrderClues) -> Stamps:
 
 def _date_cells(columns: dict[str, Column], clock: Floats) -> pa.Array:
     if "first" in columns:
-        parts = (columns[role].text for role in ("first", "second", "year"))
+        parts = (pc.utf8_lpad(columns[role].text, 2, "0") for role in ("first", "second", "year"))
         return pc.binary_join_element_wise(*parts, "/")
     cells = columns["date"].text
     blank = pc.equal(cells, "")
@@ -122,6 +122,9 @@ def _time_of_day(columns: dict[str, Column]) -> tuple[Floats, Floats]:
         cells = pc.replace_substring_regex(hour.text, r"^1900-01-01( 00:00:00)?$", "24:00")
         return _clocks(pc.if_else(pc.equal(cells, ""), "?", cells))
     seconds = _hours_s(hour, alone="minute" not in columns)
+    if "half" in columns:
+        afternoon = np.asarray(pc.equal(pc.utf8_upper(columns["half"].text), "PM"))
+        seconds = seconds % (12 * HOUR_S) + afternoon * 12 * HOUR_S
     for role, size in (("minute", 60), ("seconds", 1)):
         if role in columns:
             part = numerals(columns[role].cells).values

@@ -40,6 +40,8 @@ def _speed_units(speeds: list[Measure], voices: Voices, notes: list[str]) -> dic
             "Convert them, or leave the column out with --column NAME=ignore",
         )
     bare = [m for m in speeds if m.unit is None]
+    if stated and bare and stated.converts:
+        notes.append(f"Speeds were read in {stated.shown}, as the text around the table says.")
     if stated or not bare:
         return dict.fromkeys(bare, stated) if stated else {}
     others = {m.unit for m in speeds if m.unit}

@@ -83,7 +83,7 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
         # A column named only `Standard deviation` belongs to the one before it.
         kind = previous.kind
         meaning = replace(meaning, stem=previous.meaning.stem, height_m=previous.height_m)
-    read = numerals(column.cells, kind)
+    read = numerals(column.cells, kind, column.name)
     values = np.where(np.isin(read.values, column.missing), np.nan, read.values)
     values = values if column.scale == 1 else values / (1 / column.scale)
     unit = read.unit or meaning.unit or unit_of(meaning.unit_text or "")
@@ -118,7 +118,12 @@ def _could_be_air(values: Floats) -> bool:
 def _holds_measurements(measure: Measure) -> bool:
     known = measure.values[~np.isnan(measure.values)]
     if measure.kind not in (None, "other"):
-        return len(known) > 0 or not measure.unreadable.any() or measure.is_mean("speed")
+        return (
+            len(known) > 0
+            or not measure.unreadable.any()
+            or measure.is_mean("speed")
+            or measure.is_mean("direction")
+        )
     counts_rows = len(known) > 1 and bool((np.diff(known) == 1).all())
     unlabelled = measure.column.number == 1 and re.fullmatch(r"[#X]?", measure.column.name)
     if unlabelled and (counts_rows or not (known % 1).any()):

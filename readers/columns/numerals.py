@@ -13,7 +13,7 @@ from readers.columns.names import COMPASS
 from readers.columns.units import Unit, unit_of
 from readers.columns.words import plain
 from readers.tables.cells import PADDING
-from readers.tables.table import distinct
+from readers.tables.table import distinct, text_cells
 from wind.arrays import Floats, Ints, Mask
 from wind.channels import Kind
 
@@ -21,6 +21,8 @@ _MISSING = re.compile(
     r"[-–—*/=?._x ]*|[-+]?(nan|inf|infinity)|n/?a|n\.a\.?|n/?d|n\.d\.?|s/d|k\.a\.|null|none|nil|nat"
     r"|mm?|mq|missing|miss|no ?data|err(or)?|invalid|<na>|\\n|#[\w/!?.]*|fehlt|fehlwert"
 )
+_PLAINLY_MISSING = text_cells(["", "NA", "NULL", "M", "MM", "-", "---", "#N/A"])
+_TRIED_CELLS = 100
 _CALM = re.compile(r"c|calm[aeo]?|clm|still|windstill?e?|stille|kalm|cisza|штиль")
 _VARIABLE = re.compile(r"vrb|var\.?|variab\w*|vr|v|umlaufend|veranderlijk")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
@@ -46,17 +48,33 @@ class Numerals:
     unit: Unit | None = None
 
 
-def numerals(cells: pa.Array, kind: Kind | None = None) -> Numerals:
-    """Read cells as numbers. The `kind` decides which words are values."""
+def numerals(cells: pa.Array, kind: Kind | None = None, name: str = "") -> Numerals:
+    """Read cells as numbers. The `kind` decides which words are values, the `name` their tongue."""
     nowhere = np.zeros(len(cells), dtype=bool)
+    values = _plain_numbers(cells)
+    if values is None:
+        tidy = pc.ascii_trim(cells, " \t")
+        if not pc.any(pc.match_substring(tidy, ".")).as_py():
+            tidy = pc.replace_substring(tidy, ",", ".")
+        values = _plain_numbers(tidy)
+    if values is None:
+        return _by_distinct_cells(cells, kind, name)
+    return Numerals(values, nowhere, nowhere)
+
+
+def _plain_numbers(cells: pa.Array) -> Floats | None:
+    """Take the quick way, where every cell is a number with a decimal point, or plainly missing."""
+    present = pc.if_else(pc.is_in(cells, _PLAINLY_MISSING), None, cells)
     try:
-        values = np.asarray(pc.cast(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64()))
-        return Numerals(np.where(np.isinf(values), np.nan, values), nowhere, nowhere)
+        # A cast that fails has read every cell by then, so a few are tried first.
+        pc.cast(present[:_TRIED_CELLS], pa.float64())
+        values = np.asarray(pc.cast(present, pa.float64()))
     except pa.ArrowInvalid:
-        return _by_distinct_cells(cells, kind)
+        return None
+    return np.where(np.isinf(values), np.nan, values)
 
 
-def _by_distinct_cells(cells: pa.Array, kind: Kind | None) -> Numerals:
+def _by_distinct_cells(cells: pa.Array, kind: Kind | None, name: str) -> Numerals:
     trimmed = pc.utf8_trim(cells, PADDING)
     simple = pc.match_substring_regex(trimmed, f"^{_NUMBER}$")
     values = np.array(pc.cast(pc.if_else(simple, trimmed, None), pa.float64()))
@@ -64,10 +82,10 @@ def _by_distinct_cells(cells: pa.Array, kind: Kind | None) -> Numerals:
     texts, which = distinct(trimmed.take(rest))
     large = kind in (None, "other", "pressure") and any("," in text for text in texts)
     if large and points_group(distinct(trimmed)[0]):
-        return _by_distinct_cells(pc.replace_substring(trimmed, ".", ""), kind)
+        return _by_distinct_cells(pc.replace_substring(trimmed, ".", ""), kind, name)
     pointed = pc.any(pc.and_(simple, pc.match_substring(trimmed, "."))).as_py()
     grouped = commas_may_group(texts) and bool(pointed)
-    points = _compass_points(texts) if kind == "direction" else {}
+    points = _compass_points(texts, plain(name)) if kind == "direction" else {}
     read = [_cell(text, kind, grouped, points) for text in texts]
     units = [unit for _, unit in read if unit and unit.kind == kind]
     values[rest] = np.array([_rescaled(*cell, units, kind) for cell in read], dtype=float)[which]
@@ -147,7 +165,7 @@ def _cell(
     return None, None
 
 
-def _compass_points(texts: list[str]) -> dict[str, float]:
+def _compass_points(texts: list[str], name: str) -> dict[str, float]:
     """Return the bearing of each text that is a compass point. North is 360, as 0 can mean calm.
 
     O is east in German and Dutch, and west in the Romance languages, whose east is E or L.
@@ -156,7 +174,14 @@ def _compass_points(texts: list[str]) -> dict[str, float]:
     seen = set(
         "".join(p for p in letters.values() if re.fullmatch("[NSEWOZLV]{1,3}", p) and p != "V")
     )
-    meaning_of_o = "E" if seen & set("WZV") else "W" if seen & set("EL") else "?"
+    by_name = (
+        "E"
+        if re.search("richt|riktn|retn", name)
+        else "W"
+        if re.search("direcc|direz|direca|vent", name)
+        else "?"
+    )
+    meaning_of_o = "E" if seen & set("WZV") else "W" if seen & set("EL") else by_name
     swedish_west = "W" if "O" in seen and "W" not in seen and "V" in seen else "?"
     table = str.maketrans({"O": meaning_of_o, "Z": "S", "L": "E", "V": swedish_west})
     english = {text: point.translate(table) for text, point in letters.items()}

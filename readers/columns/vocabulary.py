@@ -90,7 +90,7 @@ TIME_PARTS = {
 }
 
 _PLACE = (
-    "station|stations|stn|stat|sta|site|mast|estacion|estacao|stazione|stacja|stasjon|standort"
+    "station|stations|stn|sta|site|mast|estacion|estacao|stazione|stacja|stasjon|standort"
     "|poste|location|tower|buoy"
 )
 _NUMBER = "id|no|nr|num|number|nummer|code|codigo|numero|identifier|kennung"

@@ -21,7 +21,8 @@ def atlas(table: Table) -> Table:
 
     def described(column: Column) -> Column:
         name = column.below[-1] if column.below and column.below[-1] else column.name
-        stem, suffix = re.fullmatch(r"(?i)(.*?)(?:-(STDev|Min|Max|TI\d*))?", name).groups("")  # type: ignore[union-attr]
+        stem = re.sub(r"(?i)-(STDev|Min|Max|TI\d*)$", "", name)
+        suffix = name[len(stem) + 1 :]
         channel = channels.get(stem)
         if channel is None:
             return replace(column, name=name, below=())

@@ -20,6 +20,7 @@ from readers.tables.cells import (
 # Campbell has two lines under the names; there may be a rule and a broken record too.
 _HEADER_REACH = 6
 _LONGEST_NAME, _LONGEST_SPACED_HEADER = 200, 20_000
+_MOST_WORDS = 6
 _RULE = re.compile(r"[-=_*~+|#:,;\s]*|```\w*")
 _TIME_PART = re.compile("|".join(vocabulary.TIME_PARTS.values()))
 _KEY_AND_VALUE = re.compile(r"\w\s*[:=][\s,;]*[-+]?\w|\w:\s*[,;\t]")
@@ -70,7 +71,7 @@ def _could_be_names(names: list[str], rows: list[list[str]], next_to_records: bo
     fits = len(without_blank_end(rows[0])) - 1 <= len(names) and any(
         names[dated + 1 :] or names[:dated]
     )
-    if any(is_timely(bare_words(name)) for name in names if len(name.split()) <= 6):
+    if any(is_timely(bare_words(name)) for name in names if len(name.split()) <= _MOST_WORDS):
         return fits or is_timely(over_date)
     return fits and (next_to_records or not over_date or sum(map(_is_known, names)) >= 2)
 
@@ -123,7 +124,7 @@ def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> lis
     phrases = re.split(r"\s{2,}|\t", line.strip())
     with_units = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s?[(\[][^)\]]*[)\]])*|\S+', line)
     by_marks = [split_line(line, separator) for separator in SEPARATORS if separator in line]
-    for cells in (phrases, *by_marks, with_units):
+    for cells in (phrases, *by_marks, with_units, _by_meaning(with_units)):
         names = [cell.strip('" ') for cell in cells]
         names_the_clock = _cell(names, timed) and _TIME_PART.fullmatch(
             bare_words(_cell(names, timed))
@@ -137,6 +138,22 @@ def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> lis
     if spans:
         return aligned.names_by_place(line, spans)
     return with_units if len(with_units) == width else []
+
+
+def _by_meaning(words: list[str]) -> list[str]:
+    """Group words that single spaces part: a name ends at a word for a time or a measurement."""
+    names: list[str] = []
+    complete = True
+    for word in words:
+        trails = bool(names) and bool(unit_of(word) or re.fullmatch(r"at|in|\d+m?|m", word))
+        if complete and not trails:
+            names.append(word)
+        else:
+            names[-1] += f" {word}"
+        said = bare_words(names[-1])
+        measures = (vocabulary.GUST, *vocabulary.KINDS.values())
+        complete = is_timely(said) or any(known.search(said) for known in measures)
+    return names if all(len(name.split()) <= _MOST_WORDS for name in names) else []
 
 
 def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:

@@ -4,11 +4,19 @@ import re
 from dataclasses import replace
 
 from readers.columns.names import meaning_of
+from readers.columns.numerals import number
 from readers.columns.units import unit_in
-from readers.tables.preamble import facts_in
+from readers.tables.preamble import facts_in, metres, value_of
 from readers.tables.table import Column, Table
 
 _LINES_OF_NOTES = 200
+_HEIGHT_KEY = r"(anemometer|measurement|measuring|sensor|wind) height|messhoe?he"
+# Only what looks like a code, so that `Missing records: 12` removes nothing.
+_CODE = r"(?<![\w.-])(-\d+(?:[.,]\d+)?|(?:99+|888+|777+)(?:[.,]\d+)?)(?![\d%])"
+_MISSING_CODE = re.compile(
+    rf"(?i)(?:missing|no ?data|fehlwert)(?: values?| data| codes?)*\W*?(?:is |are |as )?{_CODE}"
+    rf"|{_CODE} ?(?:=|:|is|means|marks|indicates) ?(?:missing|no data)"
+)
 
 
 def with_legend(table: Table) -> Table:
@@ -16,7 +24,24 @@ def with_legend(table: Table) -> Table:
     after = [line for _, line in table.after[:_LINES_OF_NOTES]]
     notes = [*table.above[-_LINES_OF_NOTES:], *after]
     stated = table.facts.stated.over(facts_in(after, table.facts).stated)
-    return table.each_column(lambda column: _explained(column, notes)).with_facts(stated=stated)
+    height = value_of(notes, _HEIGHT_KEY)
+    height_m = metres(height) if height else None
+    codes = (found[1] or found[2] for found in map(_MISSING_CODE.search, notes) if found)
+    missing = tuple({number(code) or 0.0 for code in codes})
+    table = table.each_column(lambda c: _with_defaults(_explained(c, notes), height_m, missing))
+    return table.with_facts(stated=stated)
+
+
+def _with_defaults(column: Column, height_m: float | None, missing: tuple[float, ...]) -> Column:
+    if height_m is None and not missing:
+        return column
+    meaning = meaning_of(column.name, column.below)
+    kind = column.kind or meaning.kind
+    unplaced = kind in ("speed", "direction") and not (column.height_m or meaning.height_m)
+    # 99 is a real direction and a real humidity, as 999 is a real pressure.
+    real = {"direction": (0, 360), "humidity": (0, 100), "pressure": (300, 1100)}.get(kind or "")
+    codes = tuple(code for code in missing if not (real and real[0] <= code <= real[1]))
+    return replace(column, height_m=height_m if unplaced else column.height_m, missing=codes)
 
 
 def _explained(column: Column, notes: list[str]) -> Column:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow.compute as pc
@@ -18,6 +19,7 @@ _VARIABLE = r"variable|parameter|param|element|channel|sensor|quantity|measureme
 _VALUE = r"value|val|wert|valeur|valor|valore|waarde|reading"
 _HEIGHT = r"(sensor |measurement )?(height|hoehe|hohe|hauteur|altura|z)( m| ft| agl)?"
 _UNIT = r"units?|einheit|unite|unidad"
+_MOST_KEYS = 100
 _BREAK = "\x1f"
 
 
@@ -26,7 +28,8 @@ def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
     value = _named(table, _VALUE)
     variable = _named(table, _VARIABLE) if value else _named(table, "sensor")
     height, unit = _named(table, _HEIGHT), _named(table, _UNIT)
-    keys = [column for column in (variable, height, unit) if column]
+    keys = [c for c in (variable, height, unit) if c and _is_a_key(c)]
+    variable, height, unit = (c if c in keys else None for c in (variable, height, unit))
     if not keys or not len(table.lines):
         yield table, None
         return
@@ -34,32 +37,35 @@ def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
     limits.check(len(labels), limits.COLUMNS, "variables and heights")
     rest = replace(table, columns=tuple(c for c in table.columns if c not in keys))
     several_heights = height is not None and pc.count_distinct(height.text).as_py() > 1
+    # One `height` beside a position may as well be the station's above the sea.
+    is_elevation = not several_heights and table.facts.station.lat is not None
     for at, label in enumerate(labels):
         said = dict(zip(keys, label.split(_BREAK), strict=False))
-        height_m = metres(said[height], height.name) if height else None
-        suffix = f" {height_m:g}m" if several_heights and height_m is not None else ""
-
-        def renamed(
-            column: Column,
-            said: dict[Column, str] = said,
-            height_m: float | None = height_m,
-            suffix: str = suffix,
-        ) -> Column:
-            name = column.name
-            if variable:
-                name = (
-                    said[variable]
-                    if value and column.name == value.name
-                    else f"{name} {said[variable]}"
-                )
-            own_unit = said[unit] if unit and number(said[unit]) is None else None
-            return replace(
-                column, name=name + suffix, height_m=height_m, unit=column.unit or own_unit
-            )
-
+        height_m = metres(said[height], height.name) if height and not is_elevation else None
+        rename = partial(
+            _renamed,
+            variable=said[variable] if variable else "",
+            suffix=f" {height_m:g}m" if several_heights and height_m is not None else "",
+            height_m=height_m,
+            unit=said[unit] if unit and number(said[unit]) is None else None,
+        )
         rows = np.flatnonzero(which == at)
-        part = rest.rows(rows).each_column(renamed)
+        part = rest.rows(rows).each_column(rename)
         yield (replace(part, broken=(), after=()) if at else part), rows
+
+
+def _renamed(
+    column: Column, variable: str, suffix: str, height_m: float | None, unit: str | None
+) -> Column:
+    is_the_value = variable and re.fullmatch(_VALUE, bare_words(column.name))
+    name = variable if is_the_value else f"{column.name} {variable}".strip()
+    return replace(column, name=name + suffix, height_m=height_m, unit=column.unit or unit)
+
+
+def _is_a_key(column: Column) -> bool:
+    """A `height` that differs from row to row is a measurement, of waves or clouds."""
+    different = pc.count_distinct(column.text).as_py()
+    return column.kind is None and different <= _MOST_KEYS
 
 
 def _named(table: Table, pattern: str) -> Column | None:

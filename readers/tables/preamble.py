@@ -30,13 +30,19 @@ _INNER_KEY = re.compile(
     r"|(?<![a-z] )(?:elev(?:ation)?|alt(?:itude)?|height|name|time ?zone))"
     r"\.?\s*(?:[:=]|(?=\s[-+]?\d))"
 )
+# `Station 0021178` and `Lat -33.9` need no colon, but `Mast 80 m` is a title.
+_SPACED_PAIR = (
+    r"(?i)((?:station|site|stn)(?: id| no\.?| number)?(?=\s+(?:\d{3}|\d+\s*$))"
+    r"|(?:lat|lon|elev|alt)\w*\.?)"
+    r"\s+([-+]?\d.*)"
+)
 _STAMP_SENTENCE = re.compile(
     r"(?:stamps?|times?)\b[^.,;]{0,40}\b(beginning|start|end)\b of\b"
     r"|\b(?:hour|period|interval)[ -](ending|beginning)"
 )
 _ZONE_SENTENCE = re.compile(
     r"(?i:\b(?:times?|stamps?|timestamps?|dates?|hours?)\b[^.;]{0,30}?)[ (]"
-    r"((?:UTC|GMT)\s*[-+]\s*\d[\d:]*|[A-Z]{3,4}\b|utc\b)"
+    r"((?:UTC|GMT)\s*[-+]\s*\d[\d:]*|(?!WEST)[A-Z]{3,4}\b|utc\b)"
 )
 
 
@@ -55,9 +61,7 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
     for start, stop in zip(starts, [*starts[1:], len(line)], strict=True):
         piece = line[start:stop]
         found = re.match(r'([^:=\t,;]+?)"?\s*(?:[:=][\s,;]*|[\t,;])(.*)', piece)
-        found = found or re.match(
-            r"(?i)(station(?: id| no\.?| number)?|[a-z]+\.?)\s+([-+]?\d.*)", piece
-        )
+        found = found or re.match(_SPACED_PAIR, piece)
         if found:
             yield found[1].strip(PADDING), found[2].strip(PADDING + ",;|")
 

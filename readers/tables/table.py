@@ -79,7 +79,7 @@ class Facts:
     """What a file says of all its records. A station with an empty id is not named.
 
     `stated` is what the file itself says, and `usual` what its format mostly has. `standard_time`
-    is local time that ignores summer, and `step_s` the step to assume for a lone record.
+    is local time that ignores summer.
     """
 
     format: str = "table"
@@ -87,7 +87,6 @@ class Facts:
     stated: ReadOptions = ReadOptions()  # noqa: RUF009
     usual: ReadOptions = ReadOptions()  # noqa: RUF009
     standard_time: bool = False
-    step_s: int | None = None
     notes: tuple[str, ...] = ()
 
 

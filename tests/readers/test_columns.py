@@ -159,10 +159,23 @@ def test_a_code_that_could_be_measured_is_a_value():
     assert reading.records.frame.iloc[1].isna().tolist() == [False, True, True, True]
 
 
+def test_a_header_gives_the_height_and_its_own_missing_code():
+    header = "Mast 80 m\nAnemometer height: 33 ft\nMissing value: 99\nMissing records: 12\n"
+    reading = read(header + table("speed,direction", "99,99", "12,12"))
+    assert (speeds(reading), directions(reading)) == ([None, 12], [99, 12])
+    assert (reading.records.channels[0].height_m, reading.station.id) == (10.06, "site")
+
+
 def test_calm_variable_and_north_differ():
     reading = read(table("speed,direction", "calm,", ",Calm", "2,VRB", "3,N", "0,0"))
     assert (speeds(reading), directions(reading)) == ([0, 0, 2, 3, 0], [None, None, None, 360, 0])
     assert not told(reading, "could not be read")
+
+
+def test_a_compass_o_follows_the_language_and_is_never_guessed():
+    assert directions(read(table("speed,Richtung", "5,SO"))) == [135]
+    assert directions(read(table("speed,Dirección", "5,SO"))) == [225]
+    assert told(read(table("speed,dir", "5,SO")), "'SO' could not be read")
 
 
 def test_statistics_are_tied_to_their_sensor():

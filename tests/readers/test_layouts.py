@@ -58,6 +58,7 @@ LAYOUTS = {
     "a note with a line break": "time,speed,direction,note\n"
     + ROWS.replace("\n", ",\n").replace("90,", '90,"mast, leaning\nseen at noon"'),
     "blank cells left off the end": "time,speed,direction,note\n" + ROWS,
+    "names and cells one space apart": "Date Time Wind speed (m/s) Wind direction\n" + ROWS.replace(",", " "),
     "fixed width": "Date        Time    Wind speed (m/s)   Gust   Wind direction\n"
     "2020-01-13  23:00                5.2                     270\n"
     "2020-01-14  00:00                6.0    9.1               90\n"
@@ -101,6 +102,10 @@ LAYOUTS = {
     "time before date": stamped("time", "23:00 13.01.2020", "00:00 14.01.2020", "01:00 14.01.2020"),
     "figures only": stamped("stamp", "202001132300", "202001140000", "202001140100"),
     "figures saved as numbers": stamped("time", "2020011323.0", "2020011400.0", "2020011401.0"),
+    "AM and PM in a column": stamped(
+        "date,hour,minute,half", "2020-01-13,11,0,PM", "2020-01-14,12,0,AM", "2020-01-14,1,0,AM"
+    ),
+    "spreadsheet days under any name": stamped("when", "43843.95833", "43844", "43844.04167"),
     "basic ISO": stamped("stamp", "20200113T230000Z", "20200114T000000Z", "20200114T010000Z"),
     "fractions of a second": stamped(
         "time", "2020-01-13 22:59:59.999", "2020-01-14 00:00:00.000", "2020-01-14 01:00:00.001"
@@ -223,6 +228,18 @@ def test_stations_in_blocks_are_parted_by_the_lines_between(header_again):
 def test_a_header_gives_the_id_and_position(header):
     station = read(f"{header}\n{ROWS}").station
     assert (station.id, station.lat, station.lon) == ("0021178", -33.96, 18.6)
+
+
+def test_short_years_with_no_header_are_found_by_how_the_days_follow():
+    reading = read(
+        "".join(f"94 01 {13 + h // 24} {h % 24:02} {100 + h} 5.{h}\n" for h in range(30))
+    )
+    assert (times(reading)[-1], speeds(reading)[-1]) == ("1994-01-14T05:00", 5.29)
+
+
+def test_an_id_that_never_repeats_is_no_station():
+    reading = read("id,time,speed\nx1,2020-01-01,5\nx2,2020-01-02,6\nx3,2020-01-03,7\n")
+    assert (reading.station.id, speeds(reading)) == ("site", [5, 6, 7])
 
 
 def test_heights_in_rows_become_channels():
