@@ -42,7 +42,7 @@ class Mismatch:
     def correlation(self, first: int, stop: int, lag: int) -> float:
         """Return how closely some days follow the reference at a lag."""
         own, theirs = self._pair(24 * first, 24 * stop, lag)
-        sizes = np.vdot(own, own).real * np.vdot(theirs, theirs).real
+        sizes = float(np.vdot(own, own).real * np.vdot(theirs, theirs).real)
         return float(np.vdot(own, theirs).real / np.sqrt(max(sizes, 1e-12)))
 
     def ends(self, first: int, stop: int, lag: int, natural: int) -> tuple[int, int]:
@@ -61,7 +61,7 @@ class Mismatch:
     def _gains(self, hour: int, reach: int, lag: int, natural: int) -> tuple[int, Floats]:
         low, high = max(0, hour - reach), min(len(self.observed), hour + reach)
         pairs = (self._pair(low, high, k) for k in (natural, lag))
-        costs: list[Floats] = [abs(own - theirs) for own, theirs in pairs]
+        costs = [np.abs(own - theirs) for own, theirs in pairs]
         return low, np.append(0, np.cumsum(costs[0] - costs[1]))
 
     def _pair(self, low: int, high: int, lag: int) -> tuple[Vectors, Vectors]:

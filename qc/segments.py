@@ -40,8 +40,8 @@ def weather_noise(values: Floats, block_days: int = _BLOCK_DAYS) -> float:
 def cuts(values: Levels, weights: Floats, sensitivity: Sensitivity) -> Ints:
     """Return the indices that bound the segments, from 0 to the length.
 
-    `weights` are inverse variances. This is circular binary segmentation (Olshen and others,
-    2004): take out the window that differs most from the rest, and go on in each part.
+    `weights` are inverse variances. This is circular binary segmentation: take out the window
+    that differs most from the rest, and go on in each part.
     """
     sums = _Sums(np.append(0, np.cumsum(values * weights)), np.append(0, np.cumsum(weights)))
     found, pending = {0, len(values)}, [(0, len(values))]

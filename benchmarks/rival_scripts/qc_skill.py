@@ -35,9 +35,10 @@ def both_limits(limit):
 
 
 FLAT = {
-    "SaQC": [by_saqc("flagConstants", window=n, min_periods=n, thresh=0) for n in (8, 12, 20)],
+    "SaQC": [by_saqc("flagConstants", window=n, min_periods=n, thresh=0) for n in (12, 20, 24)],
     "ioos_qc": [
-        by_ioos("flat_line_test", tolerance=0.01, **both_limits(n * HOUR_S)) for n in (5, 8, 12, 18)
+        by_ioos("flat_line_test", tolerance=0.01, **both_limits(n * HOUR_S))
+        for n in (8, 12, 18, 24)
     ],
 }
 CANDIDATES = {
@@ -45,24 +46,28 @@ CANDIDATES = {
     "stuck_cup": FLAT,
     "stuck_vane": FLAT,
     "spikes": {
-        "SaQC": [by_saqc("flagOffset", window="150min", thresh=t, tolerance=6) for t in (5, 6, 7)],
+        "SaQC": [by_saqc("flagOffset", window="150min", thresh=t, tolerance=6) for t in (6, 7, 8)],
         "ioos_qc": [
             by_ioos("spike_test", False, method=method, **both_limits(t))
             for method in ("average", "differential")
-            for t in (4, 5.5, 7)
+            for t in (5.5, 7, 8.5)
         ],
     },
     "doubled_spread": {
         "SaQC": [
             by_saqc("flagByScatterLowpass", window=window, thresh=t)
-            for window in ("10D", "20D")
-            for t in (3.3, 3.7, 4.1)
+            for window in ("10D", "20D", "30D")
+            for t in (3.4, 3.8, 4.1, 4.5)
         ]
     },
     "quartered_spread": {
         "SaQC": [
-            by_saqc("flagByVariance", window=f"{days}D", thresh=t)
-            for days, t in ((4, 0.6), (7, 0.7), (7, 1.0), (14, 0.8))
+            # This test is slow, so it gets one setting and its quick kin the others.
+            by_saqc("flagByVariance", window="7D", thresh=0.7),
+            *(
+                by_saqc("flagConstants", window=24 * days, min_periods=24 * days, thresh=t)
+                for days, t in ((4, 2.5), (4, 3), (7, 3), (7, 3.5), (7, 4), (14, 4.5))
+            ),
         ],
         "ioos_qc": [
             by_ioos("attenuated_signal_test", test_period=days * 24 * HOUR_S, **both_limits(t))
@@ -75,9 +80,8 @@ CANDIDATES = {
 
 def score(run, cases):
     """Return F1, and the shares of faulty hours found and of sound hours flagged."""
-    flagged, faulty = (
-        np.concatenate(p) for p in zip(*((run(s), f) for s, f in cases), strict=True)
-    )
+    flagged = np.concatenate([run(series)[rows] for series, rows, _ in cases])
+    faulty = np.concatenate([faulty for *_, faulty in cases])
     hits = (flagged & faulty).sum()
     return 2 * hits / (flagged.sum() + faulty.sum()), hits / faulty.sum(), flagged[~faulty].mean()
 
@@ -90,8 +94,12 @@ def best(candidates, cases):
 warnings.simplefilter("ignore")
 planted = defaultdict(list)
 for name, (seconds, values, faulty) in np.load(sys.argv[1]).items():
-    series = pd.Series(values, pd.to_datetime(seconds.astype("int64"), unit="s").as_unit("ns"))
-    planted[name.split()[0]].append((series, faulty > 0))
+    # Some of their tests need an even step and no blanks, so they get both.
+    present = ~np.isnan(values)
+    rows = ((seconds[present] - seconds[0]) / HOUR_S).round().astype(int)
+    even = np.interp(np.arange(rows[-1] + 1), rows, values[present])
+    series = pd.Series(even, pd.date_range("2000", periods=len(even), freq="h", unit="ns"))
+    planted[name.split()[0]].append((series, rows, faulty[present] > 0))
 scores = {
     kind: {tool: best(candidates, planted[kind]) for tool, candidates in tools.items()}
     for kind, tools in CANDIDATES.items()

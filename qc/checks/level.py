@@ -25,8 +25,11 @@ _LULL_Z = 8.5
 _SEASON_ERROR = 0.035
 # The sensor's own record must show this share of a change, or the witness may be what changed.
 _OWN_SHARE = 0.4
-# Wrong units inflate. A record mostly this many times its reference is the inflated part.
+# Wrong units inflate. Most of a record is taken to be wrong only if it is this many times its
+# reference and this fast at 10 m, and the other level holds this share of the days.
 _INFLATED = 1.6
+_INFLATED_MS = 6.0
+_RIGHT_SHARE = 0.15
 # A hilltop can have this many times its reference's wind, but hardly this mean at 10 m as well.
 _WHOLE_RATIO = 1.8
 _WHOLE_MEAN_MS = 9.0
@@ -71,7 +74,7 @@ def _whole_record(study: Study, cup: Channel) -> list[Flag]:
     if reference is None or np.count_nonzero(both) * study.records.step_s < _OUTSIDE[1] * DAY_S:
         return []
     low, theirs = (
-        values[both].mean() * (10 / abs(height or 10)) ** _SHEAR
+        values[both].mean() * _to_ten_metres(height)
         for values, height in (
             (speed, cup.height_m),
             (study.reference("speed"), reference.height_m),
@@ -214,13 +217,19 @@ def _usual(
 ) -> float:
     """Return the level of most days, unless the reference shows those to be in the wrong unit."""
     usual, reference = fit.usual(size), study.subject.reference
-    lower = [level for level in fit.levels if fits_a_unit(float(np.exp(usual - level)))]
+    lower = np.array([fits_a_unit(float(np.exp(usual - level))) for level in fit.levels])
     ratios = means / np.maximum(days.means(study.reference("speed")), 0.1)
-    if not lower or reference is None or np.isnan(ratios).all():
+    too_few = fit.lengths[lower].sum() < _RIGHT_SHARE * len(fit.days)
+    if too_few or reference is None or np.isnan(ratios).all():
         return usual
-    lift = (cup.height_m / reference.height_m) if cup.height_m and reference.height_m else 1.0
-    inflated = np.nanmedian(ratios) > _INFLATED * abs(lift) ** _SHEAR
-    return float(np.median(lower)) if inflated else usual
+    down = _to_ten_metres(cup.height_m)
+    ratio = np.nanmedian(ratios) * down / _to_ten_metres(reference.height_m)
+    inflated = ratio > _INFLATED and np.nanmedian(means) * down > _INFLATED_MS
+    return float(np.median(fit.levels[lower])) if inflated else usual
+
+
+def _to_ten_metres(height_m: float | None) -> float:
+    return float((10 / abs(height_m or 10)) ** _SHEAR)
 
 
 def _grouped(findings: list[_Finding]) -> list[list[_Finding]]:

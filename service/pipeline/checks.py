@@ -82,7 +82,9 @@ def check_station(
             "neighbours": {name: [now["values"], now["repairs"]] for name, now in near.items()},
         }
         last = find_result(connection, station, "qc")
-        if last and last.is_current(way) and not force:
+        # A person's decision changes no finding, but it does change the stored accounts.
+        decided = last and last.summary["flags_version"] != versions(connection, station)["flags"]
+        if last and last.is_current(way) and not decided and not force:
             return _checked(last, list_flags(connection, station), up_to_date=True)
     data = load_station(store, station)
     data.require_values()

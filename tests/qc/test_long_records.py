@@ -65,6 +65,12 @@ def test_the_reference_shows_that_the_larger_part_is_the_wrong_one():
     assert ends(station, flag) == pytest.approx([FIRST, 9600], abs=6)
 
 
+def test_a_slow_month_on_a_hilltop_does_not_condemn_the_rest():
+    hilltop = harmed(airport(), slice(None), speed=lambda s: s * 1.75)
+    (flag,) = found(harmed(hilltop, PERIOD, speed=lambda s: s / 2), "level")
+    assert ends(hilltop, flag) == pytest.approx([FIRST, STOP], abs=12)
+
+
 def test_a_record_that_is_all_in_km_h_is_suspect():
     (flag,) = found(harmed(airport(), slice(None), speed=lambda s: s * 3.6), "level")
     assert (flag.severity, ends(airport(), flag)) == ("suspect", [0, 9600])

@@ -108,6 +108,7 @@ def test_the_accounts_follow_the_checks_and_peoples_flags(windkeep, add, store):
     day = ("--start", "2020-01-20", "--end", "2020-01-21")
     windkeep("flag", "add", "A", "--channel", "speed", *day, "--note", "mast lowered")
     assert windkeep("recovery", "--json").json[0]["months"][0]["net"] == pytest.approx(700 / 744)
+    assert network_accounts(store)["A"].months[0].clean_hours == 700
     assert "2020-02 (part)" in windkeep("recovery", "A", "--by", "month").out
     rows = {row["test"]: row for row in windkeep("errors", "--json").json["total"]}
     assert rows["Low variability (non-calm)"]["percent"] == pytest.approx(100 * 20 / 960)
