@@ -19,7 +19,7 @@ from service.store.results import find_result
 from service.web.frame import render_page, whole_number
 from wind.channels import KINDS, Channel
 from wind.errors import InputError
-from wind.flags import Flag
+from wind.flags import CHECKS, SEVERITIES, Flag
 from wind.records import height_gap
 from wind.times import iso, parse_time
 
@@ -69,6 +69,7 @@ def findings(station: str) -> str:
 def listing(station: str, period: Period) -> dict[str, object]:
     """Return what the list shows: the findings of the `kind` asked for, the weightiest first."""
     store, kind = current_store(), request.args.get("kind", "")
+    kind = kind if kind in (*CHECKS, *SEVERITIES, "repairs") else ""
     flags = select_flags(store, station, FlagFilter(period=period))
     with store.read() as connection:
         channels = {channel.name: channel for channel in station_channels(connection, station)}
@@ -85,7 +86,7 @@ def listing(station: str, period: Period) -> dict[str, object]:
         "in_period": period != ALWAYS,
         "checked": checked,
         "counts": counts,
-        "checks": sorted({flag.check for flag in flags}),
+        "checks": sorted(check for check in CHECKS if counts[check] or check == kind),
     }
 
 

@@ -3,7 +3,17 @@
 from flask import Blueprint
 
 from service.report.page import prose
-from service.web import explorer, frame, network, records, sessions, station, upload, wording
+from service.web import (
+    explorer,
+    frame,
+    history,
+    network,
+    records,
+    sessions,
+    station,
+    upload,
+    wording,
+)
 from service.wording import cell, counted, listed
 
 blueprint = Blueprint(
@@ -18,7 +28,7 @@ _ROUTES = (
     ("GET", "/stations/<station>", station.station_page),
     ("GET", "/stations/<station>/report.html", station.saved_report),
     ("GET", "/stations/<station>/report", station.report),
-    ("GET", "/stations/<station>/history", station.history),
+    ("GET", "/stations/<station>/history", history.history),
     ("GET", "/stations/<station>/figure", explorer.figure),
     ("GET", "/stations/<station>/findings", explorer.findings),
     ("GET", "/upload", upload.upload_page),

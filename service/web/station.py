@@ -8,7 +8,6 @@ from flask import Response
 from markupsafe import Markup
 
 from service.access.policy import current_store
-from service.pipeline import decisions
 from service.pipeline.alerts import current_alerts
 from service.pipeline.jobs import inbox_of
 from service.report.page import report_body, standalone_html
@@ -23,6 +22,7 @@ from service.store.series import list_references
 from service.store.stations import get_station
 from service.web.explorer import channel_order, listing
 from service.web.frame import attachment, render_page
+from service.web.history import history_entries
 from wind.channels import Channel
 from wind.records import height_gap
 
@@ -54,7 +54,7 @@ def station_page(station: str) -> Response:
         most_panels=MOST_PANELS,
         correction=correction,
         alerts=[alert for alert in current_alerts(store) if alert.station == station],
-        decisions=decisions.history(store, station),
+        entries=history_entries(station),
         report=_REPORT_PLACE,
         **about,
         **listing(station, ALWAYS),
@@ -71,12 +71,6 @@ def saved_report(station: str) -> Response:
     """Send the report as one file that needs no server."""
     page = standalone_html(station_report(current_store(), station))
     return attachment(page.encode(), f"{station}-report.html", "text/html")
-
-
-def history(station: str) -> str:
-    """Send people's decisions, as a piece of the station's page."""
-    made = decisions.history(current_store(), station)
-    return render_page("history.html", station=station, decisions=made)
 
 
 def _untitled_report(store: Store, station: str) -> Markup:

@@ -63,14 +63,18 @@ function drawStrips() {
   const wanted = Number(document.querySelector("[name=months]:checked")?.value ?? Infinity);
   start = Math.max(earliest, end - wanted);
   // Few months get a hairline between them.
-  const [width, gap] = end - start <= 60 ? [Math.floor(480 / (end - start)), 1] : [1, 0];
+  const gap = end - start <= 60 ? 1 : 0;
+  const width = axis.clientWidth;
+  const edge = (month) => Math.floor(((month - start) / (end - start)) * width);
   for (const [canvas, { first, percents }] of strips) {
-    Object.assign(canvas, { width: (end - start) * width, height: 1 });
+    Object.assign(canvas, { width, height: 1 });
     const pen = canvas.getContext("2d");
-    percents.forEach((percent, i) => {
+    // Where months share a pixel, the worst is painted last.
+    for (const [i, percent] of [...percents.entries()].sort((a, b) => b[1] - a[1])) {
+      const left = edge(first + i);
       pen.fillStyle = shades.find((shade) => percent >= shade.from).colour;
-      pen.fillRect((first + i - start) * width, 0, width - gap, 1);
-    });
+      pen.fillRect(left, 0, Math.max(edge(first + i + 1) - left - gap, 1), 1);
+    }
   }
   drawAxis();
 }
@@ -113,6 +117,6 @@ table.addEventListener("click", (event) => {
 
 if (strips.size) {
   for (const radio of document.querySelectorAll("[name=months]")) radio.addEventListener("change", drawStrips);
-  addEventListener("resize", drawAxis);
+  addEventListener("resize", drawStrips);
   drawStrips();
 }

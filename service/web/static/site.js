@@ -66,6 +66,13 @@ export async function fill(element, url) {
   if (html != null) element.innerHTML = html;
 }
 
+export function notice(tone, ...content) {
+  const paragraph = document.createElement("p");
+  paragraph.className = `notice ${tone}`;
+  paragraph.append(...content);
+  return paragraph;
+}
+
 let toastTimer;
 
 export function say(message) {

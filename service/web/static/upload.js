@@ -1,6 +1,6 @@
 // Choosing files, previewing how each will be read, and storing them.
 
-import { API, Refusal, load, request } from "./site.js";
+import { API, Refusal, load, notice, request } from "./site.js";
 
 const optionsForm = document.getElementById("options");
 const chooser = document.getElementById("chooser");
@@ -38,13 +38,6 @@ function showTotals() {
   storeButton.disabled = !ready || busy;
   storeButton.textContent = ready ? `Store ${ready} file${ready === 1 ? "" : "s"}` : "Store";
   document.getElementById("store-bar").hidden = !waiting.length;
-}
-
-function notice(tone, ...content) {
-  const paragraph = document.createElement("p");
-  paragraph.className = `notice ${tone}`;
-  paragraph.append(...content);
-  return paragraph;
 }
 
 function refuse(entry, error) {

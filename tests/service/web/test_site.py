@@ -22,7 +22,7 @@ def fits(page):
 
 
 def test_the_network_is_sorted_searched_and_leads_from_station_to_station(store, site, page):
-    whole = wind(60 * DAYS)
+    whole = wind(60 * DAYS)[["speed"]]
     add_station(store, "sound", whole, name="Ávila", lat=40.7, lon=-4.7)
     add_station(store, "gappy", whole.drop(whole["2020-01-10":"2020-01-19"].index), lat=43, lon=-8)
     add_station(store, "worse", whole.drop(whole["2020-02-02":"2020-02-21"].index))
@@ -107,7 +107,7 @@ def test_silence_and_rejected_files_show_first_and_can_be_dealt_with(windkeep, s
 
 def test_names_and_notes_stay_text_and_every_page_fits_a_phone(store, site, page):
     station, channel = f"{MARKUP}'; -- #?%", "speed <b>%{x}"
-    frame = wind(20 * DAYS).rename(columns={"speed": channel})
+    frame = wind(20 * DAYS)[["speed"]].rename(columns={"speed": channel})
     add_station(store, station, frame, name=f"</script>{MARKUP}", lat=50, lon=0)
     day = Period(at("2020-01-02"), at("2020-01-09"))
     add_flag(store, station, [channel], day, "bad", Signature(MARKUP, f'"{MARKUP}'))

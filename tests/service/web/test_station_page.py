@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from service.pipeline.decisions import history
 from service.pipeline.loading import load_station
-from tests.service.samples import wind
+from tests.service.samples import as_csv, wind
 from tests.service.web.stations import DAYS, add_station, at, flag, plant_flags
 from wind.repairs import Repair
 
@@ -85,7 +85,7 @@ def test_dragging_zooms_and_flags_in_utc_whatever_the_browsers_zone(store, site,
 
 
 def test_a_period_is_flagged_by_keyboard_and_undone(store, site, page):
-    add_station(store, "a", check=False)
+    add_station(store, "a", wind(5 * DAYS)[["speed"]], check=False)
     page.goto(f"{site}/stations/a?start=2020-01-03&end=2020-01-04")
     shows(page, "2020-01-03 00:00/2020-01-04 00:00")
 
@@ -107,7 +107,7 @@ def test_a_period_is_flagged_by_keyboard_and_undone(store, site, page):
 
 
 def test_a_flag_is_dismissed_a_repair_accepted_and_the_report_follows(store, site, page):
-    frame = add_station(store, "a", check=False)
+    frame = add_station(store, "a", wind(20 * DAYS)[["speed"]], check=False)
     halve = Repair(("speed",), at("2020-01-10"), at("2020-01-12"), factor=0.5)
     level = flag("level", "suspect", "2020-01-10", "2020-01-12", repair=halve)
     plant_flags(store, "a", flag("flat", "bad", "2020-01-02", "2020-01-03"), level)
@@ -133,7 +133,25 @@ def test_a_flag_is_dismissed_a_repair_accepted_and_the_report_follows(store, sit
     expect(page.locator("#verdict")).to_contain_text("1 repair")
 
 
-def test_a_station_without_measurements_says_what_to_do_and_can_be_described(windkeep, site, page):
+def test_all_flags_of_a_check_are_dismissed_in_one_go_and_come_back_in_one(store, site, page):
+    add_station(store, "a", wind(9 * DAYS)[["speed"]], check=False)
+    shadows = (flag("shadow", "suspect", f"2020-01-0{d}", f"2020-01-0{d + 1}") for d in (1, 3, 5))
+    plant_flags(store, "a", *shadows, flag("flat", "bad", "2020-01-07", "2020-01-08"))
+    page.goto(f"{site}/stations/a?kind=shadow")
+    shows(page, "2020-01-01 00:00/2020-01-09 23:10")
+
+    page.get_by_role("button", name="Dismiss all 3").click()
+    confirm(page, "Dismiss all")
+    expect(page.locator("#history tbody tr")).to_contain_text(["dismissed 3 shadow flags"])
+    expect(page.locator("[name=kind] :checked")).to_have_text("shadow (0)")
+    assert [standing.check for standing in load_station(store, "a").flags] == ["flat"]
+
+    page.get_by_role("button", name="Undo").click()
+    confirm(page, "Undo")
+    expect(page.locator(".finding")).to_have_count(3)
+
+
+def test_a_station_without_measurements_says_what_to_do_and_can_be_set_up(windkeep, site, page):
     windkeep("station", "set", "new")
     page.goto(f"{site}/stations/new")
     expect(page.get_by_role("link", name="Upload its files")).to_be_visible()
@@ -143,3 +161,13 @@ def test_a_station_without_measurements_says_what_to_do_and_can_be_described(win
     page.get_by_label("Longitude").fill("-6.2")
     page.get_by_role("button", name="Save").click()
     expect(page.locator(".subtitle")).to_have_text("0.0000° N, 6.2000° W")
+
+    page.get_by_role("button", name="Add reference").click()
+    file = {"name": "era5.csv", "mimeType": "text/csv", "buffer": as_csv(wind(2 * DAYS))}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    page.get_by_role("button", name="Add", exact=True).click()
+    expect(page.locator("#added")).to_contain_text("48 rows, 2020-01-01T00:00:00Z")
+    page.reload()
+    with page.expect_download() as download:
+        page.locator(".empty p a").click()
+    assert len(download.value.path().read_text().splitlines()) == 1 + 48
