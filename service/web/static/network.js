@@ -62,9 +62,8 @@ function monthCode(month) {
 function drawStrips() {
   const wanted = Number(document.querySelector("[name=months]:checked")?.value ?? Infinity);
   start = Math.max(earliest, end - wanted);
-  // Few months get a hairline between them.
-  const gap = end - start <= 60 ? 1 : 0;
   const width = axis.clientWidth;
+  const gap = width / (end - start) >= 7 ? 1 : 0;
   const edge = (month) => Math.floor(((month - start) / (end - start)) * width);
   for (const [canvas, { first, percents }] of strips) {
     Object.assign(canvas, { width, height: 1 });
