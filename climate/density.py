@@ -21,6 +21,8 @@ _PRESSURES_HPA = (450.0, 1100.0)
 _PRESSURE_SWING_HPA = 80.0
 # From this elevation up, a station's own pressure can be told from one reduced to sea level.
 _TELLING_ELEVATION_M = 150.0
+# A reading serves for this long either way, so that hourly ones meet any other stamps.
+_SAME_AIR_S = 1800
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,9 +154,9 @@ def _unknown_months(readings: AirReadings, series: WindSeries) -> int:
 
 
 def _at_times_of(readings: AirReadings, series: WindSeries) -> tuple[Floats, str]:
-    """Return the reading at each stamp, else the mean for its month and hour, else the mean."""
-    place = np.searchsorted(readings.seconds, series.seconds).clip(max=len(readings.seconds) - 1)
-    read = readings.seconds[place] == series.seconds
+    """Return the reading near each stamp, else the mean for its month and hour, else the mean."""
+    place = np.searchsorted((readings.seconds[1:] + readings.seconds[:-1]) / 2, series.seconds)
+    read = np.abs(readings.seconds[place] - series.seconds) <= _SAME_AIR_S
     if read.all():
         return readings.values[place], readings.source
     cells = month_hours(readings.seconds, series.offset)

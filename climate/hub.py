@@ -16,6 +16,13 @@ ShearBy = Literal["overall", "sector", "hour"]
 _SOUND_REACH = 1.5
 # A mean exponent outside this range more likely comes of a wrong height or cup than of the site.
 _LIKELY_EXPONENTS = (0.0, 0.5)
+# The usual exponent for open, level land, and the default of windpowerlib's `hellman`.
+_ASSUMED_EXPONENT = 1 / 7
+_STATE_SHEAR = (
+    "State an exponent with --shear (0.11 at sea, about 0.14 on open land) or a roughness length "
+    "with --roughness (0.0002 m at sea, 0.03 m on grass)"
+)
+_STATE_HEIGHT = "State it with --height, or for good with `windkeep channel set`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +44,16 @@ def at_hub(
     measured: Shear | None = None,
     by: ShearBy = "overall",
 ) -> HubWind:
-    """Scale by a stated exponent or roughness, else by the measured shear. Nothing is guessed."""
+    """Scale by a stated exponent or roughness, else by the measured shear.
+
+    A height or a shear is assumed, with a warning, only when no way to the hub was asked for.
+    """
     height = series.height_m
     if not height:
-        raise InputError(
-            "The anemometer's height is unknown, so the wind at the hub is too",
-            "State it with --height, or ingest the file with --column NAME=speed@HEIGHT",
-            field="height_m",
-        )
+        if exponent is not None or roughness_m is not None or by != "overall":
+            cause = "The wind's height is unknown, so a shear cannot carry it to the hub"
+            raise InputError(cause, _STATE_HEIGHT, field="height_m")
+        return _taken_as_at_hub(series, hub_m)
     if height == hub_m:
         return HubWind(series, height, "none needed: the series is at hub height")
     warnings = _reach_warnings(height, hub_m)
@@ -62,15 +71,27 @@ def at_hub(
                 f"The measured shear exponent, {measured.exponent:.2f}, is unusual. Check the "
                 "anemometers and their heights, or state one with --shear."
             )
-    else:
-        raise InputError(
-            f"Going from {height:g} m to a hub at {hub_m:g} m needs the shear, and the station "
-            "does not have enough speeds at two heights to measure it",
-            "State an exponent with --shear (0.11 at sea, about 0.14 on open land) or a "
-            "roughness length with --roughness (0.0002 m at sea, 0.03 m on grass)",
-            field="shear",
+    elif by == "overall":
+        factor = power_law(height, hub_m, _ASSUMED_EXPONENT)
+        method = f"power law, assumed α = {_ASSUMED_EXPONENT:.3f}"
+        warnings.append(
+            f"There are not enough speeds at two heights to measure the shear, so an exponent of "
+            f"{_ASSUMED_EXPONENT:.3f} was assumed. It changes the speed by "
+            f"{100 * (factor - 1):+.0f} %. {_STATE_SHEAR}."
         )
+    else:
+        cause = f"There are not enough speeds at two heights to measure the shear by {by}"
+        raise InputError(cause, _STATE_SHEAR, field="shear")
     return HubWind(series.scaled(factor, hub_m), height, method, tuple(warnings))
+
+
+def _taken_as_at_hub(series: WindSeries, hub_m: float) -> HubWind:
+    warning = (
+        f"The wind's height is unknown, and was assumed to be the hub's, {hub_m:g} m. If it is "
+        f"lower, the true yield is higher. {_STATE_HEIGHT}."
+    )
+    method = "none: the height is unknown, and assumed to be the hub's"
+    return HubWind(series.scaled(1.0, hub_m), hub_m, method, (warning,))
 
 
 def _log_factor(height: float, hub_m: float, roughness_m: float) -> float:

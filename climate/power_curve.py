@@ -14,6 +14,8 @@ _FEWEST_POINTS = 3
 _LARGEST_KW = 40_000.0
 _NEARLY_RATED_MS = (5.0, 17.5)
 _LATEST_CUT_OUT_MS = 42.0
+# In knots, mph or km/h, even the earliest cut-out is a larger number than this.
+_USUAL_CUT_OUT_MS = 30.0
 _LOWEST_CUT_OUT_MS = 20.0
 # Up to this speed no turbine has begun to shed power.
 _STILL_RISING_MS = 12.0
@@ -33,6 +35,16 @@ class PowerCurve:
     def cut_out_ms(self) -> float:
         """The highest listed speed at which the turbine gives power."""
         return max(u for u, kw in zip(self.speeds, self.power_kw, strict=True) if kw > 0)
+
+    @property
+    def nearly_rated_ms(self) -> float:
+        """The lowest listed speed that gives 90 % of the rating."""
+        return self.speeds[int((np.array(self.power_kw) >= 0.9 * self.rated_kw).argmax())]
+
+    @property
+    def is_odd(self) -> bool:
+        """Whether it nears full power sooner or later than real turbines do."""
+        return not _NEARLY_RATED_MS[0] <= self.nearly_rated_ms <= _NEARLY_RATED_MS[1]
 
     @property
     def ends_early(self) -> bool:
@@ -91,10 +103,8 @@ def checked_curve(
 def _unit_fault(curve: PowerCurve) -> tuple[str, str] | None:
     if curve.rated_kw > _LARGEST_KW:
         return f"No turbine gives {curve.rated_kw:,.0f} kW", "If the power is in W, divide by 1000"
-    full = np.array(curve.power_kw) >= 0.9 * curve.rated_kw
-    reached = curve.speeds[int(full.argmax())]
-    low, high = _NEARLY_RATED_MS
-    if not low <= reached <= high or curve.cut_out_ms > _LATEST_CUT_OUT_MS:
+    reached = curve.nearly_rated_ms
+    if curve.cut_out_ms > (_USUAL_CUT_OUT_MS if curve.is_odd else _LATEST_CUT_OUT_MS):
         return (
             f"The curve nears full power at {reached:g} and runs to {curve.cut_out_ms:g}, which no "
             "turbine does in m/s",

@@ -106,4 +106,11 @@ def _warnings(hub: WindSeries, curve: PowerCurve) -> list[str]:
         )
     if curve.rated_kw < _SMALL_TURBINE_KW:
         warnings.append(f"The curve peaks at {curve.rated_kw:g} kW. Check that it is not in MW.")
+    if curve.rated_kw == 100:
+        warnings.append("The curve peaks at 100 kW. Check that it is not in percent of the rating.")
+    if curve.is_odd:
+        warnings.append(
+            f"The curve nears full power at {curve.nearly_rated_ms:g} m/s, unlike real turbines. "
+            "Check that its speeds are in m/s."
+        )
     return warnings

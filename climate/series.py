@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wind.arrays import Floats, Ints, Mask
+from wind.averaging import ONE_REPORT_S
 from wind.directions import sector_of
 from wind.errors import InputError
 from wind.times import DAY_S, HOUR_S, local_steps, usual_step
@@ -55,8 +56,12 @@ class WindSeries:
 
     @cached_property
     def hours(self) -> Ints:
-        """Each value's hour of the day; −1 for a daily mean, which has none."""
-        return np.where(self._coarse, -1, local_hours(self.seconds, self.offset))
+        """Each value's hour of the day; −1 for a daily mean, which has none.
+
+        One report an hour, such as an airport's at :51, counts for the nearest hour.
+        """
+        nearest = self.seconds + np.where(self.weights >= ONE_REPORT_S, HOUR_S // 2 - 1, 0)
+        return np.where(self._coarse, -1, local_hours(nearest, self.offset))
 
     @cached_property
     def cells(self) -> Ints:

@@ -200,7 +200,9 @@ def _warnings(series: WindSeries, fitted: Fit | None, extremes: Extremes | None)
     warnings = []
     windy = int((~series.calm).sum())
     if windy < _FEWEST_TO_FIT:
-        warnings.append(f"Only {windy} values are not calm: too few for a Weibull fit to be sound.")
+        warnings.append(
+            f"The values that are not calm, {windy}, are too few for a sound Weibull fit."
+        )
     elif fitted is None or fitted.quality == "poor":
         warnings.append("A Weibull distribution fits these speeds poorly: rely on the series.")
     if thin := series.thin_months():

@@ -16,7 +16,7 @@ app = typer.Typer()
 @app.command()
 def climate(
     station: opt.StationId,
-    series: wind.CleanSeries = "clean",
+    series: wind.CleanSeries = None,
     channel: wind.Cup = None,
     direction_channel: wind.Vane = None,
     start: opt.Start = None,
@@ -71,10 +71,10 @@ def climate(
                 save(path, workbook(main + tables.details(found), notes + findings + doubts))
     if json:
         emit_json(found.document())
-        return
-    say("\n".join(notes))
-    wind.show_tables(main + (tables.details(found) if all_tables else []))
-    if closing := findings + [f"Wrote {path}." for path in paths]:
-        say("\n" + "\n".join(closing))
+    else:
+        say("\n".join(notes))
+        wind.show_tables(main + (tables.details(found) if all_tables else []))
+        if closing := findings + [f"Wrote {path}." for path in paths]:
+            say("\n" + "\n".join(closing))
     for doubt in doubts:
         warn(doubt)

@@ -99,10 +99,10 @@ def energy(
         save(output, workbook(main + tables.details(found), notes + findings + found["warnings"]))
     if json:
         emit_json(found)
-        return
-    say("\n".join(notes))
-    wind.show_tables(main + (tables.details(found) if all_tables else []))
-    say("\n" + "\n".join(findings + ([f"Wrote {output}."] if output else [])))
+    else:
+        say("\n".join(notes))
+        wind.show_tables(main + (tables.details(found) if all_tables else []))
+        say("\n" + "\n".join(findings + ([f"Wrote {output}."] if output else [])))
     for doubt in found["warnings"]:
         warn(doubt)
 

@@ -15,6 +15,8 @@ app = typer.Typer()
 
 _Format = Literal["csv", "parquet", "netcdf", "tab"]
 _BY_SUFFIX: dict[str, _Format] = {".parquet": "parquet", ".nc": "netcdf", ".tab": "tab"}
+# Plain CSV under one of these names would not open.
+_OTHER_SUFFIXES = {".xlsx", ".xls", ".json", ".gz", ".zip"}
 
 
 @app.command()
@@ -44,19 +46,20 @@ def export(
     from service.pipeline.series import SeriesRequest, staleness
     from service.store.database import open_store
 
-    chosen = format_ or _BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
+    suffix = output.suffix.lower() if output else ""
+    if suffix in _OTHER_SUFFIXES and not format_:
+        raise typer.BadParameter(f"A series cannot be written as {suffix}: use .csv or --format.")
+    chosen = format_ or _BY_SUFFIX.get(suffix, "csv")
     if chosen in {"parquet", "netcdf"} and output is None and sys.stdout.isatty():
         raise typer.BadParameter(f"{chosen} is not text: give -o FILE.")
-    period = opt.period_of(start, end)
+    request = SeriesRequest(series, opt.period_of(start, end), channel, reference_name)
     pieces: Iterable[bytes]
     with open_store() as store:
         if chosen == "tab":
             from service.pipeline.climate import tab_text
 
-            cup = channel[0] if channel else None
-            pieces = [tab_text(store, station, series, cup, period.start, period.end).encode()]
+            pieces = [tab_text(store, station, request, bool(resample)).encode()]
         else:
-            request = SeriesRequest(series, period, channel, reference_name)
             step = parse_resampling(resample) if resample else None
             pieces = FORMATS[chosen].write(load_resampled(store, station, request, step))
         if stale := staleness(store, station, series):

@@ -95,5 +95,6 @@ def _warn_of(finished: "Finished") -> None:
     added = finished.references
     of_references = (f"reference {a.name}: {t}" for a in added.added for t in a.warnings)
     of_correction = finished.corrected.summary["warnings"] if finished.corrected else ()
-    for text in (*of_references, *added.warnings, *of_correction, *finished.notes):
+    of_climate = finished.climate.summary_warnings()
+    for text in (*of_references, *added.warnings, *of_correction, *of_climate, *finished.notes):
         warn(text)

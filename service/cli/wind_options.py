@@ -24,7 +24,9 @@ BestSeries = Annotated[
         "--series", help="By default, corrected if there is one, else clean.", rich_help_panel=_WIND
     ),
 ]
-CleanSeries = Annotated[SeriesName, Option("--series", help="Which series.", rich_help_panel=_WIND)]
+CleanSeries = Annotated[
+    SeriesName | None, Option("--series", help="By default, clean.", rich_help_panel=_WIND)
+]
 Cup = Annotated[str | None, Option("--channel", help="The anemometer.", rich_help_panel=_WIND)]
 Vane = Annotated[str | None, Option("--direction-channel", help="The vane.", rich_help_panel=_WIND)]
 MergeCups = Annotated[

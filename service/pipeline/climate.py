@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import pandas as pd
-
 from climate.density import air_density
 from climate.mast import CupPair
 from climate.ranges import require_one_of
@@ -14,9 +12,11 @@ from climate.tab import tab_file
 from climate.turbulence import Turbulence
 from climate.weibull import METHODS, Method
 from service.documents import plain
+from service.pipeline.series import SeriesRequest, require_reference_name_fits
 from service.pipeline.site import MEASURED, Site, SiteWind, WindChoice
-from service.store.blocks import ALWAYS, Period
+from service.store.blocks import ALWAYS
 from service.store.database import Store
+from wind.errors import InputError
 from wind.times import HOUR_S
 
 
@@ -97,13 +97,22 @@ class StationClimate:
         """Return one line for each series."""
         return [_summary_line(side, self.fit) for side in self.sides]
 
+    def summary_warnings(self) -> list[str]:
+        """Return the doubts about the figures in those lines, which have no 50-year wind."""
+        return [
+            f"{side.title}: {text}"
+            for side in self.sides
+            for text in side.figures.warnings
+            if not (side.figures.extremes and text in side.figures.extremes.warnings)
+        ]
+
 
 def station_climate(
     store: Store, station: str, options: ClimateOptions = DEFAULT_OPTIONS
 ) -> StationClimate:
     """Describe a station's wind. Nothing is stored."""
-    choice = replace(options.wind, series=options.wind.series or "clean")
-    site = Site(store, station, choice)
+    site = Site(store, station, options.wind).measured_first()
+    choice = site.choice
 
     def described(wind: SiteWind) -> SeriesClimate:
         density = air_density(site.air, wind.values)
@@ -126,21 +135,24 @@ def station_climate(
     )
 
 
-def tab_text(
-    store: Store,
-    station: str,
-    series: str,
-    channel: str | None = None,
-    start: pd.Timestamp | None = None,
-    end: pd.Timestamp | None = None,
-) -> str:
-    """Return a series as a WAsP table of 12 sectors."""
-    return chosen_tab_text(store, station, WindChoice(series, channel, period=Period(start, end)))
+def tab_text(store: Store, station: str, request: SeriesRequest, resampled: bool = False) -> str:
+    """Return a series as a WAsP table of 12 sectors. Its channels are a cup, then a vane."""
+    require_reference_name_fits(request)
+    named = request.channels or ()
+    if resampled or len(named) > 2:
+        raise InputError(
+            "A .tab file is of one anemometer and one vane, at their own time step",
+            "Leave out --resample, and give --channel at most twice: the cup, then the vane",
+            field="format",
+        )
+    cup, vane, *_ = *named, None, None
+    choice = WindChoice(request.name, cup, vane, request.period, reference_name=request.reference)
+    return chosen_tab_text(store, station, choice)
 
 
 def chosen_tab_text(store: Store, station: str, choice: WindChoice) -> str:
     """Return any choice of wind, by default the clean series, as a WAsP table."""
-    site = Site(store, station, replace(choice, series=choice.series or "clean"))
+    site = Site(store, station, choice).measured_first()
     wind = site.wind(site.best_series)
     first, last = wind.values.seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[D]")
     parts = (site.data.station.id, wind.name, wind.channel, f"{first} to {last}")
@@ -151,7 +163,9 @@ def _summary_line(side: SeriesClimate, method: Method) -> str:
     figures, fit = side.figures, side.figures.weibull[method]
     height = f" at {figures.height_m:g} m" if figures.height_m else ""
     weibull = f", Weibull k {fit.k:.2f} and A {fit.A:.2f} m/s" if fit else ""
+    mean, balanced = f"{figures.mean:.2f}", f"{figures.mean_of_monthly_means or figures.mean:.2f}"
+    seasons = f" ({balanced} with seasons balanced)" if balanced != mean else ""
     return (
         f"{side.title} wind{height}, {figures.first[:7]} to {figures.last[:7]}: "
-        f"mean {figures.mean:.2f} m/s{weibull}, {figures.power_density:,.0f} W/m²."
+        f"mean {mean} m/s{seasons}{weibull}, {figures.power_density:,.0f} W/m²."
     )

@@ -62,9 +62,4 @@ def needed_shear(site: Site, wind: SiteWind, project: Project) -> Shear | None:
 
 
 def _origin_warnings(site: Site, wind: SiteWind) -> list[str]:
-    if wind.name != "reference":
-        return site.correction_warnings if wind.values.modelled else []
-    return [
-        "The reference is not corrected to any measurement. Its speeds may be tens of percent "
-        "off, which the assumed uncertainties do not cover."
-    ]
+    return site.correction_warnings if wind.name in {"corrected", "merged"} else []

@@ -1,6 +1,7 @@
 """A station's wind and air, as the climate, the yield and the ranking need them."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +27,10 @@ from wind.sensors import SOUND_SHARE, choose_sensors
 from wind.times import epoch_seconds
 
 MEASURED = ("raw", "clean")
+_UNCORRECTED = (
+    "This is the reference, not corrected to any measurement. Its speeds may be tens of percent "
+    "off, which no assumed uncertainty covers.",
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class WindChoice:
     calm_ms: float | None = None
     height_m: float | None = None
     air_density: float | None = None
+    reference_name: str | None = None
 
     def __post_init__(self) -> None:
         require_one_of(self.series, SERIES, "series")
@@ -87,9 +93,15 @@ class Site:
 
     @property
     def best_series(self) -> str:
-        """The series asked for, else the long-term one, else the measured."""
+        """The series asked for, else the long-term one, else the measured, else the reference."""
         long_term = self.has_long_term and not self.choice.merge_cups
-        return self.choice.series or ("corrected" if long_term else "clean")
+        return self.choice.series or ("corrected" if long_term else self._plain_series)
+
+    def measured_first(self) -> "Site":
+        """Return the site with the measurements, not the long-term series, as its default."""
+        site = copy(self)
+        site.choice = replace(self.choice, series=self.choice.series or self._plain_series)
+        return site
 
     @property
     def calm_ms(self) -> float:
@@ -136,6 +148,10 @@ class Site:
         )
 
     @property
+    def _plain_series(self) -> str:
+        return "reference" if not len(self.data.raw.frame) and self._reference else "clean"
+
+    @property
     def _records(self) -> Records:
         return self.data.raw if self.choice.series == "raw" else self.data.clean
 
@@ -176,7 +192,9 @@ class Site:
         return SiteWind(name, channel, vane.name if vane else None, values, self._doubts(name))
 
     def _modelled(self, name: str, period: Period | None) -> SiteWind:
-        request = SeriesRequest(name, period or self.choice.period)
+        request = SeriesRequest(
+            name, period or self.choice.period, None, self.choice.reference_name
+        )
         series = load_series(self._store, self.data.station.id, request)
         cup, vane = series.about.get("channel"), series.about.get("direction_channel")
         if period is None:
@@ -213,7 +231,7 @@ class Site:
 
     def _doubts(self, name: str) -> tuple[str, ...]:
         stale = staleness(self._store, self.data.station.id, name)
-        return (stale,) if stale else ()
+        return _UNCORRECTED if name == "reference" else (stale,) if stale else ()
 
     def _measured_air(self, kind: Kind) -> tuple[AirReadings, ...]:
         records = self._records

@@ -61,3 +61,10 @@ def test_a_thermometer_that_saw_only_winter_gives_way_to_a_source_that_knows_the
     reference = AirReadings("reference", stamps(8760), np.full(8760, 15.0))
     assert "from reference" in air_density(Air((*readings(-10), reference)), year).source
     assert "11 calendar months" in air_density(Air(readings(-10)), year).source
+
+
+def test_hourly_readings_serve_the_stamps_between_them():
+    wind = series_of([5.0] * 47, start="2021-01-01 00:51", height_m=2)
+    celsius = np.arange(48.0)
+    density = air_density(Air(readings(celsius), readings(1000)), wind)
+    assert density.values == pytest.approx(1e5 / (287.05 * (celsius[1:] + 273.15)))

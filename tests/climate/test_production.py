@@ -11,6 +11,7 @@ from climate.net_yield import (
     loss_chain,
     stated_uncertainties,
 )
+from climate.power_curve import checked_curve
 from climate.production import gross_yield, weibull_yield_mwh
 from climate.shear import Profile, Shear
 from climate.turbines import turbine_named
@@ -113,7 +114,25 @@ def test_shear_by_sector_falls_back_on_the_overall_exponent():
     assert carried.series.speed.tolist() == [4, 2, 2]
 
 
-@pytest.mark.parametrize(("height", "message"), [(10, "--shear"), (None, "--height")])
-def test_neither_shear_nor_height_is_guessed(height, message):
+@pytest.mark.parametrize(("height", "speed"), [(10, 5 * 10 ** (1 / 7)), (None, 5)])
+def test_a_missing_shear_or_height_is_assumed_aloud(height, speed):
+    carried = at_hub(series_of([5.0], height_m=height), 100)
+    assert carried.series.speed.tolist() == pytest.approx([speed])
+    assert "assumed" in carried.method
+    assert "assumed" in carried.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("height", "asked", "message"),
+    [(10, {"by": "sector"}, "--shear"), (None, {"exponent": 0.1}, "--height")],
+)
+def test_a_shear_that_is_asked_for_and_cannot_be_applied_is_refused(height, asked, message):
     with pytest.raises(InputError, match=message):
-        at_hub(series_of([5.0], height_m=height), 100)
+        at_hub(series_of([5.0], height_m=height), 100, **asked)
+
+
+def test_a_curve_that_is_odd_but_in_no_other_unit_is_used_with_a_warning():
+    ramp = checked_curve("ramp", [0, 10, 25], [0, 1000, 2500])
+    found = gross(series_of(np.full(YEAR, 5.0)), ramp)
+    assert found.mwh == pytest.approx(500 * 8.76)
+    assert "unlike real turbines" in found.warnings[-1]

@@ -106,3 +106,8 @@ def test_any_series_gives_finite_figures_and_a_whole_histogram(rows, step_s):
     climate = climate_of(series_of(*zip(*rows, strict=True), step_s=step_s))
     json.dumps(asdict(climate), allow_nan=False)
     assert sum(climate.histogram) == pytest.approx(1)
+
+
+def test_an_airports_report_at_51_minutes_counts_for_the_next_hour():
+    windy_at_0551 = np.where(np.arange(48) % 24 == 5, 9.0, 1.0)
+    assert climate_of(series_of(windy_at_0551, start="2021-01-01 00:51")).by_hour[6] == 9

@@ -36,14 +36,21 @@ def section(store: Store, data: StationData) -> Section:
         tables.fits(found),
         *figures.roses(found),
         *figures.cycles(found),
-        # The section on the correction draws these too, with the reference.
-        *([] if found.long_term else [figures.monthly_means(found)]),
+        *([] if _drawn_with_correction(found) else [figures.monthly_means(found)]),
         *_extremes(found, on_extremes),
         *_mast(found),
         Heading("Tables"),
         *(replace(table, folded=True) for table in details),
     ]
     return Section(_ID, _TITLE, blocks, [_verdict(found)], _headline(found))
+
+
+def _drawn_with_correction(found: StationClimate) -> bool:
+    """Whether that section's monthly means, which end with the reference, hold all the measured."""
+    if found.long_term is None:
+        return False
+    measured, long_term = found.chosen.figures, found.long_term.figures
+    return long_term.first[:7] <= measured.first[:7] and measured.last[:7] <= long_term.last[:7]
 
 
 def _extremes(found: StationClimate, doubts: list[str]) -> list[Block]:

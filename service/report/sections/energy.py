@@ -1,5 +1,6 @@
 """The last yield that was worked out for a station, in its report."""
 
+import math
 from dataclasses import replace
 
 from climate.cost import SENSITIVITY_STEP
@@ -34,9 +35,11 @@ def section(store: Store, data: StationData) -> Section | None:
     ]
     p50, p90 = (tables.energy_mwh(energy, energy[key]) for key in ("p50_mwh", "p90_mwh"))
     origin = "assumed" if energy["uncertainties"][0]["assumed"] else "stated"
+    lost = 100 * (1 - math.prod(1 - loss["percent"] / 100 for loss in energy["losses"]))
+    losses = "assumed losses" if any(loss["assumed"] for loss in energy["losses"]) else "losses"
     verdict = (
-        f"One {energy['turbine']} at {energy['hub_height_m']:g} m would give {p50} MWh a year net "
-        f"(P90 {p90} MWh, from {origin} uncertainties)."
+        f"One {energy['turbine']} at {energy['hub_height_m']:g} m would give {p50} MWh a year "
+        f"after {losses} of {lost:.1f} % (P90 {p90} MWh, from {origin} uncertainties)."
     )
     if doubts:
         verdict += " Read the warnings under Energy first."

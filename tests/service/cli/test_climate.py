@@ -11,6 +11,7 @@ import pytest
 from openpyxl import load_workbook
 
 from service.pipeline.loading import CLEAN_PARTS, load_station
+from service.report.sections.climate import section as climate_section
 from service.store.results import save_result
 from service.store.series import replace_corrected
 from tests.climate.winds import YEAR, stamps, weibull_speeds
@@ -143,9 +144,12 @@ def test_the_yield_takes_the_long_term_series_up_by_the_measured_shear(add, ener
     assert energy("--series", "clean", "--json", hub=45).json["channel"] == "Spd40m"
 
 
-def test_one_height_needs_a_stated_shear(add, energy):
+def test_one_height_takes_a_stated_shear_else_an_announced_one(add, energy):
     add("m", {80: SPEED})
-    assert "--shear" in energy(hub=100, status=1).err
+    assumed = energy("--json", hub=100)
+    assert assumed.json["hub_mean"] == pytest.approx(SPEED.mean() * 1.25 ** (1 / 7))
+    assert "0.143 was assumed" in assumed.err
+    assert "--shear" in energy("--shear-by", "hour", hub=100, status=1).err
     assert "only one way" in energy("--shear", 0.1, "--roughness", 0.03, status=1).err
     assert "NAME=NUMBER" in energy("--loss", "wake", status=2).err
     found = energy("--shear", 0.11, "--json", hub=105).json
@@ -214,10 +218,44 @@ def test_each_stations_own_distance_feeds_its_cost(network, add, file):
     assert "needs --turbine" in network(*words, status=1).err
     words += ["--turbine", "NZ-8MW", "--hub-height", 80]
     found = network(*words, "--json").json["stations"]
-    assert [s["station"] for s in found] == ["02", "01", "03", "04", "low"]
-    assert found[3]["excluded"] == "no cost"
-    assert "needs the shear" in found[4]["excluded"]
+    assert [s["station"] for s in found] == ["low", "02", "01", "03", "04"]
+    assert found[4]["excluded"] == "no cost"
+    assert "low: There are not enough speeds at two heights" in network(*words).err
     assert "15 %, assumed" in network(*words).out
+
+
+def test_a_station_with_only_references_is_described_by_the_one_named(windkeep, energy, tmp_path):
+    for name, factor, height in (("first", 1, 80), ("second", 2, 50)):
+        frame = pd.DataFrame({"speed": SPEED * factor, "direction": DIRECTION})
+        frame.set_index(time_index(stamps(YEAR))).to_csv(tmp_path / "r.csv")
+        words = "--station", "m", "--name", name, "--height", height
+        windkeep("reference", "add", tmp_path / "r.csv", *words)
+    assert windkeep("climate", "m", "--json").json["series"] == "reference"
+    found = energy("--json")
+    assert found.json["gross_mwh"] == pytest.approx(GROSS_MWH)
+    assert "not corrected to any measurement" in found.err
+    tab = "export", "m", "--series", "reference", "--format", "tab"
+    assert windkeep(*tab, "--reference-name", "second").out.splitlines()[1].endswith(" 50.00")
+
+
+def test_an_export_refuses_options_that_it_would_ignore(windkeep, add, tmp_path):
+    add("m", {80: SPEED[:48]})
+    raw = "export", "m", "--series", "raw"
+    assert "own time step" in windkeep(*raw, "--format", "tab", "--resample", "1d", status=1).err
+    assert "does not choose" in windkeep(*raw, "--reference-name", "era5", status=1).err
+    assert ".xlsx" in windkeep(*raw, "-o", tmp_path / "m.xlsx", status=2).err
+
+
+def test_a_run_says_why_its_figures_are_unsound(windkeep, tmp_path):
+    pd.DataFrame({"speed": SPEED[:400]}, time_index(stamps(400, 86400))).to_csv(tmp_path / "d.csv")
+    assert "power density is too low" in windkeep("run", tmp_path / "d.csv", "--out", tmp_path).err
+
+
+def test_the_report_draws_measured_months_that_the_long_term_lacks(add, store):
+    add("m", {80: np.tile(SPEED, 2)}, vane=False)
+    store_long_term(store, SPEED)
+    drawn = climate_section(store, load_station(store, "m")).blocks
+    assert "Monthly means" in [getattr(block, "title", None) for block in drawn]
 
 
 def test_the_default_climate_does_not_import_scipy():
