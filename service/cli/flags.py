@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from service.cli import options as opt
 from service.cli.console import emit_json, say, show_table, warn
-from service.cli.repairs import show_decisions
+from service.cli.repairs import show_decisions, show_entered
 
 if TYPE_CHECKING:
     from service.store.blocks import Period
@@ -75,7 +75,8 @@ def add(
 
     period, signature = opt.period_of(start, end), opt.signature_of(by, note)
     with open_store() as store:
-        show_decisions([add_flag(store, station, channel or (), period, severity, signature)], json)
+        made = add_flag(store, station, channel or (), period, severity, signature)
+        show_entered(store, station, made, json)
 
 
 @flag_app.command()
@@ -132,6 +133,7 @@ def import_(
         emit_json(done)
     else:
         say(f"Flagged {counted(len(done.added), 'period')}; {done.known:,} were already flagged.")
+        say(f"Times with no offset were read as {done.timezone}. --timezone changes that.")
 
 
 def _selected(

@@ -6,11 +6,12 @@ import typer
 from typer import Argument, Option
 
 from service.cli import options as opt
-from service.cli.console import emit_json, say, show_table
+from service.cli.console import emit_json, say, show_table, warn
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
+    from service.store.database import Store
     from service.store.decisions import Decision
 
 app = typer.Typer()
@@ -28,6 +29,15 @@ def show_decisions(decisions: "Sequence[Decision]", json: bool) -> None:
         show_table(HISTORY_HEADINGS, map(history_row, decisions))
     else:
         say("No decisions yet.")
+
+
+def show_entered(store: "Store", station: str, decision: "Decision", json: bool) -> None:
+    """Print a flag or repair that was entered by hand, and any doubt about its period."""
+    from service.pipeline.reach import decision_cautions
+
+    show_decisions([decision], json)
+    for caution in decision_cautions(store, station, decision):
+        warn(caution)
 
 
 @repair_app.command()
@@ -70,7 +80,8 @@ def add(
     period = opt.period_of(start, end)
     repair = Repair(tuple(channel or ()), period.start, period.end, factor, offset, angle, shift)
     with open_store() as store:
-        show_decisions([add_repair(store, station, repair, opt.signature_of(by, note))], json)
+        made = add_repair(store, station, repair, opt.signature_of(by, note))
+        show_entered(store, station, made, json)
 
 
 @app.command()

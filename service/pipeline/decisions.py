@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import Connection
 
 from readers.options import ReadOptions
-from service.pipeline.stations import checked_text
+from service.pipeline.stations import checked_text, clock_of_files
 from service.store import decisions, flags, stations
 from service.store.blocks import Period
 from service.store.channels import station_channels
@@ -28,10 +28,14 @@ _LONGEST_SHIFT_HOURS = 366 * 24
 
 @dataclass(frozen=True)
 class ImportedFlags:
-    """What came of a flag list. `known` counts the entries that the station already had."""
+    """What came of a flag list. `known` counts the entries that the station already had.
+
+    `timezone` is the clock of the times that carry no offset.
+    """
 
     added: list[Decision]
     known: int
+    timezone: str
 
 
 def add_flag(
@@ -57,9 +61,9 @@ def import_flags(
 
     with store.write() as connection:
         channels = _locked_channels(connection, station, signature)
-        clock = ReadOptions(stations.remembered_options(connection, station).timezone)
+        zone = options.timezone or clock_of_files(connection, station)
         entries: dict[tuple[Period, str], list[str]] = {}
-        for listed in read_flag_list(name, data, options.over(clock)):
+        for listed in read_flag_list(name, data, replace(options, timezone=zone)):
             note = ": ".join(filter(None, (signature.note, listed.reason)))
             names = entries.setdefault((Period(listed.start, listed.end), note), [])
             names += _targets(channels, listed.target, name, listed.line)
@@ -70,7 +74,7 @@ def import_flags(
             for (period, note), names in entries.items()
             if (period, note, frozenset(names)) not in had
         ]
-        return ImportedFlags(added, len(entries) - len(added))
+        return ImportedFlags(added, len(entries) - len(added), zone)
 
 
 def dismiss_flags(
@@ -98,6 +102,10 @@ def accept_repair(store: Store, station: str, number: int, signature: Signature)
         if flag.repair is None:
             remedy = "Enter one with `windkeep repair add`"
             raise InputError(f"Flag {number} proposes no repair", remedy, field="flag")
+        checks = find_result(connection, station, "qc")
+        if checks and "values" in checks.changed:
+            cause = f"The station's values changed after flag {number} proposed its repair"
+            raise InputError(cause, "Run `windkeep qc`, and see if it still does", field="flag")
         flags.drop(connection, [other.id for other in standing if other.repair == flag.repair])
         signature = replace(signature, note=signature.note or flag.note)
         return _add_repair(store, station, flag.repair, signature)
@@ -189,7 +197,8 @@ def _add_flag(
     if not names:
         raise InputError(f"Station {station!r} has no channels yet", "Ingest its files first")
     _check_period(period)
-    what = list(dict.fromkeys(names)), period, {"severity": severity}
+    whole_seconds = Period(period.start.floor("s"), period.end.ceil("s"))
+    what = list(dict.fromkeys(names)), whole_seconds, {"severity": severity}
     decision = decisions.add_decision(connection, station, "flag", *what, signature)
     flags.add_decided_flags(connection, station, decision)
     if severity == "bad":

@@ -12,6 +12,7 @@ from readers.files import load_bytes, read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
 from service.pipeline.growth import earlier_versions, read_added_rows
+from service.pipeline.reach import file_cautions
 from service.pipeline.storing import Stored, store_readings, values_are_stored
 from service.store import files, stations
 from service.store.blocks import join_small_spans
@@ -231,7 +232,10 @@ def _keep(
     if not same:
         keep_part(connection, number, arrival.data, arrival.sha256, file.size if file else 0)
     status: Status = "replaced" if same else "extended" if file else "new"
-    return _ingested(files.get_file(connection, number), status)
+    kept = files.get_file(connection, number)
+    # These are not stored with the file: they end when the decision is undone.
+    cautions = [] if status == "extended" else file_cautions(connection, kept, file)
+    return replace(_ingested(kept, status), warnings=[*kept.warnings, *cautions])
 
 
 def _older_version(connection: Connection, arrival: _Arrival, file: StoredFile) -> Ingested:

@@ -8,10 +8,12 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from service.pipeline.reach import keeping_reach
 from service.store import stations
 from service.store.channels import record_as_set, record_same_as, station_columns
+from service.store.contents import kept_bytes
 from service.store.database import Store
-from service.store.files import FileTotals, file_totals
+from service.store.files import FileTotals, file_totals, list_files
 from wind.channels import KINDS, STATISTICS, Channel
 from wind.errors import InputError
 from wind.records import channel_named
@@ -94,7 +96,8 @@ def join_channels(store: Store, station: str, name: str, into: str | None) -> No
                     "Name two different columns of one kind and statistic",
                     field="into",
                 )
-        record_same_as(connection, station, name, into)
+        with keeping_reach(connection, station):
+            record_same_as(connection, station, name, into)
         stations.mark_changed(connection, station, "values")
 
 
@@ -124,6 +127,20 @@ def import_stations(store: Store, name: str, data: bytes, station: str | None) -
                 stations.mark_changed(connection, owner, "values")
             imported.append(Imported(owner, len(one.channels), tuple(one.warnings)))
     return imported
+
+
+def clock_of_files(connection: Connection, station: str) -> str:
+    """Return the time zone in which a station's latest file was read."""
+    from readers.files import read_file
+
+    known = list_files(connection, station)
+    if not known:
+        return "UTC"
+    file = known[-1]
+    # Only the file itself says whether its header or its stamps named a clock.
+    data = kept_bytes(connection, file.id)
+    readings = read_file(file.name, data, file.options, lambda _station: file.fallback)
+    return next((r for r in readings if r.station.id == station), readings[0]).timezone
 
 
 def checked_text(text: str, field: str) -> str:

@@ -1,7 +1,7 @@
 """People's decisions: a flag added, a flag dismissed, a repair. Undoing one keeps it on record."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -10,6 +10,7 @@ from sqlalchemy import Connection, func, insert, select, update
 
 from service.store.blocks import Period
 from service.store.stations import AnyRow
+from service.store.tables import channels as columns
 from service.store.tables import decisions
 from wind.repairs import Repair
 from wind.times import timestamp
@@ -89,10 +90,19 @@ def list_decisions(connection: Connection, station: str) -> list[Decision]:
     return [_decision(row) for row in connection.execute(query)]
 
 
-def standing(connection: Connection, station: str, action: Action) -> list[Decision]:
-    """Return a station's decisions of one action that have not been undone."""
-    found = list_decisions(connection, station)
-    return [d for d in found if d.action == action and d.undone_at is None]
+def standing(connection: Connection, station: str, *actions: Action) -> list[Decision]:
+    """Return a station's decisions of some actions that have not been undone.
+
+    A decision on a column that has since been joined to a channel is one on that channel.
+    """
+    every = list_decisions(connection, station)
+    found = [d for d in every if d.action in actions and d.undone_at is None]
+    query = select(columns.c.name, columns.c.same_as).where(columns.c.station == station)
+    joined = {name: into for name, into in connection.execute(query) if into} if found else {}
+    return [
+        replace(d, channels=tuple(dict.fromkeys(joined.get(name, name) for name in d.channels)))
+        for d in found
+    ]
 
 
 def standing_repairs(connection: Connection, station: str) -> list[Repair]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import pandas as pd
-from sqlalchemy import Connection, select
+from sqlalchemy import ColumnElement, Connection, select
 
 from service.store.blocks import ALWAYS, Period, read_frame
 from service.store.channels import channel_names, channels_of, station_columns
@@ -31,5 +31,16 @@ def read_records(
         chosen = tuple(channel_named(chosen, name) for name in dict.fromkeys(names))
     feeds = channel_names(columns)
     wanted = {column: c.name for c in chosen for column in feeds if feeds[column] == c.name}
-    owned = spans.c.file.in_(select(files.c.id).where(files.c.station == station))
-    return Records(read_frame(connection, owned, wanted, period), chosen)
+    return Records(read_frame(connection, _owned_by(station), wanted, period), chosen)
+
+
+def has_values(
+    connection: Connection, station: str, columns: Sequence[str], period: Period
+) -> bool:
+    """Return whether any of some columns, as the files name them, has a value in a period."""
+    frame = read_frame(connection, _owned_by(station), {name: name for name in columns}, period)
+    return bool(frame.notna().to_numpy().any())
+
+
+def _owned_by(station: str) -> ColumnElement[bool]:
+    return spans.c.file.in_(select(files.c.id).where(files.c.station == station))

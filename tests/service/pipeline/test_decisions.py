@@ -147,3 +147,11 @@ def test_a_flag_list_with_an_unknown_sensor_adds_nothing(windkeep, station_file)
     path = write(station_file.with_name("log.csv"), text)
     assert "line 3" in windkeep("flag", "import", "a", path, status=1).err
     assert days(windkeep) == []
+
+
+def test_a_repair_proposed_for_values_that_have_changed_is_refused(windkeep, store, station_file):
+    windkeep("qc")
+    found(store, (1, 5), check="level", repair=Repair(("speed",), factor=0.5144))
+    [flag] = windkeep("flags", "a", "--json").json
+    windkeep("ingest", station_file, "--unit", "knots")
+    assert "values changed" in windkeep("repair", "accept", "a", flag["id"], status=1).err
