@@ -70,7 +70,7 @@ def test_recovery_is_called_stale_from_a_persons_flag_until_the_next_check(store
     add_flag(store, "a", [], Period(at("2020-01-02"), at("2020-01-12")), "bad", Signature("ada"))
     assert topics(store) == {"a": ["stale"]}
 
-    check_station(store, "a", force=True)
+    check_station(store, "a")
     assert topics(store) == {"a": ["recovery"]}
     assert network(store).stations[0].recovery == pytest.approx(0.5)
 
