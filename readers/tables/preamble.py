@@ -142,9 +142,10 @@ def degrees(text: str) -> float | None:
     if (plain_number := number(text)) is not None:
         return round(plain_number, 7)
     figure = r"\d+(?:[.,]\d+)?"
+    # A degree sign comes in many shapes from a wrong code page.
     found = re.match(
         rf"\s*([NSEW])?\s*([-+−])?({figure})"
-        rf"(?:[°º:d\ufffd ]\s*({figure})(?:['′:m ]\s*({figure}))?)?"
+        rf"(?:(?:[:d ]|[^\x00-\x7f]{{1,2}})\s*({figure})(?:['′:m ]\s*({figure}))?)?"
         r"[°º'′\"″\s]*(?:deg\w*\s*)?((?i:[NSEW]\b|north|south|east|west))?",
         text,
     )
