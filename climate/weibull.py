@@ -100,7 +100,7 @@ def _by_moments(sample: Sample) -> Weibull | None:
 
 def _by_likelihood(sample: Sample) -> Weibull | None:
     top = sample.values[-1]
-    logs = np.log(sample.values / top)
+    logs = np.log(sample.values) - np.log(top)
     mean_log = (sample.shares * logs).sum()
 
     def slope(k: float) -> float:

@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 from correction.pairing import station_hours
 from service.pipeline.loading import load_station
 from service.store.blocks import ALWAYS, Period
+from service.store.channels import station_channels
 from service.store.database import Store
 from service.store.results import Result, find_result
 from service.store.series import list_references, read_corrected, read_reference
@@ -146,6 +147,7 @@ def _provenance(result: Result) -> dict[str, Any]:
 def _merged(store: Store, station: str, request: SeriesRequest) -> Series:
     corrected = _corrected(store, station, request)
     cup, vane = corrected.about["channel"], corrected.about["direction_channel"]
+    _require_sensors(store, station, cup, vane)
     start, end = request.period.start, request.period.end
     around = Period(start and start - _HOURS_AROUND, end and end + _HOURS_AROUND)
     clean = load_station(store, station, around, [cup, vane] if vane else [cup]).clean
@@ -158,6 +160,15 @@ def _merged(store: Store, station: str, request: SeriesRequest) -> Series:
     source = np.where(measured, 0, np.where(frame["speed"].isna(), -1, 1))
     frame["source"] = pd.Categorical.from_codes(source, ["observed", "corrected"])
     return replace(corrected, frame=frame)
+
+
+def _require_sensors(store: Store, station: str, *names: str | None) -> None:
+    with store.read() as connection:
+        known = {channel.name for channel in station_channels(connection, station)}
+    for name in names:
+        if name and name not in known:
+            cause = f"The correction was made from {name!r}, which the station no longer has"
+            raise InputError(cause, "Run `windkeep correct` again", field="series")
 
 
 _LOADERS: dict[str, Callable[[Store, str, SeriesRequest], Series]] = {

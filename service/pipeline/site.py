@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from climate.cups import height_warnings
 from climate.density import Air, AirReadings
 from climate.mast import Mast
 from climate.ranges import require_between, require_one_of
@@ -230,8 +231,10 @@ class Site:
         )
 
     def _doubts(self, name: str) -> tuple[str, ...]:
+        if name == "reference":
+            return _UNCORRECTED
         stale = staleness(self._store, self.data.station.id, name)
-        return _UNCORRECTED if name == "reference" else (stale,) if stale else ()
+        return (*filter(None, [stale]), *height_warnings(self._records))
 
     def _measured_air(self, kind: Kind) -> tuple[AirReadings, ...]:
         records = self._records

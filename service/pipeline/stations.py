@@ -73,7 +73,10 @@ def set_channel(store: Store, station: str, name: str, changes: Mapping[str, Any
         stations.lock_station(connection, station)
         channel = _column(connection, station, name)
         if "sensor" in given:
-            _column(connection, station, given["sensor"])
+            sensor = _column(connection, station, given["sensor"])
+            if (sensor.kind, sensor.statistic) != (given.get("kind", channel.kind), "mean"):
+                cause = f"{sensor.name!r} is not the mean of what {name!r} measures"
+                raise InputError(cause, "Name that sensor's mean channel", field="sensor")
         if given.get("kind", channel.kind) != channel.kind:
             _require_kept_unit(channel, given["kind"])
         if record_as_set(connection, station, name, given):

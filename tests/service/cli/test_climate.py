@@ -276,3 +276,10 @@ def test_the_real_mast_agrees_with_brightwind_windkit_and_windpowerlib(windkeep,
     turbine = ["--turbine", "V112/3450", "--hub-height", 100, "--shear", 0.14]
     gross = windkeep("energy", *wind, *turbine, "--air-density", 1.225).json["gross_mwh"]
     assert gross == pytest.approx(12_864.9, abs=0.1)
+
+
+def test_a_merged_series_whose_cup_is_gone_asks_for_a_new_correction(windkeep, add, store):
+    add("m", {80: SPEED})
+    store_long_term(store, SPEED)
+    windkeep("files", "remove", "in.csv")
+    assert "no longer has" in windkeep("export", "m", "--series", "merged", status=1).err

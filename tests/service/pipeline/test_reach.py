@@ -86,3 +86,8 @@ def test_a_flag_list_is_read_in_the_clock_that_the_file_stated(windkeep, tmp_pat
     )
     assert "+02:00" in windkeep("flag", "import", "a", log).out
     assert windkeep("flags", "a", "--json").json[0]["start"] == "2020-01-01T03:00:00Z"
+
+
+def test_a_channel_cannot_belong_to_a_sensor_of_another_kind(windkeep, old_file):
+    refusal = windkeep("channel", "set", "a", "speed", "--sensor", "direction", status=1)
+    assert "not the mean of what" in refusal.err
