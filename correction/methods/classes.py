@@ -19,6 +19,7 @@ from wind.arrays import Floats, Ints
 
 _QUANTILE_CLASSES = Classes(1, 1, 20, 20)
 _CYCLE_CLASSES = Classes(12, 24, 1, 1)
+_HOUR_CLASSES = Classes(1, 24, 1, 1)
 
 # A class counts what it inherits as this many hours of its own. Cross-validation on four real
 # sites is flat from half to twice these values.
@@ -100,8 +101,14 @@ class ClassFactors:
 
 
 def integrated(reference: Hours, settings: Settings) -> ClassFactors:
-    """Class by season, time of day, direction and speed at once."""
-    return ClassFactors(reference, [divide(reference, settings.classes)], settings.unshrunk)
+    """Class by season, time of day, direction and speed at once.
+
+    Times of several hours would leave steps in the daily cycle, so each hour then gets a factor.
+    """
+    divisions = [divide(reference, settings.classes)]
+    if 1 < settings.classes.times < _HOUR_CLASSES.times and not settings.unshrunk:
+        divisions.append(divide(reference, _HOUR_CLASSES))
+    return ClassFactors(reference, divisions, settings.unshrunk)
 
 
 def quantile(reference: Hours, settings: Settings) -> ClassFactors:

@@ -1,4 +1,4 @@
-"""Observed against reference and corrected wind, after Argent (2015), figures 26 to 28.
+"""Measured against reference and corrected wind, after Argent (2015), figures 26 to 28.
 
 `winds` is a table from `service.pipeline.correction.hourly_winds`. In `paired` it is cut to the
 hours that have all three speeds, and its stamps are in local standard time.
@@ -18,6 +18,7 @@ from wind.arrays import Floats, Ints
 from wind.averaging import binned_means
 
 _COLOURS = {"observed": OBSERVED, "reference": REFERENCE, "corrected": CORRECTED}
+_LABELS = {"observed": "Measured", "reference": "Reference", "corrected": "Corrected"}
 _SPEED = "Speed (m/s)"
 _HOUR = "Hour (local standard time)"
 _COMPASS = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
@@ -38,15 +39,15 @@ def speed_histogram(paired: pd.DataFrame) -> Figure:
 
 
 def scatter_by_day(paired: pd.DataFrame) -> Figure:
-    """Daily mean speeds of both estimates against the observed."""
+    """Daily mean speeds of both estimates against the measured."""
     days = paired.xs("speed", axis=1, level=1).resample("D").mean().dropna()
     top = [0, float(days.max(axis=None))]
     traces = [line("Equal", top, top, OBSERVED, line={"width": 1}, showlegend=False)]
     for name in ("reference", "corrected"):
         marker = {"color": _COLOURS[name], "size": 4, "opacity": 0.6}
         points = {"x": days["observed"].to_numpy(), "y": days[name].to_numpy(), "marker": marker}
-        traces.append({"type": "scatter", "mode": "markers", "name": name.capitalize(), **points})
-    layout = {"xaxis": axis("Observed (m/s)"), "yaxis": axis("Estimated (m/s)")}
+        traces.append({"type": "scatter", "mode": "markers", "name": _LABELS[name], **points})
+    layout = {"xaxis": axis("Measured (m/s)"), "yaxis": axis("Estimated (m/s)")}
     return Figure("Daily means", traces, {**layout, "hovermode": "closest"}, half=True)
 
 
@@ -145,7 +146,7 @@ def month_hour_means(paired: pd.DataFrame, with_directions: bool) -> Figure:
 
 
 def _lines(x: Any, values: Mapping[str, Floats], **style: Any) -> list[dict[str, Any]]:
-    return [line(name.capitalize(), x, y, _COLOURS[name], **style) for name, y in values.items()]
+    return [line(_LABELS[name], x, y, _COLOURS[name], **style) for name, y in values.items()]
 
 
 def _means(bins: Ints, values: pd.Series, count: int, bearing: bool = False) -> Floats:
@@ -161,13 +162,13 @@ def _panels(
     layout: dict[str, Any] = {"coloraxis": scale, "showlegend": False, "hovermode": "closest"}
     traces = []
     for place, (name, grid) in enumerate(grids.items()):
-        cells = {"x": x, "y": y, "z": grid, "name": name.capitalize(), "hoverongaps": False}
+        cells = {"x": x, "y": y, "z": grid, "name": _LABELS[name], "hoverongaps": False}
         traces.append(
             {"type": "heatmap", **cells, "coloraxis": "coloraxis", "xaxis": f"x{place + 1}"}
         )
         half = (x[1] - x[0]) / 2
         layout[f"xaxis{place + 1 if place else ''}"] = axis(
-            name.capitalize(),
+            _LABELS[name],
             domain=[0.34 * place, 0.34 * place + 0.32],
             range=[x[0] - half, x[-1] + half],
             anchor="y",

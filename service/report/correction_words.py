@@ -1,6 +1,8 @@
 """A correction's stored summary as sentences and tables, alike in the terminal and on pages."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from statistics import fmean
 from typing import Any
 
 from service.report.blocks import Table
@@ -98,7 +100,7 @@ def score_table(summary: Summary) -> Table:
         if any(scores[key] is not None for scores in columns.values())
     ]
     caption = (
-        f"Errors are estimate less observation. In cross-validation each whole {summary['blocks']} "
+        f"Errors are estimate less measurement. In cross-validation each whole {summary['blocks']} "
         "is estimated by a fit that saw nothing of it."
     )
     hours = ["Hours", *(scores["hours"] for scores in columns.values())]
@@ -126,7 +128,25 @@ def candidate_table(summary: Summary) -> Table:
 
 def network_table(mean_scores: Sequence[Mapping[str, Any]]) -> Table:
     """Give each method's mean scores over a network."""
-    return _method_table("Means over the stations, cross-validated", mean_scores)
+    table = _method_table("Means over the stations, cross-validated", mean_scores)
+    return replace(table, caption=f"{_KEY} Errors with a sign cancel between stations.")
+
+
+def network_gain(stations: Sequence[Summary]) -> str:
+    """Give the stations' mean errors before and after, without the signs that would cancel."""
+
+    def mean(series: str, score: str) -> float:
+        return fmean(abs(each["cross_validation"][series][score]) for each in stations)
+
+    rmse, power = (
+        [mean(series, score) for series in ("corrected", "reference")]
+        for score in ("rmse", "power_density_error")
+    )
+    return (
+        f"Cross-validated, the hourly RMSE averages {rmse[0]:.2f} m/s (uncorrected {rmse[1]:.2f}), "
+        f"and the power density is off by {written(power[0], '.1%')} either way "
+        f"(uncorrected {written(power[1], '.1%')})."
+    )
 
 
 def station_table(stations: Sequence[Summary]) -> Table:
@@ -140,13 +160,13 @@ def station_table(stations: Sequence[Summary]) -> Table:
 
 
 def correlations_kept(pairs: int, error: Mapping[str, Mapping[str, float]] | None) -> str:
-    """Say how the correlations between stations compare with the observed ones."""
+    """Say how the correlations between stations compare with the measured ones."""
     if error is None:
         return "No two stations share four weeks, so their correlations cannot be compared."
     before, after = error["reference"], error["corrected"]
     return (
         f"Over {counted(pairs, 'pair')} of stations, the correlation of corrected speeds differs "
-        f"from the observed one by {after['mean']:+.2f} on average and {after['rms']:.2f} RMS "
+        f"from the measured one by {after['mean']:+.2f} on average and {after['rms']:.2f} RMS "
         f"(uncorrected {before['mean']:+.2f} and {before['rms']:.2f})."
     )
 

@@ -36,7 +36,9 @@ def skill_report(network: NetworkSkill) -> Report:
     ]
     warnings = [Notice(stale, "warning")] if network.stale else []
     sections = [
-        Section("scores", "Scores", scores, warnings),
+        Section(
+            "scores", "Scores", scores, [Notice(words.network_gain(network.stations)), *warnings]
+        ),
         Section("correlations", "Correlations between stations", correlations, [Notice(kept)]),
     ]
     return Report("Skill of the corrections", counted(len(network.stations), "station"), sections)
@@ -59,8 +61,8 @@ def _pairs(pairs: Sequence[Mapping[str, Any]], series: str) -> Figure:
         "colorbar": {"title": {"text": "km"}},
     }
     return _scatter(
-        f"{series.capitalize()} against observed",
-        ("Observed correlation", [pair["observed"] for pair in pairs]),
+        f"{series.capitalize()} against measured",
+        ("Measured correlation", [pair["observed"] for pair in pairs]),
         (f"{series.capitalize()} correlation", [pair[series] for pair in pairs]),
         [label(f"{pair['first']} and {pair['second']}") for pair in pairs],
         {"color": BLUE} if None in distances else by_distance,

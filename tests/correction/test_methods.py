@@ -143,3 +143,11 @@ def test_learned_repeats_to_the_last_digit_on_any_number_of_threads():
     one, two = wind(1), wind(2)
     assert one.speed.tobytes() == two.speed.tobytes()
     assert one.direction.tobytes() == two.direction.tobytes()
+
+
+def test_the_daily_cycle_has_no_steps_between_times_of_day():
+    station = station_wind(SOURCE, noise=0.3, daily=0.3)
+    rows = np.arange(len(SOURCE))
+    error = fitter("integrated", station).speed(rows)(rows) - station["speed"]
+    # The true cycle moves by up to 0.4 m/s an hour, which is what three-hour classes would miss.
+    assert error.groupby(error.index.hour).mean().abs().max() < 0.25

@@ -69,7 +69,7 @@ def _comparisons(store: Store, data: StationData, result: Result) -> Iterator[Bl
 def _same_hours(paired: pd.DataFrame, offset_h: int) -> Iterator[Block]:
     directions = paired.xs("direction", axis=1, level=1).notna().all(axis=1)
     with_directions = bool(directions.sum() >= _LEAST_DRAWN_HOURS)
-    yield Heading("Observed, reference and corrected")
+    yield Heading("Measured, reference and corrected")
     yield Paragraph(
         f"All three are drawn for the same {len(paired):,} hours. These include the hours that "
         "were fitted, so the plots show the fit, and the scores above show the skill. Local "

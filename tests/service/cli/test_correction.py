@@ -110,6 +110,7 @@ def test_a_networks_scores_and_correlations_are_tabled_and_drawn(windkeep, add, 
     assert pair["distance_km"] == 111.2  # a degree of latitude
     page.goto((tmp_path / "skill.html").as_uri())
     page.wait_for_selector("html[data-figures=drawn]")
+    assert f"RMSE averages {sum(own) / 2:.2f} m/s" in page.inner_text("body")
     assert page.locator("#correlations .js-plotly-plot").count() == 2
 
 
