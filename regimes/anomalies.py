@@ -27,7 +27,7 @@ class Baseline:
     grid: Grid
     coefficients: Singles
 
-    @property
+    @cached_property
     def weights(self) -> Singles:
         """The root of each cell's share of the area."""
         area = np.repeat(np.cos(np.radians(self.grid.lats)).clip(min=1e-6), len(self.grid.lons))

@@ -50,6 +50,9 @@ def couple(wind: pd.DataFrame, seconds: Ints, states: Ints, aloft: Floats, count
         pairs = speed, upper, state, stamps // DAY_S
     else:
         hours = (seconds + HOUR_S // 2 - 1) // HOUR_S * HOUR_S
+        # A stretch of daily means in an hourly record says nothing of the hours that stamp it.
+        rows = np.flatnonzero(local_steps(stamps) < _DAILY_S)
+        stamps, speed, direction = stamps[rows], speed[rows], direction[rows]
         state = _looked_up(hours, states, stamps)
         at = _looked_up(stamps, np.arange(len(stamps)), hours)
         pairs = np.append(speed, np.nan)[at], aloft, states, seconds // DAY_S
@@ -75,7 +78,7 @@ def _looked_up(keys: Ints, values: Ints, wanted: Ints) -> Ints:
 def _daily_means(stamps: Ints, speed: Floats, days: Ints) -> Floats:
     """Return the station's mean on each UTC day; NaN where too little of the day has values."""
     day = _looked_up(days, np.arange(len(days)), _middles(stamps) // DAY_S)
-    shares = (np.full(len(stamps), min(usual_step(stamps), DAY_S)) / DAY_S)[day >= 0]
+    shares = (np.minimum(local_steps(stamps), DAY_S) / DAY_S)[day >= 0]
     return _covered_means(day[day >= 0], speed[day >= 0], shares, len(days))
 
 

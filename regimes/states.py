@@ -1,6 +1,6 @@
 """Synoptic states: fitting a map to fields, and assigning fields to a map. States count from 0."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,8 @@ from wind.times import DAY_S, usual_step
 
 # With fewer times for each state than this, the map shows single days and not a climate.
 TIMES_PER_STATE = 30
+# 2 MB.
+_PIECE_VALUES = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,9 +90,7 @@ def assign(
     states = np.empty(len(field.seconds), np.int64)
     sums = np.zeros(state_map.centres.shape)
     squares = distances = apart = 0.0
-    for positions, values in field.blocks():
-        check_whole(field, positions, values)
-        visit(values)
+    for positions, values in _checked_pieces(field, visit):
         anomalies = baseline.subtract(values, field.seconds[positions])
         found = som.match(anomalies, state_map.centres)
         states[positions] = found.first
@@ -106,6 +106,18 @@ def assign(
     totals = sums / baseline.weights + np.transpose(terms) @ baseline.coefficients
     fit = Fit(distances / len(states), apart / len(states), _explained(sums, counts, squares))
     return Assignment(field.seconds, states, _means(totals, counts), fit)
+
+
+def _checked_pieces(
+    field: Field, visit: Callable[[Singles], None]
+) -> Iterator[tuple[Ints, Singles]]:
+    """Read in large blocks, and hand them on in pieces that stay in the processor's cache."""
+    length = max(1, _PIECE_VALUES // field.grid.size)
+    for positions, values in field.blocks():
+        check_whole(field, positions, values)
+        visit(values)
+        for start in range(0, len(positions), length):
+            yield positions[start : start + length], values[start : start + length]
 
 
 def mean_fields(field: Field, assignment: Assignment) -> Floats:

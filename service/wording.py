@@ -20,7 +20,7 @@ def cell(value: Any) -> str:
     if isinstance(value, Integral):
         return f"{int(value):,}"
     if isinstance(value, Real):
-        return f"{float(value):,.2f}"
+        return f"{float(value):z,.2f}"
     if isinstance(value, datetime):
         return f"{value.astimezone(UTC) if value.tzinfo else value:%Y-%m-%d %H:%M}"
     return str(value)

@@ -100,7 +100,7 @@ def show_regimes(document: dict[str, Any]) -> None:
         say(line)
     say(
         f"Quantisation error {document['quantisation_error']:.3g} {document['field']['unit']}, "
-        f"topographic error {document['topographic_error']:.1%}."
+        f"topographic error {100 * document['topographic_error']:.1f} %."
     )
     for note in document["notes"]:
         say(f"{note}.")

@@ -37,8 +37,8 @@ def summary_lines(document: Entry) -> list[str]:
     field = document["field"]
     seasonal = ", less its seasonal cycle" if document["settings"]["remove_seasonal_cycle"] else ""
     lines = [
-        f"{len(document['states'])} states explain {document['explained_variance']:.1%} of the "
-        f"variance of {field['label']}{seasonal} ({_span(field)}). Other seeds and longer "
+        f"{len(document['states'])} states explain {100 * document['explained_variance']:.1f} % of "
+        f"the variance of {field['label']}{seasonal} ({_span(field)}). Other seeds and longer "
         f"training agree with them to an adjusted Rand index of {least:.2f} at worst."
     ]
     if clustering := document["clustering"]:
@@ -87,9 +87,9 @@ def _states(document: Entry) -> Section:
         verdict.append(Notice(text, "warning"))
     verdict += [Notice(f"{warning}.", "warning") for warning in document["warnings"]]
     headline = [
-        ("Variance explained", f"{document['explained_variance']:.1%}"),
+        ("Variance explained", f"{100 * document['explained_variance']:.1f} %"),
         ("Quantisation error", f"{document['quantisation_error']:.3g} {field['unit']}"),
-        ("Topographic error", f"{document['topographic_error']:.1%}"),
+        ("Topographic error", f"{100 * document['topographic_error']:.1f} %"),
     ]
     return Section("states", "States", blocks, verdict, headline)
 
@@ -97,7 +97,12 @@ def _states(document: Entry) -> Section:
 def _timing(document: Entry) -> Section:
     states = document["states"]
     rows = [
-        (s["state"], f"{s['frequency']:.1%}", s["persistence"], *(h and round(h) for h in hours))
+        (
+            s["state"],
+            f"{100 * s['frequency']:.1f} %",
+            s["persistence"],
+            *(h and round(h) for h in hours),
+        )
         for s in states
         for hours in [(s["mean_spell_hours"], s["longest_spell_hours"])]
     ]
@@ -160,14 +165,20 @@ def _trust(document: Entry) -> Section:
     method = (
         f"A {settings['rows']} × {settings['cols']} self-organising map, after Argent (2015), with "
         f"seed {settings['seed']}. It was trained on {training['times']:,} fields from all years, "
-        f"weighted by area, in {training['eofs']} EOFs that hold {training['eof_variance']:.1%} of "
-        f"their variance. Files: {listed([file['name'] for file in document['files']])}."
+        f"weighted by area, in {training['eofs']} EOFs that hold "
+        f"{100 * training['eof_variance']:.1f} % of their variance. "
+        f"Files: {listed([file['name'] for file in document['files']])}."
     )
     agreement = Table(
         "Agreement with other trainings",
         ("seed", "iterations", "adjusted Rand index", "same state"),
         [
-            (str(a["seed"]), a["iterations"], a["adjusted_rand_index"], f"{a['same_state']:.1%}")
+            (
+                str(a["seed"]),
+                a["iterations"],
+                a["adjusted_rand_index"],
+                f"{100 * a['same_state']:.1f} %",
+            )
             for a in document["agreement"]
         ],
         "The index is 1 for the same grouping of the sampled fields, and 0 for chance.",
@@ -177,8 +188,8 @@ def _trust(document: Entry) -> Section:
         ("map", "variance explained", f"quantisation error ({unit})", "topographic error"),
         [
             (
-                f"{s['rows']} × {s['cols']}", f"{s['explained_variance']:.1%}",
-                s["quantisation_error"], f"{s['topographic_error']:.1%}",
+                f"{s['rows']} × {s['cols']}", f"{100 * s['explained_variance']:.1f} %",
+                s["quantisation_error"], f"{100 * s['topographic_error']:.1f} %",
             )
             for s in document["sizes"]
         ],

@@ -49,7 +49,7 @@ def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -
             "domain": up, "anchor": f"x{suffix}", "showticklabels": left,
             "scaleanchor": f"x{suffix}", "scaleratio": stretch, "constraintoward": "top",
         }  # fmt: skip
-        text = f"<b>{number}</b> · {state['frequency']:.1%}"
+        text = f"<b>{number}</b> · {100 * state['frequency']:.1f} %"
         layout["annotations"].append(panel_title(document, state, text))
     layout["coloraxis"] = {
         "colorscale": [[i / 5, colour] for i, colour in enumerate(_LOW_TO_HIGH)],

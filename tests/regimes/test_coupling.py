@@ -38,6 +38,15 @@ def test_station_and_fields_are_paired_at_the_slower_ones_step(station, fields):
     assert list(couple(station, *fields, 2).correlations) == pytest.approx([1, -1])
 
 
+def test_a_record_that_goes_from_daily_to_hourly_is_paired_at_each_step():
+    station = wind(np.r_[DAYS[:60], HOURS[1440:]], np.r_[DAILY_BELOW[:60], BELOW[1440:]])
+    hourly = couple(station, HOURS, DAILY_STATES.repeat(24), ALOFT, 2)
+    assert list(hourly.correlations) == pytest.approx([1, -1])
+    daily = couple(station, DAYS, DAILY_STATES, DAILY_ALOFT, 2)
+    assert list(daily.correlations) == pytest.approx([1, -1])
+    assert daily.pairs.sum() == len(DAYS)
+
+
 def test_the_correlation_is_pearsons():
     noisy = ALOFT + np.random.default_rng(1).gamma(4, 2, len(HOURS))
     found = couple(wind(HOURS, noisy), HOURS, 0 * HOURS, ALOFT, 1)
