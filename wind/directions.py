@@ -8,8 +8,11 @@ from wind.arrays import Floats, Ints
 
 def wrap(degrees: ArrayLike) -> Floats:
     """Return the same directions from 0 up to, but not including, 360."""
-    # The second pass catches tiny negative angles, which the first rounds to 360.
-    return np.asarray(degrees, dtype=np.float64) % 360.0 % 360.0
+    angles = np.asarray(degrees, dtype=np.float64)
+    # Several times as fast as `%`. A tiny negative angle rounds to 360, which is north again.
+    wrapped = angles - 360.0 * np.floor(angles / 360.0)
+    folded: Floats = np.abs(wrapped) * (wrapped != 360.0)
+    return folded
 
 
 def turn(origin: ArrayLike, target: ArrayLike) -> Floats:

@@ -15,8 +15,9 @@ ELSEWHERE = re.compile(r"^(make |python3 -m venv|pip |\. |windkeep serve)")
 
 
 def shell_lines(page):
-    blocks = re.findall(r"```(?:sh|bash|console)?\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    return "".join(blocks).replace("\\\n", " ").splitlines()
+    blocks = re.findall(r"```(\w*)\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+    shell = (text for language, text in blocks if language in {"", "sh", "bash", "console"})
+    return "".join(shell).replace("\\\n", " ").splitlines()
 
 
 def test_the_command_reference_is_that_of_the_code():

@@ -62,7 +62,7 @@ def test_several_files_are_one_station_and_need_no_reference(windkeep, tmp_path,
         write(tmp_path / "b.csv", reference[900:2000]),
     )
     summary = windkeep("run", *files, "--out", tmp_path / "out", "--json").json
-    assert (summary["climate"]["count"], summary["correction"]) == (2000, None)
+    assert (len(exported(windkeep, "a")), summary["correction"]) == (2000, None)
     assert len(windkeep("stations", "--json").json) == 1
 
 
