@@ -16,6 +16,7 @@ from service.store.database import Store
 from service.store.reviews import last_seen, note_seen
 from service.store.stations import all_versions
 from service.store.tables import files, flags
+from service.store.values import last_speed_at
 from service.wording import cell, counted, listed
 from wind.errors import NotFoundError
 from wind.flags import AUTOMATIC
@@ -65,28 +66,59 @@ def _review_silence(connection: Connection, alerting: Alerting, now: datetime) -
             alerts.close_alert(connection, alert.id)
             note_seen(connection, "silence", alert.station, 0)
     told = last_seen(connection, "silence")
-    for station, last in silent.items():
+    for station, (last, what) in silent.items():
         if told.get(station) != last.timestamp():
             note_seen(connection, "silence", station, last.timestamp())
-            message = f"Silent: its last record is of {cell(last)} UTC."
+            message = f"Silent: its last {what} is of {cell(last)} UTC."
             yield alerts.raise_alert(connection, station, "silent", message, {"last": last})
 
 
 def _silent_stations(
     connection: Connection, alerting: Alerting, now: datetime
-) -> dict[str, datetime]:
-    """Return the last record of each station that was running and is overdue."""
+) -> dict[str, tuple[datetime, str]]:
+    """Return, for each station that was running and is overdue, when it last sent what."""
+    running = _running_stations(connection, alerting)
+    speeds = _last_speeds(connection, running)
+    silent = {}
+    for station, last_record in running.items():
+        last = speeds[station] or last_record
+        if now - last > _patience(alerting, station):
+            silent[station] = last, "record" if last == last_record else "wind speed"
+    return silent
+
+
+def _patience(alerting: Alerting, station: str) -> timedelta:
+    return timedelta(hours=alerting.silent_hours_by_station.get(station, alerting.silent_hours))
+
+
+def _running_stations(connection: Connection, alerting: Alerting) -> dict[str, datetime]:
+    """Return the last record of each station that can fall silent."""
     # A file with a stamp far ahead must not hide a silence until that day.
     believed = func.least(files.c.last, files.c.ingested_at)
     lag = files.c.ingested_at - believed
     query = select(files.c.station, func.max(believed), func.min(lag)).group_by(files.c.station)
-    silent = {}
-    for station, last, least_lag in connection.execute(query.order_by(files.c.station)):
-        hours = alerting.silent_hours_by_station.get(station, alerting.silent_hours)
-        patience = timedelta(hours=hours)
-        if hours and least_lag < _LIVE_AGE + patience and now - last > patience:
-            silent[station] = last
-    return silent
+    return {
+        station: last
+        for station, last, least_lag in connection.execute(query.order_by(files.c.station))
+        if (patience := _patience(alerting, station)) and least_lag < _LIVE_AGE + patience
+    }
+
+
+def _last_speeds(
+    connection: Connection, last_records: dict[str, datetime]
+) -> dict[str, datetime | None]:
+    """A logger whose cups are dead goes on sending its battery's voltage and missing values.
+
+    A station's values are read once for each change to them.
+    """
+    versions, noted = all_versions(connection), last_seen(connection, "last speed")
+    for station, last_record in last_records.items():
+        version = versions[station]["values"]
+        if noted.get(station, {}).get("version") != version:
+            last = last_speed_at(connection, station, last_record)
+            noted[station] = {"version": version, "at": last and last.isoformat()}
+            note_seen(connection, "last speed", station, noted[station])
+    return {s: seen["at"] and datetime.fromisoformat(seen["at"]) for s, seen in noted.items()}
 
 
 def _review_flags(connection: Connection, now: datetime) -> Iterator[Alert]:

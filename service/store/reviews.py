@@ -7,7 +7,7 @@ from sqlalchemy.dialects.postgresql import insert
 
 from service.store.tables import JSON_OR_NULL, table
 
-Topic = Literal["results", "silence", "flags version", "bad flags"]
+Topic = Literal["results", "silence", "last speed", "flags version", "bad flags"]
 
 _reviews = table("reviews", "station topic", seen=JSON_OR_NULL)
 

@@ -1,13 +1,14 @@
 """A station's raw values."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from service.store.blocks import ALWAYS, Period, read_frame
 from service.store.channels import channel_names, channels_of, station_columns
-from service.store.tables import files, spans
+from service.store.tables import blocks, files, spans
 from wind.records import Records, channel_named
 
 
@@ -40,6 +41,24 @@ def has_values(
     """Return whether any of some columns, as the files name them, has a value in a period."""
     frame = read_frame(connection, _owned_by(station), {name: name for name in columns}, period)
     return bool(frame.notna().to_numpy().any())
+
+
+def last_speed_at(connection: Connection, station: str, until: datetime) -> datetime | None:
+    """Return the last stamp, up to `until`, at which any of a station's cups has a value."""
+    columns = station_columns(connection, station)
+    cups = {c.name for c in channels_of(columns) if c.kind == "speed"}
+    names = {name: name for name, channel in channel_names(columns).items() if channel in cups}
+    # A column without a value in a span has no block there.
+    with_speeds = select(func.max(spans.c.first)).join(blocks, blocks.c.span == spans.c.id)
+    start = connection.scalar(
+        with_speeds.where(_owned_by(station), blocks.c.name.in_(names), spans.c.first <= until)
+    )
+    if start is None:
+        return None
+    period = Period(pd.Timestamp(start), pd.Timestamp(until) + pd.Timedelta(seconds=1))
+    stamps = read_frame(connection, _owned_by(station), names, period).dropna(how="all").index
+    last: datetime | None = stamps[-1].to_pydatetime() if len(stamps) else None
+    return last
 
 
 def _owned_by(station: str) -> ColumnElement[bool]:

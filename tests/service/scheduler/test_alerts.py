@@ -10,7 +10,9 @@ from service.pipeline.watching import Alerting
 from service.scheduler.webhook import call_webhook
 from tests.service.samples import wind
 from tests.service.scheduler.watched import configure, drop, outcomes, receiver
+from tests.service.web.stations import add_station, at, flag, plant_flags
 from wind.errors import InputError, UnavailableError
+from wind.repairs import Repair
 
 
 def ending(hours_ago, count=30):
@@ -85,8 +87,8 @@ def test_dismissing_the_flags_closes_their_alert(windkeep, store):
     drop(store, "hill/a.csv", impossible(wind(100), 50))
     windkeep("sync")
     assert shown(store) == [("hill", "bad_flag")]
-    (flag,) = (f for f in windkeep("flags", "hill", "--json").json if f["severity"] == "bad")
-    windkeep("flag", "dismiss", "hill", flag["id"], "--note", "a real gust")
+    (spike,) = (f for f in windkeep("flags", "hill", "--json").json if f["severity"] == "bad")
+    windkeep("flag", "dismiss", "hill", spike["id"], "--note", "a real gust")
     windkeep("sync")
     assert shown(store) == []
 
@@ -100,3 +102,28 @@ def test_a_webhook_signs_in_follows_no_redirect_and_tells_a_refusal_from_an_outa
     assert len(calls) == 4
     # The example of RFC 7617.
     assert calls[-1]["authorization"] == "Basic QWxhZGRpbjpvcGVuIHNlc2FtZQ=="
+
+
+def test_a_logger_that_sends_no_speeds_is_silent_once_until_they_return(windkeep, store):
+    frame = ending(1, count=200).assign(battery=12.6)
+    dead = frame.assign(speed=frame["speed"][:100])
+    for rows in (190, 195):
+        drop(store, "hill/a.csv", dead[:rows])
+        windkeep("sync")
+        (alert,) = (alert for alert in current_alerts(store) if alert.kind == "silent")
+        assert f"last wind speed is of {frame.index[99]:%Y-%m-%d %H:%M}" in alert.message
+        assert alert.id == 1
+    drop(store, "hill/b.csv", frame[195:])
+    windkeep("sync")
+    assert ("hill", "silent") not in shown(store)
+
+
+def test_accepting_a_repair_closes_the_alert_of_its_flag(windkeep, store):
+    add_station(store, "hill", wind(72), check=False)
+    halve = Repair(("speed",), at("2020-01-02"), at("2020-01-03"), factor=0.5)
+    plant_flags(store, "hill", flag("level", "bad", "2020-01-02", "2020-01-03", repair=halve))
+    review_alerts(store, Alerting())
+    assert shown(store) == [("hill", "bad_flag")]
+    windkeep("repair", "accept", "hill", windkeep("flags", "hill", "--json").json[0]["id"])
+    review_alerts(store, Alerting())
+    assert shown(store) == []
