@@ -5,13 +5,15 @@ from typing import Any
 
 from climate.capacity_value import Demand
 from climate.energy import Project, assess
+from climate.power_curve import PowerCurve
 from climate.shear import Shear
 from service.documents import plain
 from service.pipeline.loading import CLEAN_PARTS
 from service.pipeline.site import Site, SiteWind, WindChoice
+from service.store.blocks import Period
 from service.store.database import Store
-from service.store.results import save_result
-from wind.times import HOUR_S, iso, timestamp
+from service.store.results import Result, save_result
+from wind.times import HOUR_S, iso, parse_time, timestamp
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,18 @@ def station_energy(
                 connection, station, "energy", inputs=inputs, settings=settings, summary=document
             )
     return document
+
+
+def options_of(result: Result) -> EnergyOptions:
+    """Return the options that a stored yield was worked out with."""
+    project, wind = (_with_tuples(result.settings[part]) for part in ("project", "wind"))
+    project["curve"] = PowerCurve(**_with_tuples(project["curve"]))
+    wind["period"] = Period(**{end: at and parse_time(at) for end, at in wind["period"].items()})
+    return EnergyOptions(Project(**project), WindChoice(**wind))
+
+
+def _with_tuples(stored: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(held) if isinstance(held, list) else held for key, held in stored.items()}
 
 
 def needed_shear(site: Site, wind: SiteWind, project: Project) -> Shear | None:

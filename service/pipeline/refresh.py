@@ -1,4 +1,4 @@
-"""Keeping the stations' checks and corrections up to date, whoever changed their inputs."""
+"""Keeping the stations' checks, corrections and yields up to date, whoever changed their inputs."""
 
 from collections.abc import Collection
 from typing import Any
@@ -9,7 +9,7 @@ from service.store import jobs
 from service.store.claims import guarded
 from service.store.database import Store
 from service.store.files import file_totals
-from service.store.results import find_result
+from service.store.results import Result, find_result
 from service.store.reviews import last_seen, note_seen
 from service.store.series import list_references
 from service.store.stations import Versions, all_versions, lock_station, versions
@@ -27,7 +27,7 @@ def queue_stale(store: Store, folders: Collection[str]) -> int:
         changed = {
             station: now
             for station, now in all_versions(connection).items()
-            if station not in busy and seen.get(station) != _inputs(now)
+            if station not in busy and seen.get(station) != now
         }
         measured = file_totals(connection) if changed else {}
         stale = [s for s in changed if s in measured and _is_stale(connection, s, changed[s])]
@@ -35,12 +35,20 @@ def queue_stale(store: Store, folders: Collection[str]) -> int:
         with store.write() as connection:
             if station in stale:
                 jobs.queue(connection, jobs.Work("refresh", station), AUTOMATIC)
-            note_seen(connection, "results", station, _inputs(changed[station]))
+            note_seen(connection, "results", station, changed[station])
     return len(stale)
 
 
 def refresh_station(store: Store, station: str) -> str:
-    """Run the checks, and the correction where there is a reference, as they were last run."""
+    """Run the checks, and the correction and the yield where there are any, as they last ran."""
+    said = _check_and_correct(store, station)
+    own = _yielding(store, station, "energy")
+    with store.read() as connection:
+        stale = _stale_yield(connection, station)
+    return f"{said} {_refresh_yield(own, stale)}" if stale else said
+
+
+def _check_and_correct(store: Store, station: str) -> str:
     checked = refresh_checks(store, station)
     with store.write() as connection:
         # The checks' own flags are no reason for another refresh, should the correction fail.
@@ -77,6 +85,22 @@ def refresh_correction(store: Store, station: str) -> str:
     return f"Corrected {corrected.summary['reference']} to {corrected.summary['channel']}."
 
 
+def _refresh_yield(store: Store, stale: Result) -> str:
+    from service.pipeline.energy import options_of, station_energy
+
+    try:
+        station_energy(store, stale.station, options_of(stale))
+    except InputError as error:
+        return f"The yield is out of date: {error}"
+    return "Worked out the yield again."
+
+
+def _stale_yield(connection: Connection, station: str) -> Result | None:
+    result = find_result(connection, station, "energy")
+    # A capacity value cannot be worked out again, since its demand is not kept.
+    return result if result and result.stale and not result.summary["capacity_value"] else None
+
+
 def _yielding(store: Store, station: str, kind: str) -> Store:
     """Return a store that will not overwrite a result that a person makes in the meantime."""
 
@@ -89,14 +113,12 @@ def _yielding(store: Store, station: str, kind: str) -> Store:
     return guarded(store, lambda c: bool(lock_station(c, station)) and made_at(c) == before)
 
 
-def _inputs(now: Versions) -> dict[str, int]:
-    return {part: version for part, version in now.items() if part != "corrected"}
-
-
 def _is_stale(connection: Connection, station: str, now: Versions) -> bool:
     checks = find_result(connection, station, "qc")
     # The checks do not depend on people's flags, but the recovery that is stored with them does.
     if checks is None or checks.stale or checks.summary["flags_version"] != now["flags"]:
+        return True
+    if _stale_yield(connection, station):
         return True
     correction = find_result(connection, station, "correction")
     return bool(list_references(connection, station)) and (correction is None or correction.stale)

@@ -6,7 +6,7 @@ from service.pipeline import correction
 from service.pipeline.jobs import queue_refresh
 from service.pipeline.series import staleness
 from service.store.results import find_result
-from tests.service.samples import exported, wind
+from tests.service.samples import exported, wind, write
 from tests.service.scheduler.watched import drop, outcomes, run_one
 
 REFERENCE = wind(24 * 90)
@@ -82,3 +82,25 @@ def test_a_persons_flag_refreshes_a_station_that_has_no_reference_once(windkeep,
     windkeep("sync")
     windkeep("sync")
     assert outcomes(store, "refresh") == ["done", "done"]
+
+
+def test_a_yield_follows_new_data_and_a_new_correction_with_its_own_settings(
+    windkeep, store, hill, tmp_path
+):
+    def stored():
+        with store.read() as connection:
+            return find_result(connection, "hill", "energy")
+
+    curve = write(tmp_path / "curve.csv", "wind_speed,power_kw\n3,0\n8,900\n12,2000\n25,2000\n")
+    command = "energy", "hill", "--turbine", curve, "--hub-height", 80, "--start", "2020-01-05"
+    windkeep(*command)
+    first = stored()
+    drop(store, "hill/c.csv", MEASURED[1500:].assign(speed=lambda f: 1.1 * f["speed"]))
+    windkeep("sync")
+    assert not stored().stale
+    windkeep("correct", "hill", "--method", "regression")
+    windkeep("sync")
+    again = stored()
+    assert (again.stale, again.settings) == (False, first.settings)
+    assert first.summary["net_mwh"] != again.summary["net_mwh"]
+    assert again.summary == windkeep(*command, "--json").json
