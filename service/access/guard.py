@@ -8,7 +8,7 @@ from flask import current_app, request
 from werkzeug.exceptions import Forbidden, RequestEntityTooLarge, Unauthorized
 
 from readers.limits import MEGABYTE
-from service.access.policy import current_policy, is_loopback, name_in
+from service.access.policy import current_policy, follow_hosts, is_loopback, name_in
 from service.access.visitors import CSRF_FIELD, CSRF_HEADER, csrf_token, current_visitor
 
 Need = Literal["nothing", "read", "write"]
@@ -32,6 +32,7 @@ def needs(need: Need) -> Callable[[View], View]:
 def admit() -> None:
     """Refuse the request unless it is addressed to us, and its sender may make it."""
     writes = request.method not in _READING_METHODS
+    follow_hosts()
     _check_host()
     if writes:
         _check_origin()

@@ -2,7 +2,7 @@
 
 import ipaddress
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -53,6 +53,19 @@ def adopt(app: Flask, store: Store, policy: Policy) -> None:
                 "Make one with `windkeep token create NAME --scope write`, then start again",
             )
     app.extensions.update(store=store, policy=policy)
+
+
+def follow_hosts() -> None:
+    """Take up hosts that were named since the start, so that a new proxy never finds us open.
+
+    Only a restart turns tokens off: a file that is half saved names no hosts either.
+    """
+    try:
+        hosts = policy_from(current_store().settings, public=False).hosts
+    except InputError:
+        return
+    if hosts:
+        current_app.extensions["policy"] = replace(current_policy(), needs_token=True, hosts=hosts)
 
 
 def current_store() -> Store:

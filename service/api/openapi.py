@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from apiflask import APIFlask
-from flask import Blueprint, Response, send_from_directory
+from flask import Blueprint, Response, redirect, send_from_directory, url_for
+from werkzeug import Response as AnyResponse
 
 from service.access.guard import needs
 from service.api.routing import JSON, PREFIX
@@ -47,6 +48,13 @@ def document(app: APIFlask) -> None:
     app.spec_processor(_completed)
     needs("nothing")(app.view_functions["openapi.spec"])
     app.register_blueprint(_docs)
+
+
+@_docs.get("/", strict_slashes=False)
+@needs("nothing")
+def root() -> AnyResponse:
+    """Lead someone who tries the API's bare address to its documentation."""
+    return redirect(url_for(".docs"))
 
 
 @_docs.get("/docs")

@@ -54,7 +54,7 @@ _MADE_FROM: dict[str, tuple[Part, ...]] = {
 # The netCDF C library is not safe to call from two threads at once.
 _NETCDF_LIBRARY = threading.Lock()
 # Which options would have no effect on which formats. To ignore them would mislead.
-_NOT_FOR = {"tab": ("resample", "reference_name", "limit"), "json": ()}
+_NOT_FOR = {"tab": ("resample", "limit"), "json": ()}
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,9 @@ def _refuse_idle_options(query: Document, series: str, chosen: str) -> None:
     idle |= {} if "resample" in query else {"coverage": "a series that is not resampled"}
     for name in given(query, *idle):
         raise InputError(f"{name} does not apply to {idle[name]}", "Leave it out", field=name)
-    if chosen == "tab" and len(query["channel"] or ()) > 1:
-        raise InputError("A .tab file is of one channel", "Name one anemometer", field="channel")
+    if chosen == "tab" and len(query["channel"] or ()) > 2:
+        remedy = "Name the anemometer, then the vane"
+        raise InputError("A .tab file is of two channels at most", remedy, field="channel")
 
 
 def _page(station: str, wanted: SeriesRequest, resampling: Resampling | None, rows: int) -> _Page:

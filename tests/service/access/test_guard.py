@@ -66,7 +66,7 @@ def test_without_a_token_no_route_gives_or_takes_anything(store, token):
             response = client.open(re.sub("<.*?>", "1", rule.rule), method=method)
             if response.status_code != 401 and "/sign-in?" not in (response.location or ""):
                 let_in.add(re.sub("/<.*", "", rule.rule))
-    harmless = {"/healthz", "/api/v1/docs", "/api/v1/openapi.json", "/sign-in"}
+    harmless = {"/healthz", "/api/v1/", "/api/v1/docs", "/api/v1/openapi.json", "/sign-in"}
     assert {path for path in let_in if not path.startswith("/assets")} == harmless
     refused = client.get(STATIONS, headers=bearer("wk_wrong"))
     assert (refused.status_code, refused.headers["WWW-Authenticate"][:6]) == (401, "Bearer")
@@ -114,6 +114,19 @@ def test_behind_a_proxy_the_named_hosts_need_tokens(store, token):
     assert (
         upload(client, 9, headers={**writer, "Origin": "https://wind.example"}).status_code == 201
     )
+
+
+def test_naming_hosts_guards_a_running_server_and_no_edit_opens_it_again(store):
+    client = client_of(store, public=False)
+    assert client.get(STATIONS).status_code == 200
+    for settings in ('[server]\nhosts = ["wind.example"]', "[server", ""):
+        write(store.home / "windkeep.toml", settings)
+        assert client.get(STATIONS).status_code == 401, settings
+
+
+def test_the_bare_address_of_the_api_leads_to_its_docs(store):
+    client = client_of(store, public=False)
+    assert {client.get(path).location for path in ("/api/v1", "/api/v1/")} == {"/api/v1/docs"}
 
 
 def test_only_a_tokens_hash_is_kept(store, token, windkeep):

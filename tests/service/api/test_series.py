@@ -42,6 +42,8 @@ def test_every_series_is_what_export_writes(store, api, windkeep, tmp_path):
         assert api("GET", f"stations/mast/series/{name}?start=&end=").text == exported
     table = windkeep("export", "mast", "--series", "clean", "--format", "tab").out
     assert api("GET", "stations/mast/series/clean?format=tab").text == table
+    both = "stations/mast/series/clean?format=tab&channel=speed&channel=direction"
+    assert api("GET", both).text == table
     # 40 days were measured, so January is observed, February mixed and March corrected.
     months = api("GET", "stations/mast/series/merged?resample=1mo&format=json").json["rows"]
     assert [month["source"] for month in months] == ["observed", "mixed", "corrected"]
