@@ -1,7 +1,7 @@
 // The station page: findings, new flags, and keeping the page true after each decision.
 
 import { formatTime, periodQuery, redraw, showQuery, view } from "./series.js";
-import { Refusal, announceWrite, ask, fill, send } from "./site.js";
+import { Refusal, announceWrite, ask, fill, request, send } from "./site.js";
 
 const page = document.getElementById("series").dataset.page;
 const filter = document.getElementById("finding-filter");
@@ -80,16 +80,43 @@ if (flagDialog) {
   });
 }
 
+const JOB_PAUSE_MS = 3000;
+const MOST_JOB_LOOKS = 200;
+let changes = 0;
+let jobTimer;
+
 // A report is slow to make and to draw, so after a decision it waits until it is looked at.
 const reportWatcher = new IntersectionObserver(async ([entry]) => {
   if (!entry.isIntersecting) return;
   const report = entry.target;
   reportWatcher.unobserve(report);
   const plots = [...report.querySelectorAll(".plot")];
+  const asOf = changes;
   await fill(report, `${page}/report`);
+  if (asOf === changes) report.classList.remove("outdated");
   for (const old of plots) if (!old.isConnected) Plotly.purge(old);
   windkeepPlots.drawAll();
 });
+
+function outdateReport() {
+  const report = document.getElementById("report");
+  changes += 1;
+  report.classList.add("outdated");
+  reportWatcher.observe(report);
+}
+
+// The server checks and corrects again after a decision, and the report's figures change once more.
+async function followRefresh(before, looks = MOST_JOB_LOOKS) {
+  let last = before;
+  try {
+    last = await (await request(document.getElementById("report").dataset.lastJob)).text();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+  }
+  if (before !== undefined && last !== before) outdateReport();
+  clearTimeout(jobTimer);
+  if (looks) jobTimer = setTimeout(followRefresh, JOB_PAUSE_MS, last, looks - 1);
+}
 
 document.addEventListener("written", async (event) => {
   event.preventDefault();
@@ -97,10 +124,10 @@ document.addEventListener("written", async (event) => {
   const place = [...findings.querySelectorAll(".finding")].indexOf(focused.closest(".finding"));
   const history = document.getElementById("history-list");
   const shown = findings.querySelectorAll(".finding").length;
-  await Promise.all([redraw(), listFindings(shown), fill(history, `${page}/history`)]);
+  await Promise.all([redraw(), listFindings(shown), fill(history, `${page}/history`), followRefresh()]);
   if (!focused.isConnected) {
     const links = findings.querySelectorAll(".finding a");
     (links[Math.min(place, links.length - 1)] ?? plot).focus({ preventScroll: true });
   }
-  reportWatcher.observe(document.getElementById("report"));
+  outdateReport();
 });

@@ -4,8 +4,10 @@ import pytest
 from playwright.sync_api import expect
 
 from service.pipeline.decisions import history
+from service.pipeline.jobs import queue_refresh
 from service.pipeline.loading import load_station
 from tests.service.samples import as_csv, wind
+from tests.service.scheduler.watched import run_one
 from tests.service.web.stations import DAYS, add_station, at, flag, plant_flags
 from wind.repairs import Repair
 
@@ -131,6 +133,11 @@ def test_a_flag_is_dismissed_a_repair_accepted_and_the_report_follows(store, sit
     assert drawn(page, "repaired") == pytest.approx(halved)
     page.locator("#report").scroll_into_view_if_needed()
     expect(page.locator("#verdict")).to_contain_text("1 repair")
+
+    expect(page.locator("#report")).not_to_have_class("outdated")
+    with page.expect_response("**/stations/a/report"):
+        queue_refresh(store, "a", by="test")
+        run_one(store)
 
 
 def test_all_flags_of_a_check_are_dismissed_in_one_go_and_come_back_in_one(store, site, page):
