@@ -22,6 +22,7 @@ from service.wording import counted, listed
 from wind.errors import InputError, UnavailableError
 
 _CHANGED = "The file changed or went before it was read. It is read once it is at rest."
+_LONGEST_LIST_BYTES = 2**21
 _UNPAIRED = "Some of its times lack the other component of the wind."
 
 
@@ -103,10 +104,30 @@ def _stored(store: Store, folder: Folder, file: WatchedFile, data: bytes) -> str
         raise InputError("The file is empty", "Check that it was copied whole", file=file.path)
     if file.role == "reference":
         return _point_reference(store, folder, file, data)
-    done = ingest_bytes(store, path.name, data, folder.options, file.station, file.precedence)
+    try:
+        done = ingest_bytes(store, path.name, data, folder.options, file.station, file.precedence)
+    except InputError:
+        if _describes_stations(path.name, data):
+            cause = "The file describes stations, and holds no measurements"
+            remedy = "Read it with `windkeep station import FILE`, and take it out of the folder"
+            raise InputError(cause, remedy, file=path.name) from None
+        raise
     rows = listed([f"{one.station}: {one.status}, {counted(one.rows, 'row')}" for one in done])
     warnings = (text for one in done if one.status != "unchanged" for text in one.warnings)
     return " ".join([f"{rows}.", *dict.fromkeys(warnings)])
+
+
+def _describes_stations(name: str, data: bytes) -> bool:
+    """Whether a file is a list of stations with positions, or an IEA Task 43 file."""
+    from readers.metadata import read_metadata
+
+    try:
+        described = read_metadata(name, data) if len(data) < _LONGEST_LIST_BYTES else []
+    except InputError:
+        return False
+    placed = sum(one.station.lat is not None for one in described)
+    # One station's measurements may have its id and position in every row.
+    return placed > 1 or any(one.channels for one in described)
 
 
 def _point_reference(store: Store, folder: Folder, file: WatchedFile, data: bytes) -> str:

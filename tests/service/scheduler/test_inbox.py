@@ -207,3 +207,11 @@ def test_grids_wait_for_their_partner_and_station_and_a_damaged_one_stops_none(w
         windkeep("sync")
     assert states() == {}
     assert_sampled("cape", (-34, -1), factor=2)
+
+
+def test_a_list_of_stations_is_refused_with_the_command_that_reads_it(windkeep, store):
+    drop(store, "stations.csv", "station_id,lat,lon\nhill,50,10\ndale,51,10\n")
+    drop(store, "undated.csv", "station_id,lat,lon,speed\nhill,50,10,4\nhill,50,10,5\n")
+    windkeep("sync", status=1)
+    advised = {file.path: "station import" in file.reason for file in rejected_files(store)}
+    assert advised == {"stations.csv": True, "undated.csv": False}
