@@ -24,6 +24,9 @@ _AROUND_DAYS = 10
 # Changes over this many hours date the weather more sharply than the wind itself.
 _CHANGE_H = 4
 _DATING_DAYS = 3
+# Temperature follows the clock so closely that it can move an end further, and counts for more.
+_WARMTH_DAYS = 21
+_WARMTH_WEIGHT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,7 @@ class Mismatch:
     """Hourly changes of the wind, from the midnight `start_s`, and their daily cost at `LAGS`.
 
     `reference` begins `-LAGS[0]` hours earlier and ends as much later. Missing hours are zero.
+    `warming` is the same pair for temperature, but NaN where missing.
     """
 
     start_s: int
@@ -38,6 +42,7 @@ class Mismatch:
     reference: Vectors
     daily: Floats
     reference_step_h: float
+    warming: tuple[Floats, Floats]
 
     def correlation(self, first: int, stop: int, lag: int) -> float:
         """Return how closely some days follow the reference at a lag."""
@@ -48,21 +53,31 @@ class Mismatch:
     def ends(self, first: int, stop: int, lag: int, natural: int) -> tuple[int, int]:
         """Return when some days' `lag` takes over from the `natural` one, and when it ends."""
         seen = np.flatnonzero(self.daily.any(axis=1))
-        reach = 24 * min(_DATING_DAYS, (stop - first) // 2)
+        warmth = self._warmth_gains(lag, natural)
+        # A thermometer on another logger may have kept the right time.
+        followed = warmth[24 * first : 24 * stop].sum() > 0
+        gains = self._gains(lag, natural) + followed * _WARMTH_WEIGHT * warmth
+        totals = np.append(0, np.cumsum(gains))
+        reach = 24 * min(_WARMTH_DAYS if followed else _DATING_DAYS, (stop - first) // 2)
         start, end = 0, len(self.observed)
         if first > seen[0] + _DATING_DAYS:
-            low, gains = self._gains(24 * first, reach, lag, natural)
-            start = low + int(gains.argmin())
+            low = max(0, 24 * first - reach)
+            start = low + int(totals[low : 24 * first + reach + 1].argmin())
         if stop < seen[-1] - _DATING_DAYS:
-            low, gains = self._gains(24 * stop, reach, lag, natural)
-            end = low + int(gains.argmax())
+            low = 24 * stop - reach
+            end = low + int(totals[low : 24 * stop + reach + 1].argmax())
         return self.start_s + start * HOUR_S, self.start_s + end * HOUR_S
 
-    def _gains(self, hour: int, reach: int, lag: int, natural: int) -> tuple[int, Floats]:
-        low, high = max(0, hour - reach), min(len(self.observed), hour + reach)
-        pairs = (self._pair(low, high, k) for k in (natural, lag))
+    def _gains(self, lag: int, natural: int) -> Floats:
+        """Return how much better each hour's wind matches at `lag`."""
+        pairs = (self._pair(0, len(self.observed), k) for k in (natural, lag))
         costs = [np.abs(own - theirs) for own, theirs in pairs]
-        return low, np.append(0, np.cumsum(costs[0] - costs[1]))
+        return np.asarray(costs[0] - costs[1])
+
+    def _warmth_gains(self, lag: int, natural: int) -> Floats:
+        own, theirs = self.warming
+        costs = [np.abs(own - theirs[k - LAGS[0] :][: len(own)]) for k in (natural, lag)]
+        return np.asarray(np.nan_to_num(costs[0] - costs[1]).clip(-1, 1))
 
     def _pair(self, low: int, high: int, lag: int) -> tuple[Vectors, Vectors]:
         own = self.observed[low:high]
@@ -92,7 +107,18 @@ def mismatch(study: Study, cup: Channel) -> Mismatch | None:
     reference = reference[margin + LAGS[0] : len(reference) - margin + LAGS[-1]]
     daily = _daily_costs(observed, reference)
     step_h = max(1.0, usual_step(epoch_seconds(source.frame.index)) / HOUR_S)
-    return Mismatch(start_s, observed, reference, daily, step_h) if daily.any() else None
+    warming = (
+        _warming(_on_hours(study, study.nearest_values(cup, "temperature"), hours)),
+        _warming(study.reference_at("temperature", wider))[margin + LAGS[0] :],
+    )
+    return Mismatch(start_s, observed, reference, daily, step_h, warming) if daily.any() else None
+
+
+def _warming(temperature: Floats) -> Floats:
+    """Return changes of about unit size, with their daily cycle, which the sun keeps on time."""
+    changes = np.pad(temperature[2:] - temperature[:-2], 1, constant_values=np.nan)
+    sizes = np.abs(changes[~np.isnan(changes)])
+    return np.asarray(changes / max(sizes.mean(), 1e-9) if len(sizes) else changes)
 
 
 def _parts(speed: Floats, direction: Floats) -> tuple[Floats, Floats]:

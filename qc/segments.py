@@ -14,6 +14,10 @@ Levels = NDArray[np.float64] | NDArray[np.complex128]
 # Weather is alike for about a week, so noise is measured between means of this many days.
 _BLOCK_DAYS = 7
 _MAD_TO_SD = 1.4826
+# In a record this short, a fault's two ends can spoil most of those means. The noise is then at
+# most this many times that between single days, as for a correlation of 0.6 from day to day.
+_SHORT_DAYS = 120
+_MOST_PERSISTENCE = 3.0
 _MOST_CUTS = 200
 
 
@@ -34,7 +38,10 @@ def weather_noise(values: Floats, block_days: int = _BLOCK_DAYS) -> float:
         return float("inf")
     means = np.convolve(present, np.ones(block) / block, "valid")
     changes = np.abs(means[block:] - means[:-block])
-    return float(_MAD_TO_SD * np.median(changes) * np.sqrt(block / 2))
+    noise = float(_MAD_TO_SD * np.median(changes) * np.sqrt(block / 2))
+    if block > 1 and len(present) < _SHORT_DAYS:
+        return min(noise, _MOST_PERSISTENCE * weather_noise(present, 1))
+    return noise
 
 
 def cuts(values: Levels, weights: Floats, sensitivity: Sensitivity) -> Ints:

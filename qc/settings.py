@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from wind.errors import InputError
 from wind.records import Records
 
 
@@ -57,6 +58,11 @@ class Settings:
     neighbour_correlation: float = 0.6
 
 
+_ORDERED = (
+    ("min_temperature_c", "max_temperature_c"),
+    ("min_pressure_hpa", "max_pressure_hpa"),
+    ("cut_in_ms", "max_speed_ms"),
+)
 _THESIS_CHECKS = ("gross", "contradiction", "calm", "flat", "step", "variance", "level")
 
 PROFILES = {
@@ -81,7 +87,14 @@ PROFILES = {
 def settings_for(records: Records, chosen: Mapping[str, Any] | None = None) -> Settings:
     """Return a profile with the `chosen` values laid over it. The records suggest the profile."""
     chosen = chosen or {}
-    return replace(PROFILES[chosen.get("profile") or _suggested_profile(records)], **chosen)
+    settings = replace(PROFILES[chosen.get("profile") or _suggested_profile(records)], **chosen)
+    for lower, upper in _ORDERED:
+        if (low := getattr(settings, lower)) >= (high := getattr(settings, upper)):
+            raise InputError(
+                f"{lower} ({low:g}) is not below {upper} ({high:g}), so every value would be bad",
+                "Change one of them in the settings",
+            )
+    return settings
 
 
 def _suggested_profile(records: Records) -> str:

@@ -80,6 +80,8 @@ def _checked_table(table: Mapping[str, Any], place: str, file: str | None) -> di
         if key not in _KEYS:
             close = difflib.get_close_matches(key, _KEYS, n=1)
             remedy = f"Did you mean {close[0]}?" if close else f"The settings: {', '.join(_KEYS)}"
+            if isinstance(value, dict):
+                remedy = f"One station's settings go under [qc.stations.{key}]"
             raise InputError(f"There is no setting {key!r}{place}", remedy, file=file)
         if wanted := _wanted_instead(key, value):
             raise InputError(

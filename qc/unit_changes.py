@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qc.grains import is_scaled
 from wind.arrays import Floats, Mask
 from wind.units import SPEED_UNITS_MS
 
@@ -17,9 +18,6 @@ _TOLERANCE = (0.05, 0.2)
 _CERTAIN_ERROR = {1: 0.075, -1: 0.012}
 # Of a period that is too slow by a unit's factor, the rest of the record may be what is wrong.
 _CLEAR_MINORITY = 0.25
-# Values in whole knots are few, and a wrong unit moves them off their places.
-_FEW_LEVELS = 80
-_ON_LEVELS = 0.9
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explana
     misses = {name: abs(np.log(factor**power / unit)) for name, unit in _FACTORS.items()}
     tolerance = np.clip(_ERRORS * error, *_TOLERANCE)
     near = sorted((name for name in misses if misses[name] <= 0.35), key=lambda n: misses[n])
-    exact = [name for name in near if _lands_on_levels(speed, inside, _FACTORS[name] ** power)]
+    exact = [name for name in near if is_scaled(speed, inside, _FACTORS[name] ** power)]
     fitting = exact if len(exact) == 1 else [name for name in near if misses[name] <= tolerance]
     if not fitting:
         return Explanation(round(1 / factor, 3))
@@ -61,16 +59,3 @@ def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explana
         return Explanation(repair, False, f"{words}, or the rest may be in {unit}.")
     certain = len(exact) == 1 or error <= _CERTAIN_ERROR[power] * max(1, np.log(factor) / np.log(2))
     return Explanation(repair, certain, f"{words}." if certain else f"{words}, but only roughly.")
-
-
-def _lands_on_levels(speed: Floats, inside: Mask, factor: float) -> bool:
-    """Whether dividing by `factor` puts the period on the few values that the rest takes."""
-    blowing = speed > 0
-    known, counts = np.unique(speed[blowing & ~inside].round(1), return_counts=True)
-    known = known[counts >= 0.002 * counts.sum()]
-    if not 3 < len(known) <= _FEW_LEVELS or np.median(np.diff(known)) < 0.3:
-        return False
-    mended = speed[blowing & inside] / factor
-    mended = mended[mended <= known[-1]]
-    off = np.abs(mended[:, None] - known).min(axis=1)
-    return bool(len(off) and np.mean(off <= 0.08) >= _ON_LEVELS)

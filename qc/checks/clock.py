@@ -143,4 +143,6 @@ def _flags(study: Study, match: Mismatch, period: _Shifted, natural: float) -> l
             " That holds wherever there is a reference, so check the file's time zone; "
             f"up to {_NATURAL_H} h of it may be natural."
         )
+    else:
+        note += " The ends are estimates, and may be a day or more out."
     return study.flag(channels, "clock", "suspect", span, note, repair)

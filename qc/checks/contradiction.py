@@ -6,7 +6,7 @@ It applies where 0° is the code for a calm and 360° is north (Argent 2015, sec
 import numpy as np
 
 from qc.study import CannotRunError, Study
-from qc.wakes import twin
+from qc.wakes import PAIRED_M
 from wind.arrays import Floats, Mask
 from wind.channels import Channel
 from wind.directions import turn
@@ -37,9 +37,9 @@ def check(study: Study) -> list[Flag]:
 def _contradictions(study: Study, cup: Channel, vane: Channel) -> list[Flag]:
     settings, speed, direction = study.settings, study.values(cup), study.values(vane)
     # A station may report an hour's mean and its last ten minutes'; the vane can go with either.
-    other = twin(study, cup)
-    second = study.values(other) if other else speed
-    speed, most = np.fmin(speed, second), np.fmax(speed, second)
+    alike = (c for c in study.others(cup) if not PAIRED_M < height_gap(c, cup) < np.inf)
+    speeds = [speed, *map(study.values, alike)]
+    speed, most = np.fmin.reduce(speeds), np.fmax.reduce(speeds)
     calm = (most == 0) | (most < settings.cut_in_ms)
     detected = settings.zero_direction is None
     if settings.zero_direction == "north" or (detected and not _codes_calms(calm, direction)):

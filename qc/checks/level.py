@@ -6,6 +6,7 @@ import numpy as np
 
 from qc.days import YEAR_DAYS, Days, anomalies, logarithm, row_medians
 from qc.departures import Departure, Segmented, dated, segmented, within
+from qc.grains import AROUND_ERROR, factor_around, off_grain
 from qc.segments import Sensitivity
 from qc.study import CannotRunError, Study
 from qc.unit_changes import Explanation, explain, fits_a_unit, nearest_unit
@@ -62,7 +63,8 @@ def check(study: Study) -> list[Flag]:
         raise CannotRunError(f"it needs {2 * _OUTSIDE[1]} days of speeds")
     if not witnesses:
         study.remarks.append("with no reference or neighbour, the station's own seasons judged")
-    findings += [finding for found in outside for finding in found or ()]
+    for cup, found in zip(cups, outside, strict=True):
+        findings += _by_grain(study, cup, speeds[cup], found or [])
     flags = [flag for group in _grouped(findings) for flag in _flags(study, group)]
     return flags or _whole_record(study, cups[0])
 
@@ -197,6 +199,18 @@ def _outside(
             )
             findings.append(_Finding(cup, period, float(np.exp(size)), float(error), against))
     return findings
+
+
+def _by_grain(study: Study, cup: Channel, speed: Floats, found: list[_Finding]) -> list[_Finding]:
+    """Date findings by the values that they take, and add those that the weather's noise hid."""
+    for first, last in off_grain(speed):
+        period = study.period(study.seconds[first], study.seconds[last])
+        near = next((f for f in found if f.period[0] < period[1] and period[0] < f.period[1]), None)
+        if near and np.abs(np.subtract(near.period, period)).sum() < (period[1] - period[0]) / 2:
+            found = [replace(f, period=period) if f is near else f for f in found]
+        elif not near and (factor := factor_around(study, speed, period)):
+            found = [*found, _Finding(cup, period, factor, AROUND_ERROR, "the weeks around")]
+    return found
 
 
 def _ratio(means: Floats, expected: Floats) -> float:

@@ -22,6 +22,8 @@ _WIDEST_SPIKE = 3
 # At longer steps than this, a storm fits in one record, so the limit is higher.
 _STORM_S = 6 * HOUR_S
 _STORM_TIMES = 1.5
+# A spike need only reach `_LEAST_MS` when the other cups moved by less than this share of it.
+_UNSHARED = 0.2
 _SAMPLE = 20_000
 
 
@@ -52,24 +54,33 @@ def _limit(study: Study, trace: Trace, jumps: Floats) -> float:
 def _steps(study: Study, cup: Channel, trace: Trace) -> list[Flag]:
     jumps = np.diff(trace.values)
     limit = _limit(study, trace, jumps)
-    large = np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * limit)
+    witnessed = study.settings.step_ms is None and study.others(cup)
+    least = min(limit, _LEAST_MS) if witnessed else limit
+    large = np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * least)
     flags: list[Flag] = []
     explained = -1
     for i in large.tolist():
         if i <= explained or not _adjoin(trace, i):
             continue
+        first, passed = i + 1, limit
         if width := _spike_width(trace, jumps, i, limit):
             explained = i + width
             severity, words = _spike_verdict(study, cup, trace, i, width, limit)
+        elif (width := _spike_width(trace, jumps, i, least)) and _rose_alone(study, cup, trace, i):
+            explained, passed = i + width, least
+            severity, words = "bad", " and back, which no other cup did"
+        elif abs(jumps[i]) > limit and (lone := _spike_at_an_end(trace, jumps, i, limit)):
+            first, width = (i if jumps[i] < 0 else i + 1), 1
+            severity, words = _end_verdict(study, cup, trace, i, limit), lone
         elif abs(jumps[i]) > limit and (verdict := _jump_verdict(study, cup, trace, i)):
             width, (severity, words) = 1, verdict
         else:
             continue
         note = (
             f"{cup.name} went from {trace.values[i]:.1f} to {trace.values[i + 1]:.1f} m/s{words}; "
-            f"the limit for a jump is {limit:.1f} m/s."
+            f"the limit for a jump is {passed:.1f} m/s."
         )
-        period = study.period(trace.seconds[i + 1], trace.seconds[i + width])
+        period = study.period(trace.seconds[first], trace.seconds[first + width - 1])
         channels = study.family(cup) if severity == "bad" else [cup]
         flags += study.flag(channels, "step", severity, period, note)
     return flags
@@ -90,6 +101,33 @@ def _spike_width(trace: Trace, jumps: Floats, i: int, limit: float) -> int:
         if heights.min() > _SIDE_SHARE * limit and heights.mean() > limit:
             return width
     return 0
+
+
+def _rose_alone(study: Study, cup: Channel, trace: Trace, i: int) -> bool:
+    """Whether jump `i` is a rise that leaves the other cups, which hardly moved."""
+    own, beside = trace.values[i : i + 2], _beside(study, cup, trace, i)
+    if beside is None or own[1] < own[0]:
+        return False
+    before, after = np.abs(own - beside)
+    return bool(after > before and np.diff(beside)[0] < _UNSHARED * np.diff(own)[0])
+
+
+def _spike_at_an_end(trace: Trace, jumps: Floats, i: int, limit: float) -> str:
+    """Say where the high side of jump `i` stands, if it has no other neighbour to return to."""
+    beyond, within = (i - 1, i + 1) if jumps[i] < 0 else (i + 1, i - 1)
+    if 0 <= beyond < len(jumps) and _adjoin(trace, beyond):
+        return ""
+    if not 0 <= within < len(jumps) or abs(jumps[within]) > _SIDE_SHARE * limit:
+        return ""
+    return ", with no record before" if jumps[i] < 0 else ", with no record after"
+
+
+def _end_verdict(study: Study, cup: Channel, trace: Trace, i: int, limit: float) -> Severity:
+    jump, beside = trace.values[i + 1] - trace.values[i], _beside(study, cup, trace, i)
+    if beside is None:
+        return "bad" if abs(jump) >= 2 * limit else "suspect"
+    apart = np.abs(trace.values[i : i + 2] - beside)
+    return "bad" if np.diff(apart)[0] / jump > 0.5 else "suspect"
 
 
 def _spike_verdict(

@@ -41,6 +41,7 @@ class _Turned:
     angle: float
     against: str
     limit: float
+    blamed: bool = True
 
 
 def check(study: Study) -> list[Flag]:
@@ -71,7 +72,9 @@ def _turned(study: Study, days: Days, vane: Channel) -> list[_Turned] | None:
         turns = np.column_stack([_turns_beside(study, vane, other) for other in study.others(vane)])
         found = _periods(study, days, _least_turn(turns), limit / _BESIDE, "the other vanes")
         beside = found and [
-            _measured(study, turns, t) for t in found if _is_its_own(study, vane, t)
+            replace(_measured(study, turns, t), blamed=own is not None)
+            for t in found
+            if (own := _is_its_own(study, vane, t)) is not False
         ]
         for turned in beside or ():
             direction = np.where(within(study.seconds, turned.period), np.nan, direction)
@@ -181,8 +184,8 @@ def _measured(study: Study, turns: Floats, turned: _Turned) -> _Turned:
     return turned if np.isnan(angle) else replace(turned, angle=float(angle))
 
 
-def _is_its_own(study: Study, vane: Channel, turned: _Turned) -> bool:
-    """Whether this vane is the one that moved. Where nothing can tell, both are doubted."""
+def _is_its_own(study: Study, vane: Channel, turned: _Turned) -> bool | None:
+    """Whether this vane is the one that moved; None where nothing can tell."""
     inside = within(study.seconds, turned.period)
     working = [v for v in study.others(vane) if np.isnan(study.values(v)[inside]).mean() < 0.5]
     if len(working) > 1:
@@ -193,6 +196,8 @@ def _is_its_own(study: Study, vane: Channel, turned: _Turned) -> bool:
         usual = np.nan_to_num(circular_mean(turns[~inside]))
         return float(abs(turn(usual, circular_mean(turns[inside]))))
 
+    if np.isnan(moved(vane)):
+        return None
     return not any(moved(other) > moved(vane) for other in working)
 
 
@@ -204,4 +209,6 @@ def _flags(study: Study, vane: Channel, turned: _Turned) -> list[Flag]:
         f"{vane.name} was turned by {turned.angle:+.0f}° against {turned.against}; "
         f"the limit is {turned.limit:g}°."
     )
+    if not turned.blamed:
+        note += " Nothing shows which of the two vanes moved, so repair only one."
     return study.flag(channels, "vane", "suspect", turned.period, note, repair)

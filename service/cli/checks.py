@@ -69,7 +69,7 @@ def qc(
         outcomes = each_station(store, task, chosen, Workers(workers, scheduler), "Checking")
     done = [outcome.value for outcome in outcomes if outcome.value]
     if json:
-        emit_json([{**vars(checked), "news": len(checked.news)} for checked in done])
+        emit_json(done)
     elif len(done) == 1:
         _show_checks(done[0])
     elif done:

@@ -38,8 +38,8 @@ REACH_KM = 300.0
 class Checked:
     """What the checks found at a station.
 
-    `bad` and `suspect` count the standing flags, people's included. `news` are the flags that
-    this run added. `up_to_date` says that the last run still held, so nothing ran.
+    `bad` and `suspect` count the standing flags, people's included.
+    `up_to_date` says that the last run still held, so nothing ran.
     """
 
     station: str
@@ -49,7 +49,6 @@ class Checked:
     suspect: int
     proposed_repairs: int
     up_to_date: bool
-    news: tuple[Flag, ...] = ()
 
     @property
     def summary(self) -> str:
@@ -121,7 +120,7 @@ def _run(store: Store, data: StationData, near: Iterable[str], way: Mapping[str,
     outcome = run_checks(subject, settings_for(data.repaired, way["chosen"]))
     ran = [status.check for status in outcome.statuses if status.ran]
     with store.write() as connection:
-        news = replace_automatic(connection, station, map(data.in_raw_time, outcome.flags))
+        replace_automatic(connection, station, map(data.in_raw_time, outcome.flags))
         flags = list_flags(connection, station)
         summary = {
             "profile": outcome.settings.profile,
@@ -134,7 +133,7 @@ def _run(store: Store, data: StationData, near: Iterable[str], way: Mapping[str,
         save_result(connection, station, "qc", inputs=inputs, settings=way, summary=summary)
         saved = find_result(connection, station, "qc")
     assert saved is not None
-    return _checked(saved, flags, news=news)
+    return _checked(saved, flags)
 
 
 def _neighbour(connection: Connection, name: str) -> Neighbour | None:
@@ -148,9 +147,7 @@ def _neighbour(connection: Connection, name: str) -> Neighbour | None:
     return Neighbour(name, repaired(records, standing_repairs(connection, name)))
 
 
-def _checked(
-    result: Result, flags: Sequence[Flag], *, up_to_date: bool = False, news: Sequence[Flag] = ()
-) -> Checked:
+def _checked(result: Result, flags: Sequence[Flag], *, up_to_date: bool = False) -> Checked:
     severities = Counter(flag.severity for flag in flags)
     return Checked(
         result.station,
@@ -160,5 +157,4 @@ def _checked(
         severities["suspect"],
         len({flag.repair for flag in flags if flag.repair}),
         up_to_date,
-        tuple(news),
     )

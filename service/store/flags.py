@@ -34,11 +34,8 @@ def list_flags(connection: Connection, station: str) -> list[Flag]:
     return [flag for flag, _ in _read(connection, station, flags.c.dismissal.is_(None))]
 
 
-def replace_automatic(connection: Connection, station: str, found: Iterable[Flag]) -> list[Flag]:
-    """Store the checks' flags in place of their last. A finding that stays keeps its number.
-
-    Returns the flags that touch none of the earlier ones of their channel, check and severity.
-    """
+def replace_automatic(connection: Connection, station: str, found: Iterable[Flag]) -> None:
+    """Store the checks' flags in place of their last. A finding that stays keeps its number."""
     lock_station(connection, station)
     before = _read(connection, station, _AUTOMATIC)
     stored = {(replace(flag, id=None), dismissal): flag.id for flag, dismissal in before}
@@ -49,7 +46,6 @@ def replace_automatic(connection: Connection, station: str, found: Iterable[Flag
     _insert(connection, station, added)
     if _removed_periods(gone.values()) != _removed_periods(added):
         mark_changed(connection, station, "flags")
-    return _unheard_of([flag for flag, dismissal in added if dismissal is None], before)
 
 
 def standing_with(connection: Connection, station: str, found: Iterable[Flag]) -> list[Flag]:
@@ -171,15 +167,3 @@ def _insert(
 def _removed_periods(judged: Iterable[_Judged]) -> set[tuple[str, pd.Timestamp, pd.Timestamp]]:
     bad = (flag for flag, dismissal in judged if flag.severity == "bad" and dismissal is None)
     return {(flag.channel, flag.start, flag.end) for flag in bad}
-
-
-def _unheard_of(added: list[Flag], before: list[_Judged]) -> list[Flag]:
-    known: dict[tuple[str, str, str], list[Flag]] = {}
-    for flag, _ in before:
-        known.setdefault((flag.channel, flag.check, flag.severity), []).append(flag)
-
-    def touches(flag: Flag) -> bool:
-        alike = known.get((flag.channel, flag.check, flag.severity), ())
-        return any(old.start <= flag.end and flag.start <= old.end for old in alike)
-
-    return [flag for flag in added if not touches(flag)]

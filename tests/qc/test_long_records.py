@@ -18,8 +18,10 @@ from tests.qc.weather import (
     swings,
     with_frame,
 )
+from wind.channels import Channel
+from wind.records import Records
 from wind.repairs import Repair, repaired
-from wind.units import SPEED_UNITS_MS
+from wind.units import KNOT_MS, SPEED_UNITS_MS
 
 FIRST, STOP = 3000, 4200
 PERIOD = slice(FIRST, STOP)
@@ -50,6 +52,22 @@ def test_whole_knots_tell_mph_from_knots_with_no_witness():
     alone = replace(airport(800, knots=True), reference=None)
     (flag,) = found(harmed(alone, PERIOD, speed=lambda s: s / 0.44704), "level")
     assert (flag.severity, flag.repair.factor) == ("bad", pytest.approx(0.44704))
+
+
+@pytest.mark.parametrize(
+    ("factor", "decimals"), [(1 / 0.44704, 0), (1 / KNOT_MS, 1), (KNOT_MS, 1), (0.44704, 2)]
+)
+def test_a_month_that_leaves_whole_knots_is_named_and_dated_though_rounded_again(factor, decimals):
+    alone = replace(airport(120, knots=True), reference=None)
+    station = harmed(alone, slice(1000, 1720), speed=lambda s: (s * factor).round(decimals))
+    (flag,) = found(station, "level")
+    assert flag.repair.factor == pytest.approx(1 / factor)
+    assert ends(station, flag) == pytest.approx([1000, 1720], abs=3)
+
+
+def test_a_finer_logger_at_the_same_level_is_no_change_of_unit():
+    finer = airport().records.values("speed")[PERIOD]
+    assert found(harmed(airport(knots=True), PERIOD, speed=finer), "level") == []
 
 
 @pytest.mark.parametrize("factor", [4 / 3, 2 / 3])
@@ -115,6 +133,20 @@ def test_a_shifted_period_is_one_finding_on_every_channel(hours):
     assert {f.repair.shift_hours for f in flags} == {-hours}
     assert ends(station, flags[0]) == pytest.approx([FIRST, STOP], abs=24)
     assert found(after(station, flags[0]), *LASTING) == []
+
+
+@pytest.mark.parametrize("thermometer_too", [True, False])
+def test_temperature_dates_a_shift_to_hours_if_it_shares_the_clock(thermometer_too):
+    station, rng = airport(), np.random.default_rng(1)
+    air = 10 + 4 * np.sin(np.arange(9600) * 2 * np.pi / 24) + 3 * swings(rng, 9600, 40)
+    wide = replace(station.reference, frame=station.reference.frame.assign(temperature=air))
+    frame = station.records.frame.assign(air=air + rng.normal(0, 0.3, 9600))
+    channels = (*station.records.channels, Channel("air", "temperature"))
+    station = shifted(replace(station, records=Records(frame, channels), reference=wide), 3)
+    if not thermometer_too:
+        station = harmed(station, slice(None), air=frame["air"].to_numpy())
+    flag, *_ = found(station, "clock")
+    assert ends(station, flag) == pytest.approx([FIRST, STOP], abs=3 if thermometer_too else 24)
 
 
 def test_a_whole_record_in_local_time_is_found():

@@ -95,3 +95,10 @@ def test_a_vane_that_slips_is_found_against_the_others():
     (flag,) = found(harmed(mast(), slice(3000, 6500), vane=lambda d: (d + 15) % 360), "vane")
     assert (flag.channel, flag.repair.angle_deg) == ("vane", -15)
     assert ends(mast(), flag) == pytest.approx([3000, 6500], abs=72)
+
+
+def test_two_vanes_that_part_with_no_witness_say_that_only_one_needs_repair():
+    pair = with_frame(mast(), mast().records.frame[["north", "vane", "vane58"]])
+    flags = found(harmed(pair, slice(3000, 5000), vane=lambda d: (d + 40) % 360), "vane")
+    assert channels_of(flags) == {"vane", "vane58"}
+    assert all("repair only one" in flag.note for flag in flags)

@@ -1,9 +1,13 @@
 """Gross errors, contradictions, steps and trends. Expected rows are those that the test harms."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from tests.qc.weather import airport, found, harmed, mast, plain, rows_of
+from wind.channels import Channel
+from wind.records import Records
 
 
 def test_the_thesis_limits_are_themselves_possible():
@@ -80,6 +84,31 @@ def test_a_squall_that_every_cup_sees_is_kept_but_one_cups_spike_is_not():
     assert {f.severity for f in found(squall, "step")} == {"suspect"}
     spike = harmed(mast(), 900, north=gusty)
     assert rows_of(spike, found(spike, "step"), "north", "bad") == [900]
+
+
+def test_a_spike_under_the_stations_limit_is_bad_if_the_other_cups_deny_it():
+    spike = harmed(mast(), 900, north=lambda speed: speed + 6)
+    assert rows_of(spike, found(spike, "step"), "north", "bad") == [900]
+    assert found(spike, "step", step_ms=8) == []
+
+
+@pytest.mark.parametrize(
+    ("speed", "row"), [([30, 5, 6, 5], 0), ([5, 6, 5, 30], 3), ([5, *[np.nan] * 3, 30, 5, 6], 4)]
+)
+def test_a_spike_at_an_end_or_a_gap_is_blamed_and_not_its_neighbour(speed, row):
+    station = plain(speed=speed)
+    flags = found(station, "step")
+    assert rows_of(station, flags) == rows_of(station, flags, severity="bad") == [row]
+
+
+def test_a_direction_may_go_with_either_of_two_speeds_of_unknown_height():
+    # KNMI gives the hour's mean, and the speed and direction of its last ten minutes.
+    station = harmed(airport(knots=True), 200, speed=0, direction=130)
+    frame = station.records.frame.assign(last=station.records.frame["speed"])
+    channels = (*station.records.channels, Channel("last", "speed"))
+    both = replace(station, records=Records(frame, channels))
+    assert rows_of(both, found(both, "contradiction"), "direction") == [200]
+    assert found(harmed(both, 200, last=1.0), "contradiction") == []
 
 
 def test_a_lone_pressure_is_bad_and_a_lasting_jump_suspect():

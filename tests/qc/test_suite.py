@@ -124,6 +124,19 @@ def test_a_mistake_in_the_settings_is_named(text, message):
         read(text)
 
 
+def test_a_stations_table_in_the_wrong_place_is_shown_the_right_one():
+    with pytest.raises(InputError, match=r"under \[qc\.stations\.hill\]"):
+        read("[qc.hill]\nstep_ms = 3")
+
+
+@pytest.mark.parametrize(
+    "chosen", [{"min_temperature_c": 70}, {"max_pressure_hpa": 109}, {"cut_in_ms": 60}]
+)
+def test_limits_that_leave_nothing_possible_are_refused(chosen):
+    with pytest.raises(InputError, match="is not below"):
+        outcome(airport(), **chosen)
+
+
 def test_the_manual_lists_every_setting_and_check():
     manual = (Path(__file__).parents[2] / "docs" / "quality-control.md").read_text("utf-8")
     names = [*(field.name for field in fields(Settings)), *CHECKS]

@@ -38,10 +38,10 @@ def test_qc_stores_its_flags_and_says_what_could_not_run(windkeep, add):
 
 def test_a_second_run_is_skipped_until_something_changes(windkeep, add, store):
     add("A", stuck())
-    assert [flag.check for flag in check_station(store, "A").news] == ["flat"]
+    assert check_station(store, "A").bad == 1
     assert windkeep("qc", "--json").json[0]["up_to_date"]
     forced = check_station(store, "A", force=True)
-    assert (forced.up_to_date, forced.news, forced.bad) == (False, (), 1)
+    assert (forced.up_to_date, forced.bad) == (False, 1)
     (store.home / "windkeep.toml").write_text("[qc.stations.A]\nflat_speed_hours = 30\n")
     assert check_again(store, "A").bad == 0
 

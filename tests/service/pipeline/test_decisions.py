@@ -22,7 +22,7 @@ def found(store, *periods, check="flat", repair=None):
     times = ([parse_time(f"2020-01-{day:02}") for day in period] for period in periods)
     flags = [Flag("speed", check, "bad", start, end, repair=repair) for start, end in times]
     with store.write() as connection:
-        return replace_automatic(connection, "a", flags)
+        replace_automatic(connection, "a", flags)
 
 
 def days(windkeep):
@@ -49,12 +49,11 @@ def test_a_suspect_flag_leaves_the_values_in(windkeep, station_file):
     assert exported(windkeep, "a", "clean").notna().all(axis=None)
 
 
-def test_a_finding_keeps_its_number_and_is_news_once(windkeep, store, station_file):
-    assert len(found(store, (1, 2))) == 1
+def test_a_finding_keeps_its_number(windkeep, store, station_file):
+    found(store, (1, 2))
     before = windkeep("flags", "a", "--json").json
-    assert [flag.start.day for flag in found(store, (1, 2), (5, 6))] == [5]
+    found(store, (1, 2), (5, 6))
     assert windkeep("flags", "a", "--json").json[:1] == before
-    assert found(store, (1, 2), (5, 8)) == []
 
 
 def test_a_dismissal_holds_for_its_period_only_and_can_be_undone(windkeep, store, station_file):
