@@ -79,6 +79,10 @@ def _share_option(group: Any, option: Any) -> None:
 
 def main() -> None:
     """Run the command that the process was started with."""
+    # Stations get a core each. Threads of linear algebra gain little on matrices of our size, and
+    # make a busy machine many times slower as they wait for each other.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

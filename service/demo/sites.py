@@ -38,7 +38,7 @@ def mast_records(hourly: pd.DataFrame, random: Generator) -> pd.DataFrame:
     speed, direction = from_components(u, v)
     day = _cycle(seconds, DAY_S, 12 * HOUR_S)
     shear = 0.15 - 0.05 * day + _noise(random, count, 0.02, 12)
-    columns = {}
+    columns: dict[str, Floats] = {}
     for name, (height, boom) in _CUPS.items():
         wake = 1 - 0.18 * np.exp(-((turn(boom + 180, direction) / 11) ** 2))
         mean = 1.37 * speed * (height / 80) ** shear * wake * random.normal(1, 0.006, count)

@@ -61,7 +61,7 @@ def correct_station(
     clean = clean_with_blind_training(store, data, pd.Timestamp(until)) if until else data.clean
     result = correct(clean, references, settings, data.station.standard_offset)
     with store.write() as connection:
-        replace_corrected(connection, station, result.series)
+        replace_corrected(connection, station, _rounded(result.series))
         save_result(
             connection,
             station,
@@ -102,6 +102,13 @@ def hourly_winds(store: Store, data: StationData, result: Result) -> pd.DataFram
         "corrected": corrected,
     }
     return pd.concat({name: w.reindex(corrected.index) for name, w in winds.items()}, axis=1)
+
+
+def _rounded(series: pd.DataFrame) -> pd.DataFrame:
+    """Keep mm/s and hundredths of a degree, which is more than any fit knows."""
+    speed = series["speed"].round(3)
+    direction = series["direction"].round(2).replace(360.0, 0.0).where(speed > 0)
+    return pd.DataFrame({"speed": speed, "direction": direction})
 
 
 def _references(store: Store, station: str, name: str | None) -> list[Reference]:

@@ -14,7 +14,6 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _CLUSTER_TIMEOUT_S = 10
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _log = logging.getLogger(__name__)
 _worker_stores: dict[str, Store] = {}
 
@@ -96,9 +95,6 @@ def _on_cores(
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
     from multiprocessing import get_context
 
-    # Each worker has a core to itself, so threads inside it would only contend.
-    for name in _THREAD_VARIABLES:
-        os.environ.setdefault(name, "1")
     pool = ProcessPoolExecutor(count, get_context("spawn"), initializer=_serve_parent)
     lost = []
     try:

@@ -36,7 +36,7 @@ def list_references(connection: Connection, station: str | None = None) -> list[
     """Return the references of one station or of all. A station's first is its default."""
     extent = func.min(spans.c.first), func.max(spans.c.last), func.sum(spans.c.rows)
     query = (
-        select(*series.c["station", "name", "about"], *extent)
+        select(series.c.station, series.c.name, series.c.about, *extent)
         .join(spans, spans.c.series == series.c.id)
         .where(series.c.role == "reference")
         .where(true() if station is None else series.c.station == station)
