@@ -13,18 +13,20 @@ from readers.clock import zones
 from readers.clock.settling import Clock, settle
 from readers.columns.channels import Series, series_of
 from readers.columns.choices import parse_choice
+from readers.columns.names import meaning_of
 from readers.errors import NoTableError, blaming
 from readers.options import ReadOptions, Voices
 from readers.parts import Part
 from readers.reading import Reading
 from readers.tables.table import distinct, filled_in
-from readers.wording import counted, listed, on_lines
+from readers.wording import MOST_SHOWN, on_lines
 from wind.arrays import Floats, Ints
 from wind.channels import Channel
 from wind.flags import Flag
 from wind.records import Records
 from wind.stations import Station
 from wind.times import DAY_S, iso, local_steps, time_index, timestamp, usual_step
+from wind.wording import counted, listed
 
 _YEAR_S = 365.25 * DAY_S
 # A lone record shows no step, and most loggers write every 10 minutes.
@@ -115,6 +117,8 @@ def _read_pieces(
             series = series_of(table, voices, own)
         if table.continues and pieces and not any(c.name for c in table.columns):
             series = _as_before(series, pieces[-1].series)
+        elif pieces:
+            series = _in_another_unit(series, pieces[-1].series)
         if table.continues and not series:
             clock = replace(
                 clock,
@@ -141,6 +145,23 @@ def _as_before(series: list[Series], earlier: list[Series]) -> list[Series]:
     return renamed
 
 
+def _in_another_unit(series: list[Series], earlier: list[Series]) -> list[Series]:
+    """Let `Speed (knots)` go on in the channel of an earlier `Speed (m/s)`."""
+
+    def sensor(one: Series) -> tuple[str, str]:
+        return meaning_of(one.column.title).bare, one.channel.kind
+
+    names = {one.channel.name for one in series}
+    before = Counter(map(sensor, (*earlier, *series)))
+    ended = {sensor(s): s.channel for s in earlier if s.channel.name not in names}
+    return [
+        replace(s, channel=ended[sensor(s)])
+        if s.channel.kind != "other" and sensor(s) in ended and before[sensor(s)] == 2
+        else s
+        for s in series
+    ]
+
+
 def _note_broken(pieces: list[_Piece], notes: list[str]) -> int:
     """Tell of skipped lines and of text after the records; refuse what is mostly broken."""
     by_label: dict[str, list[tuple[int, str]]] = {}
@@ -153,15 +174,12 @@ def _note_broken(pieces: list[_Piece], notes: list[str]) -> int:
     skipped = sum(map(len, by_label.values()))
     rows = sum(len(piece.rows) for piece in pieces)
     for label, broken in by_label.items():
-        shown = listed([f"line {line} ({cause})" for line, cause in sorted(broken)[:21]][:20])
-        more = f" and {len(broken) - 20:,} more" if len(broken) > 20 else ""
+        shown = listed([f"line {line} ({cause})" for line, cause in sorted(broken)], MOST_SHOWN)
         if broken and not rows:
-            raise NoTableError(
-                f"No line could be read: {shown}{more}", "Mend or remove those lines"
-            )
+            raise NoTableError(f"No line could be read: {shown}", "Mend or remove those lines")
         if broken:
             where = f" of {label}" if len(by_label) > 1 else ""
-            notes.append(f"Skipped {counted(len(broken), 'broken line')}{where}: {shown}{more}.")
+            notes.append(f"Skipped {counted(len(broken), 'broken line')}{where}: {shown}.")
     return skipped
 
 
@@ -172,7 +190,9 @@ def _require_wind(pieces: list[_Piece], typed: ReadOptions, notes: list[str]) ->
     choices = [parse_choice(text) for text in typed.columns]
     absent = [c.name for c in choices if c.role != "station" and not any(map(c.names, columns))]
     if absent:
-        notes.append(f"--column names {listed(absent)}, but the file's columns are: {titles}.")
+        notes.append(
+            f"--column names {listed(absent, MOST_SHOWN)}, but the file's columns are: {titles}."
+        )
     kinds = {s.channel.kind for s in series if s.channel.statistic != "sd"}
     unknown = [one.column.title for one in series if one.unknown]
     told = any(choice.kind and choice.name not in absent for choice in choices)
@@ -181,6 +201,7 @@ def _require_wind(pieces: list[_Piece], typed: ReadOptions, notes: list[str]) ->
     raise NoTableError(
         f"There is no way to tell which column is the wind speed (the columns: {titles})",
         f"Say which with --column NAME=speed, such as --column '{unknown[0]}=speed'"
+        + (". If each is a station, give --column '*=station'" if len(unknown) > 1 else "")
         if unknown
         else "If one is, say which with --column NAME=speed",
         field="column",
@@ -222,7 +243,7 @@ def _records(pieces: list[_Piece], starts: list[Ints], notes: list[str]) -> tupl
             else:
                 disputed[_overwrite(target, own, values)] = True
     if disputed.any():
-        shown = listed([iso(timestamp(second)) for second in seconds[disputed][:3]])
+        shown = listed([iso(timestamp(second)) for second in seconds[disputed][:3]], MOST_SHOWN)
         notes.append(
             f"{counted(int(disputed.sum()), 'stamp')} came more than once with different values, "
             f"and the last was kept (first at {shown})."

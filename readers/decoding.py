@@ -42,7 +42,7 @@ _BINARY_KINDS = {
 
 
 def to_utf8(data: bytes) -> bytes:
-    """Return the text as UTF-8, each line ending in a line feed. Refuse what is not text."""
+    """Return the text as UTF-8, with line feeds between its lines. Refuse what is not text."""
     text = _recoded(data).removeprefix(codecs.BOM_UTF8)
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -58,7 +58,7 @@ def to_utf8(data: bytes) -> bytes:
         text = normalize("NFC", text.decode()).encode()
     if not text or text.isspace():
         raise NoTableError("The file is empty", "Check that it was copied whole")
-    return text if text.endswith(b"\n") else text + b"\n"
+    return text
 
 
 def _recoded(data: bytes) -> bytes:

@@ -16,9 +16,10 @@ from readers.files import check_options
 from readers.options import ReadOptions
 from readers.small_tables import read_small_table
 from readers.tables.table import text_cells
-from readers.wording import listed, quoted
+from readers.wording import MOST_SHOWN, quoted
 from wind.errors import InputError
 from wind.times import timestamp
+from wind.wording import listed
 
 _NAMES = {
     "sensor": r"sensors?( name)?|channels?( name)?|(data )?columns?( name)?|signal|variable|target",
@@ -72,7 +73,8 @@ def _columns(table: pd.DataFrame) -> dict[str, list[str]]:
             columns[role] = [" ".join(cells).strip() for cells in zip(*parts, strict=True)]
     if absent := [role for role in ("sensor", "start", "end") if role not in columns]:
         raise InputError(
-            f"There is no column for the {' or the '.join(absent)} among {listed(list(table))}",
+            f"There is no column for the {' or the '.join(absent)} among "
+            f"{listed(list(table), MOST_SHOWN)}",
             "Name the columns Sensor, Start, Stop and Reason",
         )
     return columns

@@ -17,10 +17,11 @@ from readers.small_tables import read_small_table
 from readers.tables.preamble import degrees, metres, zone_named
 from readers.task43 import read_task43
 from readers.unpacking import unpack
-from readers.wording import listed, quoted
+from readers.wording import MOST_SHOWN, quoted
 from wind.errors import InputError
 from wind.stations import Station
 from wind.times import parse_zone
+from wind.wording import listed
 
 _FURTHER_FIELDS = {
     "timezone": r"time ?zone|tz|zone|utc offset",
@@ -70,7 +71,7 @@ def _listed_stations(table: pd.DataFrame) -> list[StationDescription]:
     key = next((columns[f] for f in ("id", "place", "code", "name") if f in columns), None)
     if key is None or table.empty:
         raise InputError(
-            f"There are no station ids under {listed(list(table))}",
+            f"There are no station ids under {listed(list(table), MOST_SHOWN)}",
             "A list has a column station_id, and any of name, lat, lon, elevation_m and timezone",
         )
     if "id" in columns and "place" in columns:

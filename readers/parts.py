@@ -15,10 +15,11 @@ from readers.clock.stamp_columns import StampColumns
 from readers.clock.stamps import Stamps, read_stamps
 from readers.errors import DateOrderError, blaming
 from readers.options import ReadOptions
-from readers.station_columns import by_station, id_from_name
+from readers.station_columns import by_station, id_from_name, stations_across
 from readers.tables.long_form import widened
 from readers.tables.preamble import zone_named
 from readers.tables.table import Column, Table
+from wind.wording import listed
 
 Remembered = Callable[[str], ReadOptions]
 
@@ -76,7 +77,8 @@ def _by_station(
             previous = table = _continued(table, previous)
             roles = StampColumns({role: time.index(at) for role, at in found.roles.items()})
             choices = (*remembered(_id_of(table)).columns, *options.columns)
-            for station, rows in by_station(table, choices, before=time[0]):
+            across = stations_across(table, options.columns)
+            for station, rows in across or by_station(table, choices, before=time[0]):
                 times = replace(table, columns=tuple(clock))
                 times = times if rows is None else times.rows(rows)
                 for wide, picked in widened(station):
@@ -104,6 +106,9 @@ def _with_clock_named(table: Table, clock: list[Column]) -> Table:
         stamp=said and ("end" if said[1].lower().startswith("end") else "start"),
         date_order=order and ("dmy" if order[1] else "mdy"),
     )
+    clocks = (line for line in table.above if re.search(r"(?i)time|zeit|heure|hora|tijd", line))
+    if winter := re.search(r"(?<![A-Za-z])(CET|EET|WET)(?![A-Za-z/])", " ".join((header, *clocks))):
+        table = table.with_facts(winter_zone=winter[1])
     standard = bool(re.search(r"(?i)\bLST\b|standard time", header))
     return table.with_facts(standard_time=True) if standard else table
 
@@ -195,7 +200,17 @@ def _sheets_as_stations(parts: list[Part]) -> list[Part]:
         name = f"{part.station_id}-{name}" if unnamed else name
         return Part(part.table.at_station(id=name).noting(note), part.stamps, name)
 
-    return [own_station(p) if p in sheets and p.station_id in rivals else p for p in parts]
+    def one_station(part: Part) -> Part:
+        names = list(
+            dict.fromkeys(p.table.sheet for p in sheets if p.station_id == part.station_id)
+        )
+        joined = f"The sheets {listed(names, 6)} name no station, and were taken as one station's."
+        return replace(part, table=part.table.noting(joined)) if len(names) > 1 else part
+
+    return [
+        p if p not in sheets else own_station(p) if p.station_id in rivals else one_station(p)
+        for p in parts
+    ]
 
 
 def _are_rivals(a: Part, b: Part) -> bool:

@@ -8,13 +8,14 @@ from readers.files import read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
 from readers.station_columns import id_from_name
-from readers.wording import listed
+from readers.wording import MOST_SHOWN
 from wind.averaging import hourly_means, hourly_wind
 from wind.channels import Channel, Kind
 from wind.errors import InputError
 from wind.records import Records
 from wind.references import Reference
 from wind.times import HOUR_S, time_index
+from wind.wording import listed
 
 _USUAL_HEIGHT_M = 10.0
 _LONGEST_STEP_S = 6 * HOUR_S
@@ -58,7 +59,9 @@ def _cup(records: Records, height_m: float) -> Channel:
 def _source(records: Records, cup: Channel, name: str) -> str:
     heights = sorted({c.height_m for c in records.of_kind("speed") if c.height_m is not None})
     at = "" if cup.height_m is None else f" at {cup.height_m:g} m"
-    choice = f" (it has {listed([f'{h:g}' for h in heights])} m)" if len(heights) > 1 else ""
+    choice = (
+        f" (it has {listed([f'{h:g}' for h in heights], MOST_SHOWN)} m)" if len(heights) > 1 else ""
+    )
     return f"{cup.name}{at} was taken from {name}{choice}."
 
 

@@ -9,8 +9,9 @@ import pyarrow.compute as pc
 
 from readers import limits
 from readers.columns import vocabulary
-from readers.columns.choices import parse_choice
-from readers.columns.words import bare_words
+from readers.columns.choices import EVERY_COLUMN, parse_choice
+from readers.columns.names import meaning_of
+from readers.columns.words import bare_words, words
 from readers.tables.preamble import station_from
 from readers.tables.table import Column, Table, distinct, filled_in, text_cells
 from wind.arrays import Ints
@@ -18,6 +19,8 @@ from wind.stations import Station
 
 _EXTENSIONS = re.compile(r"(\.(gz|bz2|xz|tar))*$", re.IGNORECASE)
 _NO_ID = ("", "NA", "NaN", "nan", "NULL", "-")
+_TITLE_LINES = 5
+_NO_PLACE = re.compile(r"\b(value|sensor|channel|column|level|upper|lower|top|bottom|boom)\b")
 
 
 def id_from_name(file_name: str) -> str:
@@ -50,6 +53,49 @@ def by_station(
         part = measured.rows(rows).with_facts(station=_described(ids[at], labels, int(rows[0])))
         # The table's broken lines are told once, with its first station.
         yield (replace(part, broken=(), after=()) if at else part), rows
+
+
+def stations_across(table: Table, choices: Sequence[str]) -> list[tuple[Table, None]]:
+    """Return a table for each column, where each is a station's speed; else nothing."""
+    chosen = [parse_choice(text) for text in choices]
+    typed = any((choice.name, choice.role) == (EVERY_COLUMN, "station") for choice in chosen)
+    if not (typed or (not chosen and _looks_like_stations(table))):
+        return []
+    note = "Each column was taken as the wind speed of a station of that name."
+    table = table if typed else table.noting(note)
+    ignored = [choice for choice in chosen if choice.role == "ignore"]
+    columns = [c for c in table.columns if c.name and not any(x.names(c) for x in ignored)]
+    return [
+        (_station_of(replace(table, broken=(), after=()) if at else table, column), None)
+        for at, column in enumerate(columns)
+    ]
+
+
+def _station_of(table: Table, column: Column) -> Table:
+    meaning = meaning_of(column.name, column.below)
+    unit = meaning.unit if meaning.unit and meaning.unit.kind == "speed" else None
+    speed = replace(column, name="speed", below=(), kind="speed", unit=unit.shown if unit else None)
+    station = Station(meaning.bare if unit else column.name)
+    return replace(table, columns=(speed,)).with_facts(station=station)
+
+
+def _looks_like_stations(table: Table) -> bool:
+    """Tell whether a title speaks of speeds alone, over names that say nothing but where."""
+    if len(table.columns) < 2 or not all(map(_could_be_a_place, table.columns)):
+        return False
+    said = words(" ".join((table.file_name, table.sheet or "", *table.above[-_TITLE_LINES:])))
+    spoken_of = {kind for kind, known in vocabulary.KINDS.items() if known.search(said)}
+    return spoken_of == {"speed"} and not table.facts.station.id
+
+
+def _could_be_a_place(column: Column) -> bool:
+    """Short numbers may be heights or hours, and a few letters a sensor's label."""
+    name = column.name
+    if column.kind or not re.search(r"^\d{5}|[^\W\d_]{4}", name) or _field(column):
+        return False
+    meaning = meaning_of(name)
+    statistic_or_height = meaning.statistic or meaning.height_m
+    return not (meaning.kind or statistic_or_height or _NO_PLACE.search(words(name)))
 
 
 def _field(column: Column) -> str | None:

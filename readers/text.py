@@ -29,13 +29,14 @@ _FOLDED_CELL = re.compile(
 class Text:
     """UTF-8 lines, each ending in a line feed. They count from 0 here and from 1 in messages.
 
-    A sheet's cells are joined by tabs.
+    A sheet's cells are joined by tabs. `ended` is false where the last line feed was added.
     """
 
     label: str
     name: str
     data: bytes
     sheet: str | None = None
+    ended: bool = True
 
     @cached_property
     def starts(self) -> Ints:
@@ -73,7 +74,10 @@ class Text:
 def texts_of(member: Member) -> list[Text]:
     """Return a text file's lines, or those of each sheet of a workbook."""
     if not member.is_workbook:
-        return [Text(member.label, member.name, _unfolded(_unwrapped(to_utf8(member.data))))]
+        data = to_utf8(member.data)
+        ended = data.endswith(b"\n")
+        data = _unfolded(_unwrapped(data if ended else data + b"\n"))
+        return [Text(member.label, member.name, data, ended=ended)]
     return [
         Text(f"{member.label}, sheet {sheet}", member.name, data, sheet)
         for sheet, data in _sheets(member.data)

@@ -1,10 +1,12 @@
 """Numbers and times as people read them, alike in the terminal and on pages."""
 
 import re
-from collections.abc import Sequence
 from datetime import UTC, datetime
 from numbers import Integral, Real
 from typing import Any
+
+from wind.wording import counted as counted
+from wind.wording import listed as listed
 
 MISSING = "–"
 
@@ -29,14 +31,3 @@ def cell(value: Any) -> str:
 def is_number(text: str) -> bool:
     """Return whether a cell belongs in a column of numbers, which is set to the right."""
     return bool(_NUMBER.fullmatch(text))
-
-
-def counted(number: int, noun: str) -> str:
-    """Write `1 file` or `1,083 files`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 3) -> str:
-    """Write `a, b, c and 26 more`."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more

@@ -31,7 +31,12 @@ DATE_THEN_CLOCK = (
 CLOCK_THEN_DATE = r"^(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(.*\d[-/. ].*\d\d)$"
 YEAR_LAST = rf"^((?:{_L}{{3}} )?{_L}{{3}} +\d\d?) (\d\d:\d\d.*) (\d{{4}})$"
 # The last is for programs that took 2019112700 for a number.
-REORDERINGS = ((CLOCK_THEN_DATE, r"\2 \1"), (YEAR_LAST, r"\1 \3 \2"), (r"^(\d{8,14})\.0+$", r"\1"))
+REORDERINGS = (
+    (CLOCK_THEN_DATE, r"\2 \1"),
+    (YEAR_LAST, r"\1 \3 \2"),
+    (r"^(\d\d|\d{4}) (\d\d) (\d\d|\d{4}) (\d\d:\d\d(?::\d\d)?)$", r"\1/\2/\3 \4"),
+    (r"^(\d{8,14})\.0+$", r"\1"),
+)
 
 _CLOCK = re.compile(
     r"(?P<h>\d\d?)(?:[:h.,]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?))?)?\s*(?:h|uhr)?\s*"

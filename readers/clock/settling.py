@@ -6,11 +6,12 @@ import numpy as np
 
 from readers import limits
 from readers.clock import zones
+from readers.clock.dates import ZONE_HOURS
 from readers.clock.stamps import Stamps
 from readers.options import Voices
 from readers.tables.table import Table
 from wind.arrays import Floats
-from wind.times import parse_zone
+from wind.times import HOUR_S, parse_zone
 
 _EARLIEST, _LATEST = (
     np.datetime64(str(year), "s").astype(np.int64)
@@ -80,6 +81,13 @@ def _zone(table: Table, offsets: Floats, voices: Voices, notes: list[str]) -> st
         zone = zones.standard_zone(zone) if table.facts.standard_time else zone
         if not typed:
             notes.append(f"The file names no time zone, so the station's was used: {zone}.")
+        return zone
+    if name := table.facts.winter_zone:
+        zone = zones.offset_name(ZONE_HOURS[name] * HOUR_S)
+        notes.append(
+            f"The file's clock is {name}, which was read as {zone} all year. If it keeps summer "
+            "time, give --timezone with a place, such as Europe/Paris."
+        )
         return zone
     if voices.usual.timezone:
         notes.append(

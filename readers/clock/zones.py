@@ -5,10 +5,11 @@ from datetime import timedelta, tzinfo
 import numpy as np
 import pandas as pd
 
-from readers.wording import counted, on_lines
+from readers.wording import on_lines
 from wind.arrays import Floats, Ints, Mask, runs
 from wind.stations import Station
 from wind.times import DAY_S, HOUR_S, epoch_seconds, local_steps, parse_zone
+from wind.wording import counted
 
 
 def offset_name(seconds: float) -> str:

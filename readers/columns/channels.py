@@ -8,16 +8,19 @@ import numpy as np
 from readers.columns import conversion, ranges, units
 from readers.columns.choices import chosen, parse_choice
 from readers.columns.measures import Measure, by_ranges, measures_of
+from readers.columns.words import words
 from readers.options import Voices
 from readers.tables.table import Column, Table
-from readers.wording import counted, listed, on_lines, quoted
+from readers.wording import on_lines, quoted
 from wind.arrays import Floats, Ints, runs
 from wind.channels import Channel, Kind
 from wind.directions import from_components
 from wind.errors import InputError
+from wind.wording import counted, listed
 
 # A week of hours, and more than the windiest coasts of Antarctica average.
 _ROWS_TO_DOUBT, _STORMIEST_MEDIAN_MS = 168, 22
+_BLOWING_TO = re.compile(r"\bwind to dir|\b(dir|direction|blowing) (to|towards?)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ def series_of(table: Table, voices: Voices, notes: list[str]) -> list[Series]:
     _note_unreadable(measures, table.lines, notes)
     measures = conversion.with_units(measures, voices, notes)
     measures = _unswapped(conversion.without_codes(measures, notes), table.lines, notes)
+    measures = [_as_coming_from(measure, notes) for measure in measures]
     notes += filter(None, map(_doubt, measures))
     measures = _with_calms(measures + _from_components(measures))
     names = _unique([_channel_name(measure) for measure in measures])
@@ -90,6 +94,18 @@ def _doubt(measure: Measure) -> str | None:
     if measure.kind == "direction" and (known <= 36).mean() > 0.9 and np.ptp(known) > 20:
         return f"{measure.name} keeps below 37, so it may be in tens of degrees and not degrees."
     return None
+
+
+def _as_coming_from(measure: Measure, notes: list[str]) -> Measure:
+    """Turn round a direction that is named for where the wind goes, as CF's `wind_to_direction`."""
+    turns = measure.is_mean("direction") and measure.unit == units.DEGREES
+    if not (turns and _BLOWING_TO.search(words(measure.name))):
+        return measure
+    notes.append(f"{measure.name} is where the wind blows to, so it was turned by 180°.")
+    values = measure.values
+    turned = np.where(values > 180, values - 180, values + 180)
+    possible = (values >= 0) & (values <= 360)
+    return replace(measure, name="direction", values=np.where(possible, turned, values))
 
 
 def _only(measures: list[Measure], kind: Kind) -> Measure | None:

@@ -9,6 +9,8 @@ from wind.channels import KINDS, Kind
 from wind.errors import InputError
 
 ROLES = ("station", "ignore")
+# `*=station` says that each column is the speed of a station.
+EVERY_COLUMN = "*"
 _HIGHEST_M = 20_000
 
 

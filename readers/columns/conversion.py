@@ -9,9 +9,10 @@ from readers.columns.measures import Measure
 from readers.columns.missing import coded
 from readers.columns.units import Unit
 from readers.options import Voices
-from readers.wording import counted, listed, quoted
+from readers.wording import MOST_SHOWN, quoted
 from wind.arrays import Floats
 from wind.errors import InputError
+from wind.wording import counted, listed
 
 
 def with_units(measures: list[Measure], voices: Voices, notes: list[str]) -> list[Measure]:
@@ -71,9 +72,8 @@ def _typed_units(
         # The file has the same wind in several units, and each column says which.
         return own
     if others := sorted(labels - {typed.label}):
-        notes.append(
-            f"The file gives speeds in {listed(others)}, but --unit {typed.label} was used."
-        )
+        shown = listed(others, MOST_SHOWN)
+        notes.append(f"The file gives speeds in {shown}, but --unit {typed.label} was used.")
     return {m: typed if typed.tenths != 1 else replace(typed, tenths=own[m].tenths) for m in speeds}
 
 

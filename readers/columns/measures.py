@@ -17,6 +17,7 @@ from wind.channels import Kind, Statistic
 
 # A vertical or along-boom wind is below zero this often; a speed never is.
 _SIGNED_SHARE = 0.1
+_WORDED_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +85,16 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
         kind = previous.kind
         meaning = replace(meaning, stem=previous.meaning.stem, height_m=previous.height_m)
     read = numerals(column.cells, kind, column.name)
+    if column.kind is None and kind == "speed" and read.unreadable.mean() > _WORDED_SHARE:
+        # A column that is named only `Wind` may hold compass points.
+        points = numerals(column.cells, "direction", column.name)
+        if points.unreadable.sum() * 2 < read.unreadable.sum():
+            kind, read = "direction", points
     values = np.where(np.isin(read.values, column.missing), np.nan, read.values)
     values = values if column.scale == 1 else values / (1 / column.scale)
     unit = read.unit or meaning.unit or unit_of(meaning.unit_text or "")
-    if column.kind is None and kind == "speed" and meaning.by_unit and _is_signed(values):
+    in_doubt = meaning.by_unit or "w" in words(column.name).split()
+    if column.kind is None and kind == "speed" and in_doubt and _is_signed(values):
         kind = "other"
     if kind == "pressure" and "sd" not in (column.statistic, meaning.statistic):
         values = _with_thousands(values, unit)

@@ -26,14 +26,20 @@ _HEIGHT = re.compile(
 # `WS_62_mean` and `u100` give a height, while `WS2` numbers a sensor.
 _BARE_HEIGHT = re.compile(
     r"\b(?:ws|wd|spd|wspd|wdir|dir|ff|dd|u|v|speed|direction|windspeed) ([1-9]\d|[1-3]\d\d)\b"
+    r"(?: ([nsew]|[ns][ew])\b(?! wvt))?"
 )
 # What says how long or how high, and would mislead as a word: `10 min`, `per hour`, `sea level`.
 _ASIDE = re.compile(
     r"(?<![\d.])(?:1|2|5|10|15|30|(?<!\w)60)[ -]?(?:min(?![a-z])|mn\b|[Mm]inutes?)"
     r"|(?i:\b(?:per|na|last|\d+)[ -](?:hours?|hora|h|s|sec)\b|above (?:mean )?sea level)"
 )
+# Letters that are no words: those of a model, such as `200P`, and Campbell's `WVc`.
+_LABEL = re.compile(r"(?<=\d\d0)[PSH]\b|WVc")
+# After a word for a sensor, `W` is its boom and not the vertical wind.
+_WEST_BOOM = re.compile(r"\b((?:speed|spd|ws|anem\w*|cup|dir|direction|wd|vane)(?: \d+)?) w\b")
 _COMPONENT = re.compile(
-    r"\b(?:(u|ugrd|uwnd|uas|eastward|zonal)|(v|vgrd|vwnd|vas|northward|meridional))\b"
+    r"\b(?:(u|ugrd|uwnd|uas|wspu|eastward|zonal)"
+    r"|(v|vgrd|vwnd|vas|wspv|northward|meridional))\b"
 )
 
 
@@ -61,10 +67,10 @@ class Meaning:
 def meaning_of(name: str, below: tuple[str, ...] = ()) -> Meaning:
     """Read a name, and the header cells below it, which may be a unit, statistic or height."""
     unit, unit_text, bare = _unit(name, below)
-    more = [cell for cell in below if cell != unit_text]
+    more = [cell for cell in below if cell != unit_text and not _LABEL.fullmatch(cell)]
     height, boom, rest = _height(_ASIDE.sub(" ", bare))
     height = height or next(filter(None, (_height(cell)[0] for cell in more)), None)
-    said = words(rest)
+    said = words(_LABEL.sub(" ", rest))
     named = _kind_by_name(said) or next(filter(None, (_kind_by_name(words(c)) for c in more)), None)
     if unit and unit.kind == "temperature" and named in ("speed", "direction", "pressure"):
         # The C of `Speed C` names a sensor.
@@ -116,12 +122,13 @@ def _height(name: str) -> tuple[float | None, float | None, str]:
         return metres, boom, f"{name[: found.start()]} {name[found.end() :]}"
     said = words(name)
     if bare := _BARE_HEIGHT.search(said):
-        return float(bare[1]), None, said[: bare.start(1)] + said[bare.end(1) :]
+        boom = COMPASS.get((bare[2] or "").upper())
+        return float(bare[1]), boom, said[: bare.start(1)] + said[bare.end() :]
     return None, None, name
 
 
 def _kind_by_name(said: str) -> Kind | None:
-    if vocabulary.OTHER.search(said):
+    if vocabulary.OTHER.search(_WEST_BOOM.sub(r"\1", said)):
         return "other"
     for kind, pattern in vocabulary.KINDS.items():
         if pattern.search(said):
@@ -141,8 +148,18 @@ def _kind(named: Kind | None, unit: Unit | None, unit_text: str | None, said: st
         return named
     if unit.label == "rad" and named != "direction":
         return named
+    if named == "direction" and unit.kind == "speed" and _is_only_direction(said):
+        # INMET's web tables head their degrees `Dir. Vento (m/s)`.
+        return named
     # `Gust (deg)` is a direction, but `Temperature (m/s)` is nothing that can be trusted.
     return unit.kind if named in (None, "speed", unit.kind) or len(said) <= 2 else "other"
+
+
+def _is_only_direction(said: str) -> bool:
+    known = (vocabulary.KINDS["direction"], vocabulary.WIND)
+    return not vocabulary.KINDS["speed"].search(said) and all(
+        any(pattern.search(word) for pattern in known) for word in said.split()
+    )
 
 
 def _statistic(said: str, more: list[str]) -> Statistic | None:

@@ -64,6 +64,7 @@ _SPELLINGS = {
     ),
     rf"mph|mi(?:les?)?{_PER}h(?:ou)?r?": Unit("speed", "mph", MPH_MS),
     rf"k(?:m|ilomet(?:er|re)s?){_PER}{_HOUR}(?:\W*1)?|kph|км/ч": Unit("speed", "km/h", KMH_MS),
+    rf"dm{_PER}s(?:ec)?(?:\W*1)?": Unit("speed", "dm/s", 0.1),
     rf"cm{_PER}s(?:ec)?(?:\W*1)?": Unit("speed", "cm/s", 0.01),
     rf"f(?:ee)?t{_PER}s(?:ec(?:ond)?)?|fps": Unit("speed", "ft/s", FOOT_M),
     rf"f(?:ee)?t{_PER}min(?:ute)?|fpm": Unit("speed", "ft/min", FOOT_M / 60),

@@ -19,7 +19,7 @@ WIND = _any("wind vent[o]?\\b viento vind wiatr tuul vetr ветер ветр α
 GUST = _any(
     "gust rafal racha rafaga rajada raffic windstoot windboe windspitze vindkast byvind poryw "
     "puuska naraz порыв peak",
-    "gst boe boen boee fx fxx fxi fxy",
+    "gst raj boe boen boee fx fxx fxi fxy",
 )
 # The first kind that matches is taken, so that `wind speed direction` is a direction.
 KINDS: dict[Kind, re.Pattern[str]] = {
@@ -30,7 +30,7 @@ KINDS: dict[Kind, re.Pattern[str]] = {
     ),
     "speed": _any(
         "speed geschw vitesse veloci snelheid hastighe hastigh predkosc nopeus rychlost скорост "
-        "ταχυτ windspd anemo viteza sebesseg windstarke vindstyrke",
+        "ταχυτ windspd anemo viteza sebesseg windstarke vindstyrke middelvind medelvind",
         "ws spd wspd wsp wdsp wnd_spd anem vel ff fh ffm wg sknt sped hizi cup velmedia wvel "
         "awnd sfc_wind wss wsd wspeed vmoy vmed wind_ms",
     ),
@@ -54,11 +54,13 @@ OTHER = _any(
     "flag qualit availab count samples packets turbulen chill vertical vertikal upward dew "
     "taupunkt rosee rocio orvalho wet_?bulb soil boden water_temp batter panel internal vapou?r "
     "tendenc wave swell rotor generator shear veer power energy sound sea_level apparent feel "
-    "heat index specific absolute dopp tilt zenith azimuth compass yaw nacelle_pos radia irradia "
-    "precip \\brain density status error uncertain occurrence frequen inflow mixing skin",
+    "heat index specific absolute dopp tilt zenith azimuth compass yaw nacelle_(pos|dir) "
+    "radia irradia "
+    "precip \\brain density status error uncertain occurrence frequen inflow mixing skin "
+    "potential unit_id",
     "qc qa qf qn ti run z_wind w cnr snr sea sst msl slp mslp qnh qff batt int p_temp ptemp "
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
-    "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun",
+    "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun q tpot",
 )
 STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sd": _any(

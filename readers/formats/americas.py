@@ -52,12 +52,19 @@ def canada(table: Table) -> Table:
     """Each value has its flag beside it. The clock is local standard time unless it says UTC."""
     columns: list[Column] = []
     for column in table.columns:
-        if column.name.lower().endswith(" flag") and columns:
+        if column.name.lower().endswith((" flag", "_flag")) and columns:
             quality = Quality("Environment Canada", column.text, _CANADIAN_WARNINGS)
             columns[-1] = replace(columns[-1], quality=quality)
         else:
             columns.append(column)
     return replace(table, columns=tuple(columns)).with_facts(standard_time=True)
+
+
+def canada_query(table: Table) -> Table:
+    """The web service has the archive's units, km/h and tens of degrees, but names none."""
+    units = {"WIND_SPEED": "km/h", "WIND_DIRECTION": "10s deg"}
+    note = "Environment Canada's speeds were taken as km/h, and its directions as tens of degrees."
+    return canada(table.each_column(lambda c: replace(c, unit=units.get(c.name)))).noting(note)
 
 
 def nasa_power(table: Table) -> Table:

@@ -67,6 +67,7 @@ FORMATS = (
     Format("NDBC", r"^\W*(YY)+\W+MM\W+DD\W+hh\W+(mm\W+)?(WDIR|WD|DIR)\W+W?SPD\W+G", noaa.buoy),
     Format("Iowa Mesonet ASOS", _with("station", "valid", "(sknt|sped|drct)"), americas.asos),
     Format("Environment Canada", r"Wind Spd Flag|Wind Dir \(10'?s deg\)", americas.canada),
+    Format("Environment Canada", _with("CLIMATE_IDENTIFIER", "WIND_SPEED"), americas.canada_query),
     Format("INMET", r"^\W*REGI.{1,2}O:"),
     Format("NASA POWER", r"NASA/POWER", americas.nasa_power),
     Format("Open-Meteo", _with("utc_offset_seconds")),

@@ -9,8 +9,8 @@ from readers.columns.names import meaning_of
 from readers.columns.numerals import numerals
 from readers.columns.units import unit_of
 from readers.tables.table import Column, Table
-from readers.wording import counted
 from wind.channels import Statistic
+from wind.wording import counted
 
 _NAME = re.compile(
     r"(?P<sensor>.*\((?P<unit>[^()]*)\).*?)-\s*\d+\s+(?:min|hour|sec)\w*\s*(?P<what>.*)"

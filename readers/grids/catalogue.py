@@ -9,10 +9,10 @@ from tempfile import TemporaryDirectory
 
 from readers.grids.files import GridFile, files_under, grid_files
 from readers.grids.layers import MONTH_S, Contents, Layer
-from readers.wording import listed
 from wind.errors import InputError
 from wind.fields import Grid
 from wind.times import time_index, usual_step
+from wind.wording import listed
 
 _NAMES_SHOWN = 3
 _VARIABLES_SHOWN = 12

@@ -9,6 +9,7 @@ from wind.arrays import runs
 
 Spans = tuple[tuple[int, int], ...]
 
+_ALIGNED_SHARE = 0.9
 _WORD = re.compile(r"\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
@@ -18,6 +19,16 @@ def find_spans(lines: list[str]) -> Spans:
     lines = [joined(line) for line in lines]
     if any("\t" in line or '"' in line for line in lines):
         return ()
+    if spans := _common_spans(lines):
+        return spans
+    # One line whose cells run together would hide the columns of all the others.
+    full = max(len(line.split()) for line in lines)
+    sound = _common_spans([line for line in lines if len(line.split()) == full])
+    fitting = [line for line in lines if sound and cells_by_place(line, sound)]
+    return _common_spans(fitting) if len(fitting) >= _ALIGNED_SHARE * len(lines) else ()
+
+
+def _common_spans(lines: list[str]) -> Spans:
     used = np.zeros(max(map(len, lines)), dtype=bool)
     for line in lines:
         for word in _WORD.finditer(line):

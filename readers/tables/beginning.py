@@ -8,7 +8,8 @@ from itertools import islice
 from readers import limits
 from readers.clock.dates import is_clock, is_date
 from readers.clock.stamp_columns import StampColumns, find_stamp_columns
-from readers.columns.words import bare_words
+from readers.columns import vocabulary
+from readers.columns.words import bare_words, words
 from readers.tables import aligned
 from readers.tables.cells import (
     SPACES,
@@ -19,7 +20,7 @@ from readers.tables.cells import (
     split_line,
     without_blank_end,
 )
-from readers.tables.headings import Heading, find_heading, is_timely
+from readers.tables.headings import Heading, find_heading, is_timely, looks_like_names
 from readers.tables.splitting import Dialect
 from readers.text import Text
 from wind.errors import InputError
@@ -28,6 +29,8 @@ _SAMPLE_LINES = 60
 _ALIGNED_SAMPLE_LINES = 400
 # Where this share of the lines stop short, their writer leaves out blank cells at the end.
 _RAGGED_SHARE = 0.3
+# Names within this many lines of the first figures show that the records are still to come.
+_TITLE_REACH = 6
 
 
 @dataclass(frozen=True)
@@ -81,11 +84,31 @@ def _begin(
             key_name = found.heading.names[found.stamp.key] if found.heading else ""
             if not is_timely(bare_words(key_name)) and not _stands_alone(text, index, rows):
                 return None
+            if _is_above_names(text, index, header):
+                return None
             top = header.lines[0] if header else index
             titles = [(at, line) for at, line in above if at < top]
             strays = tuple(at + 1 for at, line in titles if _is_stray_record(line))
             return replace(found, above=tuple(line for _, line in titles), strays=strays)
     return None
+
+
+def _is_above_names(text: Text, index: int, heading: Heading | None) -> bool:
+    """Tell whether a line of figures, such as a site's position or period, is only a title."""
+    first, *near = (line for _, line in islice(text.filled(index), _TITLE_REACH))
+    if _names_wind(" ".join(heading.names)) if heading else _is_stray_record(first):
+        return False
+    return any(
+        looks_like_names(line) and _names_wind(line) and not record_separator(line) for line in near
+    )
+
+
+def _names_wind(line: str) -> bool:
+    said = words(line)
+    kinds = vocabulary.KINDS
+    return any(
+        known.search(said) for known in (vocabulary.WIND, kinds["speed"], kinds["direction"])
+    )
 
 
 def _is_stray_record(line: str) -> bool:

@@ -182,7 +182,9 @@ def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:
 
 def _is_key_and_value(line: str, cells: list[str], rows: list[list[str]]) -> bool:
     """Tell `Station: Cape Point` and `Station,Cape Point` from names."""
-    if _KEY_AND_VALUE.search(re.sub(r"[(\[].{0,80}?[)\]]|(?i:hh:mm(:ss)?)", "", line)):
+    if _KEY_AND_VALUE.search(
+        re.sub(r"[(\[].{0,80}?[)\]]|(?i:hh:mm(:ss)?)|[-+]\d\d?:\d\d|S/N:", "", line)
+    ):
         return not any(vocabulary.TIME.search(bare_words(c)) and ":" not in c for c in cells[:4])
     is_key = vocabulary.station_field(bare_words(cells[0])) is not None
     return is_key and is_value(rows[0][0]) and not any(map(_is_known, cells[1:]))

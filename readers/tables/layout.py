@@ -10,7 +10,7 @@ import pyarrow as pa
 from readers import limits
 from readers.errors import NoTableError
 from readers.tables.beginning import Beginning, find_beginning
-from readers.tables.cells import SEPARATORS, line_is_remark, record_separator, split_line
+from readers.tables.cells import SEPARATORS, SPACES, line_is_remark, record_separator, split_line
 from readers.tables.headings import is_rule, looks_like_names
 from readers.tables.preamble import facts_in
 from readers.tables.splitting import lines_of, matching, split_lines
@@ -23,8 +23,11 @@ from wind.arrays import Ints, Mask, runs
 _FIRST_BATCH, _LARGEST_BATCH = 1024, 131_072
 # Fewer lines than this in another layout are broken ones.
 _SHORTEST_TABLE = 3
+_SPEED_AND_DIRECTION = 2
 # How many lines of a stretch that is not records are searched for another table's beginning.
 _SEARCHED_LINES = 400
+# How many cells above a file's last one show how its numbers are written.
+_COMPARED_CELLS = 20
 
 
 def find_tables(text: Text, facts: Facts | None = None) -> list[Table]:
@@ -44,6 +47,18 @@ def find_tables(text: Text, facts: Facts | None = None) -> list[Table]:
         tables.append(replace(table, continues=bool(tables) and beginning.heading is None))
         beginning = following
     return tables
+
+
+def _is_cut_short(cells: pa.Array) -> bool:
+    """Tell whether a column ends in fewer decimals, or else fewer figures, than it has had."""
+    recent = (cell.strip() for cell in cells[-_COMPARED_CELLS - 1 :].to_pylist())
+    *above, last = (re.fullmatch(r"[-+]?(\d+)(?:[.,](\d*))?", cell) for cell in recent)
+    sizes = [(len(found[2] or ""), len(found[1])) for found in above if found]
+    if not last or not sizes:
+        return False
+    decimals, figures = min(sizes)
+    own = len(last[2] or "")
+    return own < decimals or (own == max(sizes)[0] == 0 and len(last[1]) < figures)
 
 
 class _Body:
@@ -120,10 +135,24 @@ class _Body:
         if not headed and len(strange) - len(titles) < _SHORTEST_TABLE:
             return None
         following = find_beginning(self._text, start, min(stop + 1, len(self._text)))
-        if following and (restated or following.heading or following.first < stop):
+        if following and (restated or following.heading or self._is_new_layout(following, stop)):
             return following
         self._searches_in_vain += 1
         return None
+
+    def _is_new_layout(self, following: Beginning, stop: int) -> bool:
+        """Tell records in another layout, with no header of their own, from broken lines."""
+        own, other = self._beginning, following.dialect
+        if following.first >= stop:
+            return False
+        if (other.separator, following.stamp) != (own.dialect.separator, own.stamp):
+            return True
+        measured = own.dialect.width - len(own.stamp.roles)
+        if own.heading and other.separator == SPACES and other.width < own.dialect.width:
+            # Between spaces a blank cell leaves no trace, so a temperature could pass for a speed.
+            return measured <= _SPEED_AND_DIRECTION
+        counts = split_lines(self._text, following.first, stop, other)[1]
+        return int((counts == other.width).sum()) >= min(_SHORTEST_TABLE, stop - following.first)
 
     def _keep(self, start: int, columns: list[pa.Array], counts: Ints, sound: Mask) -> None:
         if len(sound) == len(counts) and sound.all():
@@ -154,6 +183,11 @@ class _Body:
         )  # fmt: skip
         if beginning.ragged:
             table = table.noting("Many lines stop short, and their last cells count as missing.")
+        if last == len(text) and not text.ended and _is_cut_short(table.columns[-1].cells):
+            table = table.noting(
+                f"The file stops in line {last} with no line end, at a number with fewer digits "
+                "than those above it. If it was copied while being written, that value is cut."
+            )
         return table.rows(np.argsort(lines)) if rescued else table
 
     def _rescue(self) -> set[int]:

@@ -9,7 +9,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from readers import limits
+from readers.columns.names import meaning_of
 from readers.columns.numerals import number
+from readers.columns.units import unit_of
 from readers.columns.words import bare_words
 from readers.tables.preamble import metres
 from readers.tables.table import Column, Table, distinct
@@ -59,6 +61,10 @@ def _renamed(
 ) -> Column:
     is_the_value = variable and re.fullmatch(_VALUE, bare_words(column.name))
     name = variable if is_the_value else f"{column.name} {variable}".strip()
+    # A column of units speaks of the speed, and not of the direction beside it.
+    named, stated = meaning_of(name, column.below).kind, unit_of(unit or "")
+    if not is_the_value and named and not (stated and stated.kind == named):
+        unit = None
     return replace(column, name=name + suffix, height_m=height_m, unit=column.unit or unit)
 
 

@@ -79,7 +79,8 @@ class Facts:
     """What a file says of all its records. A station with an empty id is not named.
 
     `stated` is what the file itself says, and `usual` what its format mostly has. `standard_time`
-    is local time that ignores summer.
+    is local time that ignores summer. `winter_zone` is a name such as CET, which files use both
+    for a fixed offset and for a clock that has summer time.
     """
 
     format: str = "table"
@@ -87,6 +88,7 @@ class Facts:
     stated: ReadOptions = ReadOptions()  # noqa: RUF009
     usual: ReadOptions = ReadOptions()  # noqa: RUF009
     standard_time: bool = False
+    winter_zone: str | None = None
     notes: tuple[str, ...] = ()
 
 
