@@ -1,5 +1,7 @@
 """`flags` and `flag`."""
 
+from collections import Counter
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -15,7 +17,7 @@ if TYPE_CHECKING:
     from service.store.database import Store
     from wind.flags import Flag
 
-_LINES_SHOWN = 200
+_LINES_SHOWN = 100
 
 app = typer.Typer()
 flag_app = typer.Typer(no_args_is_help=True, help="Add, dismiss or import flags.")
@@ -149,18 +151,28 @@ def _selected(
     return select_flags(store, station, FlagFilter(channels or (), check, severity, period))
 
 
+def _gravest(found: "list[Flag]") -> "list[Flag]":
+    """Take from each check in turn, so that one with many small findings hides no other."""
+    by_check: dict[str, list[Flag]] = {}
+    for flag in sorted(found, key=lambda f: (not f.repair, f.severity != "bad", f.start - f.end)):
+        by_check.setdefault(flag.check, []).append(flag)
+    in_turn = chain.from_iterable(zip_longest(*by_check.values()))
+    return list(filter(None, in_turn))[:_LINES_SHOWN]
+
+
 def _show_flags(found: "list[Flag]", everything: bool) -> None:
     shown = found
     if not everything and len(found) > _LINES_SHOWN:
-        weightiest = sorted(found, key=lambda f: (not f.repair, f.start - f.end))[:_LINES_SHOWN]
-        shown = sorted(weightiest, key=lambda flag: flag.start)
+        shown = sorted(_gravest(found), key=lambda flag: flag.start)
     headings = "number", "channel", "check", "severity", "start (UTC)", "end (UTC)", "by", "note"
     rows = (
         (str(f.id), f.channel, f.check, f.severity, f.start, f.end, f.by, f.note) for f in shown
     )
     show_table(headings, rows)
     if len(shown) < len(found):
-        say(f"These are the {len(shown)} longest of {len(found):,} flags; --all shows them all.")
+        left = Counter(f.check for f in found) - Counter(f.check for f in shown)
+        counts = ", ".join(f"{count:,} {check}" for check, count in left.most_common())
+        say(f"These are the gravest of each check. --all shows the other flags too: {counts}.")
     for flag in {flag.repair: flag for flag in reversed(found) if flag.repair}.values():
         action = flag.repair and flag.repair.action
         say(f"Flag {flag.id} proposes to {action}: `windkeep repair accept ID {flag.id}`.")

@@ -1,5 +1,6 @@
 """The `windkeep` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -87,7 +88,12 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    run_command(sys.argv[1:])
+    # Most objects come from imports and live to the end, so looking them over is wasted time.
+    gc.set_threshold(100_000)
+    try:
+        run_command(sys.argv[1:])
+    finally:
+        gc.freeze()
 
 
 def run_command(words: list[str]) -> None:

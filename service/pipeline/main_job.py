@@ -172,7 +172,8 @@ def _notes(store: Store, ingested: list[Ingested], corrected: Corrected | None) 
 
 def _write(store: Store, finished: Finished, out: Path) -> list[Path]:
     station = finished.station
-    contents: dict[str, Any] = {"report.html": standalone_html(station_report(store, station))}
+    report = station_report(store, station, finished.climate)
+    contents: dict[str, Any] = {"report.html": standalone_html(report)}
     with store.read() as connection:
         if finished.corrected:
             contents["corrected.csv"] = frame_csv(read_corrected(connection, station))

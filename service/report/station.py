@@ -1,30 +1,27 @@
 """The station report."""
 
-from collections.abc import Callable
-
+from service.pipeline.climate import StationClimate
 from service.pipeline.loading import StationData, load_station
-from service.report.blocks import Report, Section
+from service.report.blocks import Report
 from service.report.sections import climate, correction, energy, provenance, quality, timeline
 from service.store.database import Store
 from service.wording import counted
 from wind.stations import Station
 
-_SECTIONS: tuple[Callable[[Store, StationData], Section | None], ...] = (
-    quality.section,
-    timeline.section,
-    climate.section,
-    correction.section,
-    energy.section,
-    provenance.section,
-)
 
-
-def station_report(store: Store, station: str) -> Report:
-    """Gather what is known of a station that has measurements."""
+def station_report(store: Store, station: str, known: StationClimate | None = None) -> Report:
+    """Gather what is known of a station that has measurements. Its climate may be `known`."""
     data = load_station(store, station)
     data.require_values()
-    sections = [section for make in _SECTIONS if (section := make(store, data))]
-    return Report(data.station.name or station, _subtitle(data), sections)
+    sections = (
+        quality.section(store, data),
+        timeline.section(store, data),
+        climate.section(store, data, known),
+        correction.section(store, data),
+        energy.section(store, data),
+        provenance.section(store, data),
+    )
+    return Report(data.station.name or station, _subtitle(data), list(filter(None, sections)))
 
 
 def _subtitle(data: StationData) -> str:

@@ -15,10 +15,10 @@ _ID, _TITLE = "climate", "Wind climate"
 _LEFT_TO_PLOTS = ("histogram", "monthly means", "extremes", "(W/m²)", "profile", "Paired cups")
 
 
-def section(store: Store, data: StationData) -> Section:
+def section(store: Store, data: StationData, found: StationClimate | None = None) -> Section:
     """Describe the clean series, and the corrected one where there is one."""
     try:
-        found = station_climate(store, data.station.id)
+        found = found or station_climate(store, data.station.id)
     except InputError as error:
         return Section(_ID, _TITLE, [Notice(f"There is no wind climate. {error}", "warning")])
     extreme_doubts = [

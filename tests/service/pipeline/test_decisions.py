@@ -154,3 +154,13 @@ def test_a_repair_proposed_for_values_that_have_changed_is_refused(windkeep, sto
     [flag] = windkeep("flags", "a", "--json").json
     windkeep("ingest", station_file, "--unit", "knots")
     assert "values changed" in windkeep("repair", "accept", "a", flag["id"], status=1).err
+
+
+def test_many_flags_of_one_check_hide_no_other_in_the_list(windkeep, store, station_file):
+    hours = wind(300).index
+    many = [Flag("speed", "shadow", "suspect", *hours[[i, i + 2]]) for i in range(0, 290, 2)]
+    with store.write() as connection:
+        replace_automatic(connection, "a", [*many, Flag("speed", "step", "bad", *hours[:2])])
+    listing = windkeep("flags", "a").out
+    assert " step " in listing
+    assert "46 shadow" in listing
