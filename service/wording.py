@@ -5,9 +5,6 @@ from datetime import UTC, datetime
 from numbers import Integral, Real
 from typing import Any
 
-from wind.wording import counted as counted
-from wind.wording import listed as listed
-
 MISSING = "–"
 
 _NUMBER = re.compile(r"[-+−]?[\d,]*\.?\d+ ?(%|°)?|–|")

@@ -149,7 +149,7 @@ def skill(
     from service.pipeline.skill import network_skill
     from service.report.correction_words import correlations_kept
     from service.store.database import open_store
-    from service.wording import listed
+    from wind.wording import listed
 
     with open_store() as store:
         network = network_skill(store, ids)
@@ -198,7 +198,7 @@ def _show(table: "Table") -> None:
 
 def _warn_of(stations: Sequence[Mapping[str, Any]]) -> None:
     """Print each warning once, with the stations that it concerns."""
-    from service.wording import listed
+    from wind.wording import listed
 
     concerned: dict[str, list[str]] = {}
     for summary in stations:

@@ -125,7 +125,7 @@ def import_(
     from readers.files import load_bytes
     from service.pipeline.decisions import import_flags
     from service.store.database import open_store
-    from service.wording import counted
+    from wind.wording import counted
 
     options = opt.read_options(timezone, None, None, date_order, None)
     data, signature = load_bytes(file), opt.signature_of(by, note)

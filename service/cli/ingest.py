@@ -8,7 +8,7 @@ from typer.core import TyperGroup
 
 from service.cli import options as opt
 from service.cli.console import complain, emit_json, say, show_table, warn, with_progress
-from service.wording import listed
+from wind.wording import listed
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -57,7 +57,7 @@ def ingest(
 ) -> None:
     """Read station files into the store."""
     from service.pipeline.fanout import Workers
-    from service.pipeline.folders import files_under, ingest_files
+    from service.pipeline.folders import files_under, ingest_files, namesake_warnings
     from service.store.database import open_store
 
     options = opt.read_options(timezone, stamp, unit, date_order, column)
@@ -72,14 +72,22 @@ def ingest(
         emit_json({"ingested": done, "failed": failed})
     elif done:
         show_ingested(done)
+    for warning in () if station else namesake_warnings(outcomes):
+        warn(warning)
     for outcome in outcomes:
         if outcome.error:
-            named = outcome.item.path.name in outcome.error
-            complain(outcome.error if named else f"{outcome.item.path}: {outcome.error}")
+            complain(_with_path(outcome.error, outcome.item.path))
     if len(found) > 1 and not json:
         say(f"{len(found) - len(failed):,} of {len(found):,} files read; {len(failed):,} refused.")
     if failed:
         raise typer.Exit(1)
+
+
+def _with_path(error: str, path: Path) -> str:
+    """Name the file by its whole path, since a folder may hold several of one name."""
+    if error.startswith(path.name):
+        return f"{path}{error.removeprefix(path.name)}"
+    return error if error.startswith(str(path)) else f"{path}: {error}"
 
 
 def show_ingested(done: "Sequence[Ingested]") -> None:

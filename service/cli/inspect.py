@@ -32,8 +32,8 @@ def inspect(
     """Show how a file would be read, without storing it."""
     from readers.files import load_bytes, read_file
     from readers.summary import summarise
-    from service.wording import listed
     from wind.errors import NotFoundError
+    from wind.wording import listed
 
     options = read_options(timezone, stamp, unit, date_order, column)
     readings = read_file(file.name, load_bytes(file), options)
@@ -51,7 +51,7 @@ def inspect(
 
 
 def _show(summary: "Summary") -> None:
-    from service.wording import counted, listed
+    from wind.wording import counted, listed
 
     stations = summary.stations
     several = f"{len(stations):,}: {listed([station.id for station in stations])}"

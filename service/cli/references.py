@@ -10,7 +10,7 @@ from typer import Argument, Option
 from service.cli import options as opt
 from service.cli.console import emit_json, say, show_table, warn
 from service.cli.status import status_line
-from service.wording import listed
+from wind.wording import listed
 
 if TYPE_CHECKING:
     from service.pipeline.additions import Additions

@@ -9,7 +9,8 @@ from typer import Argument, Option
 from service.cli import correction as fit
 from service.cli import options as opt
 from service.cli.console import emit_json, say, warn
-from service.wording import cell, counted
+from service.wording import cell
+from wind.wording import counted
 
 if TYPE_CHECKING:
     from service.pipeline.main_job import Finished

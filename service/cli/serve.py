@@ -6,7 +6,7 @@ import typer
 
 from service.cli import options as opt
 from service.cli.console import complain, emit_json, say, show_table, warn
-from service.wording import counted
+from wind.wording import counted
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

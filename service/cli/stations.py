@@ -87,7 +87,7 @@ def import_(
     from readers.files import load_bytes
     from service.pipeline.stations import import_stations
     from service.store.database import open_store
-    from service.wording import counted
+    from wind.wording import counted
 
     data = load_bytes(file)
     with open_store() as store:

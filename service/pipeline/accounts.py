@@ -13,7 +13,7 @@ from qc.tally import Tally, tallies
 from service.pipeline.loading import StationData, load_station
 from service.store.database import Store
 from service.store.files import list_files
-from service.store.results import all_results, find_result
+from service.store.results import find_result
 from service.store.stations import get_station, versions
 from wind.channels import Channel
 from wind.errors import InputError
@@ -66,13 +66,6 @@ def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[s
         return accounts.channel, list(accounts.months)
     data = load_station(store, station, channels=[channel])
     return channel, monthly_recovery(data.raw, channel, data.flags)
-
-
-def network_accounts(store: Store) -> dict[str, Accounts]:
-    """Return every checked station's accounts as of its last check, without reading a value."""
-    with store.read() as connection:
-        results = all_results(connection, "qc")
-    return {name: _restored(result.summary["accounts"]) for name, result in results.items()}
 
 
 def station_selection(store: Store, station: str) -> Selection:

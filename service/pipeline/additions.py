@@ -12,9 +12,10 @@ from readers.options import ReadOptions
 from service.store.channels import station_channels
 from service.store.reference_cells import reference_seconds
 from service.store.series import list_references
-from service.wording import cell, counted, listed
+from service.wording import cell
 from wind.arrays import Ints
 from wind.times import local_steps, timestamp
+from wind.wording import counted, listed
 
 
 @dataclass(frozen=True)

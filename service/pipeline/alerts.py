@@ -17,9 +17,10 @@ from service.store.reviews import last_seen, note_seen
 from service.store.stations import all_versions
 from service.store.tables import files, flags
 from service.store.values import last_speed_at
-from service.wording import cell, counted, listed
+from service.wording import cell
 from wind.errors import NotFoundError
 from wind.flags import AUTOMATIC
+from wind.wording import counted, listed
 
 # Records that were older than this when they arrived are history, not a running station's.
 _LIVE_AGE = timedelta(days=30)

@@ -23,9 +23,9 @@ from service.store.results import Result, find_result, save_result
 from service.store.series import list_references, read_reference
 from service.store.stations import get_station, versions
 from service.store.values import read_records
-from service.wording import counted, listed
 from wind.flags import Flag
 from wind.repairs import repaired
+from wind.wording import counted, listed
 
 Value = TypeVar("Value")
 

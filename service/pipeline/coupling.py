@@ -18,11 +18,11 @@ from service.store.database import Store
 from service.store.results import find_result
 from service.store.series import read_corrected
 from service.store.stations import all_stations
-from service.wording import counted, listed
 from wind.averaging import hourly_wind
 from wind.errors import InputError, NotFoundError
 from wind.fields import Grid
 from wind.sensors import choose_sensors
+from wind.wording import counted, listed
 
 Entry = dict[str, Any]
 

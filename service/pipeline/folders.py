@@ -7,12 +7,14 @@ from pathlib import Path
 
 from readers.files import check_options
 from readers.options import ReadOptions
+from readers.station_columns import id_from_name
 from service.pipeline.fanout import Outcome, Workers, fan_out
 from service.pipeline.ingest import Ingested, ingest_path
 from service.store.database import Store
 from service.store.files import next_precedences
 from service.store.stations import check_id
 from wind.errors import InputError
+from wind.wording import listed
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx"}
 # Below these, starting worker processes costs more than they save.
@@ -62,6 +64,22 @@ def ingest_files(
         workers = Workers(1)
     queue = [Queued(*pair) for pair in zip(paths, places, strict=True)]
     return fan_out(store, partial(_ingest, options=options, station=station), queue, workers)
+
+
+def namesake_warnings(outcomes: Sequence[Outcome[Queued, list[Ingested]]]) -> list[str]:
+    """Warn where files in different folders became one station for no reason but their name."""
+    folders: dict[str, dict[str, None]] = {}
+    for outcome in outcomes:
+        for one in outcome.value or ():
+            if one.status == "new" and one.station == id_from_name(one.file):
+                folders.setdefault(one.station, {})[str(outcome.item.path.parent)] = None
+    return [
+        f"Files in {listed(list(places))} share a name, so they all went to station {station}. If "
+        "they are different sites, take them back with `windkeep files remove`, and ingest each "
+        "with its own --station."
+        for station, places in folders.items()
+        if len(places) > 1
+    ]
 
 
 def _is_little(paths: Sequence[Path]) -> bool:

@@ -15,12 +15,12 @@ from service.store.database import Store
 from service.store.reference_cells import read_stretches, replace_stretches
 from service.store.series import StoredReference, add_reference, list_references
 from service.store.stations import all_stations, find_station, lock_station
-from service.wording import counted
 from wind.errors import InputError
 from wind.geography import distance_km
 from wind.references import Reference
 from wind.stations import Station
 from wind.stretches import Stretch, overlaid
+from wind.wording import counted
 
 _CELL_NOTE = "Cell at "
 _SOURCE_NOTE = "Sampled from "

@@ -31,8 +31,8 @@ from service.store.files import files_with, list_files
 from service.store.flags import list_flags
 from service.store.series import list_references, read_corrected
 from service.version import windkeep_version
-from service.wording import listed
 from wind.errors import InputError
+from wind.wording import listed
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,9 @@ from service.store.overview import (
 )
 from service.store.stations import all_versions
 from service.store.watched_files import WatchedFile
-from service.wording import cell, counted, listed
+from service.wording import cell
 from wind.arrays import Floats
+from wind.wording import counted, listed
 
 Tone = Literal["bad", "warning", "note", "good"]
 

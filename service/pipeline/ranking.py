@@ -15,9 +15,9 @@ from service.pipeline.fanout import Outcome
 from service.pipeline.site import Site, WindChoice
 from service.store.database import Store
 from service.store.stations import get_station
-from service.wording import listed
 from wind.errors import InputError
 from wind.stations import Station
+from wind.wording import listed
 
 # windkeep's own criteria, and whether more of each is better.
 _OF_WIND = {"mean": True, "power_density": True, "years_of_data": True}

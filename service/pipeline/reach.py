@@ -12,8 +12,8 @@ from service.store.database import Store
 from service.store.decisions import Decision, standing
 from service.store.files import StoredFile
 from service.store.values import has_values
-from service.wording import listed
 from wind.errors import InputError
+from wind.wording import listed
 
 
 @contextmanager

@@ -14,11 +14,12 @@ from service.store.channels import Column, record_as_read, station_columns
 from service.store.files import StoredFile
 from service.store.flags import add_provider_flags
 from service.store.values import read_file_values, read_records
-from service.wording import cell, counted
+from service.wording import cell
 from wind.channels import Channel
 from wind.errors import InputError
 from wind.geography import distance_km
 from wind.stations import Station
+from wind.wording import counted
 
 # Headers round positions to 0.01°, which is about a kilometre.
 _SAME_PLACE_KM = 2.0

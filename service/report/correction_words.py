@@ -6,7 +6,8 @@ from statistics import fmean
 from typing import Any
 
 from service.report.blocks import Table
-from service.wording import MISSING, counted
+from service.wording import MISSING
+from wind.wording import counted
 
 Summary = Mapping[str, Any]
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 from service.store.decisions import Decision
-from service.wording import cell, listed
+from service.wording import cell
+from wind.wording import listed
 
 HISTORY_HEADINGS = (
     "number", "decision", "channels", "start (UTC)", "end (UTC)", "by", "made (UTC)", "why",

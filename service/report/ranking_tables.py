@@ -7,7 +7,7 @@ from climate.energy import Energy
 from service.pipeline.ranking import Place, Ranking
 from service.report.blocks import Table
 from service.report.quantities import rounded
-from service.wording import listed
+from wind.wording import listed
 
 
 def basis(ranking: Ranking) -> list[str]:

@@ -7,7 +7,7 @@ from service.report.blocks import Block, Notice, Paragraph, Report, Section, Tab
 from service.report.region_figures import dendrogram, region_map, roses, station_title
 from service.report.state_figures import Entry, state_maps, timing_figures, transition_figure
 from service.store.database import Store
-from service.wording import counted, listed
+from wind.wording import counted, listed
 
 _SERIES = {"corrected": "the corrected series", "clean": "the clean observations"}
 _CUTS = {"count": "as asked", "height": "at the height asked for", "silhouette": "by silhouette"}

@@ -17,7 +17,8 @@ from service.report.state_figures import (
     shore_trace,
     subplot_suffix,
 )
-from service.wording import cell, listed
+from service.wording import cell
+from wind.wording import listed
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross")
 _SPEED_COLOURS = ("#c6dbef", "#6baed6", "#2171b5", "#08306b")

@@ -7,7 +7,7 @@ from service.pipeline.skill import NetworkSkill
 from service.report import correction_words as words
 from service.report.blocks import Block, Figure, Notice, Paragraph, Report, Section
 from service.report.plots import BLUE, GREY, axis, label, line
-from service.wording import counted, listed
+from wind.wording import counted, listed
 
 _COMPARED = {
     "rmse": "RMSE (m/s)",

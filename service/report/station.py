@@ -5,8 +5,8 @@ from service.pipeline.loading import StationData, load_station
 from service.report.blocks import Report
 from service.report.sections import climate, correction, energy, provenance, quality, timeline
 from service.store.database import Store
-from service.wording import counted
 from wind.stations import Station
+from wind.wording import counted
 
 
 def station_report(store: Store, station: str, known: StationClimate | None = None) -> Report:

@@ -18,8 +18,8 @@ from service.store import jobs
 from service.store.database import Store
 from service.store.jobs import Job
 from service.store.watched_files import State, WatchedFile, files_in, forget_version, set_state
-from service.wording import counted, listed
 from wind.errors import InputError, UnavailableError
+from wind.wording import counted, listed
 
 _CHANGED = "The file changed or went before it was read. It is read once it is at rest."
 _LONGEST_LIST_BYTES = 2**21

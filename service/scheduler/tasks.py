@@ -16,8 +16,8 @@ from service.store import jobs
 from service.store.claims import SupersededError, guarded
 from service.store.database import Store
 from service.store.jobs import Job
-from service.wording import counted
 from wind.errors import InputError, UnavailableError
+from wind.wording import counted
 
 _LOOK_AGAIN_S = 60
 

@@ -8,7 +8,7 @@ from service.access.policy import current_store
 from service.pipeline import decisions
 from service.store.decisions import Decision
 from service.web.frame import render_page
-from service.wording import counted
+from wind.wording import counted
 
 
 @dataclass(frozen=True)

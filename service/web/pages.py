@@ -14,7 +14,8 @@ from service.web import (
     upload,
     wording,
 )
-from service.wording import cell, counted, listed
+from service.wording import cell
+from wind.wording import counted, listed
 
 blueprint = Blueprint(
     "pages", __name__, "static", static_url_path="/assets", template_folder="templates"

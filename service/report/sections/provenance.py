@@ -8,8 +8,8 @@ from service.report.history import HISTORY_HEADINGS, history_row
 from service.store.database import Store
 from service.store.decisions import list_decisions
 from service.store.files import StoredFile, list_files
-from service.wording import counted, listed
 from wind.channels import Channel
+from wind.wording import counted, listed
 
 _FILES_SHOWN = 200
 _WARNINGS_SHOWN = 8

@@ -15,8 +15,8 @@ from service.report.blocks import Block, Figure, Notice, Section, Table
 from service.report.plots import BLUE, SEVERITY_COLOURS, axis
 from service.store.database import Store
 from service.store.results import Result, find_result
-from service.wording import counted, listed
 from wind.flags import AUTOMATIC, Flag, by_channel, covered
+from wind.wording import counted, listed
 
 _LONGEST_FINDINGS = 10
 # The loss that makes a sensor worth naming.

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.pipeline.accounts import network_accounts
 from service.pipeline.checks import check_again, check_station
+from service.store.results import find_result
 from tests.qc.weather import airport, harmed
 
 
@@ -101,14 +101,20 @@ def test_two_runs_at_once_leave_one_set_of_flags(windkeep, add, store):
     assert len(windkeep("flags", "A", "--json").json) == 1
 
 
+def stored_clean_hours(store):
+    """The first month's, as the network page reads them."""
+    with store.read() as connection:
+        return find_result(connection, "A", "qc").summary["accounts"]["months"][0]["clean_hours"]
+
+
 def test_the_accounts_follow_the_checks_and_peoples_flags(windkeep, add, store):
     add("A", stuck())
     assert windkeep("recovery", "--json").json[0]["months"][0]["net"] == pytest.approx(724 / 744)
-    assert network_accounts(store)["A"].months[0].clean_hours == 724
+    assert stored_clean_hours(store) == 724
     day = ("--start", "2020-01-20", "--end", "2020-01-21")
     windkeep("flag", "add", "A", "--channel", "speed", *day, "--note", "mast lowered")
     assert windkeep("recovery", "--json").json[0]["months"][0]["net"] == pytest.approx(700 / 744)
-    assert network_accounts(store)["A"].months[0].clean_hours == 700
+    assert stored_clean_hours(store) == 700
     assert "2020-02 (part)" in windkeep("recovery", "A", "--by", "month").out
     rows = {row["test"]: row for row in windkeep("errors", "--json").json["total"]}
     assert rows["Low variability (non-calm)"]["percent"] == pytest.approx(100 * 20 / 960)

@@ -195,3 +195,9 @@ def test_the_real_mast_gives_back_every_value_and_takes_its_metadata(windkeep, s
     windkeep("station", "import", shared_data / "mast" / "iea43.json")
     assert [(s["id"], s["lat"]) for s in windkeep("stations", "--json").json] == [("mast", 53.3049)]
     assert len(windkeep("channels", "mast", "--json").json) == 29
+
+
+def test_files_that_share_only_a_name_are_not_joined_in_silence(windkeep, tmp_path):
+    for site, year in (("north", "2020"), ("south", "2021")):
+        write(tmp_path / "in" / site / "data.csv", wind(9, year))
+    assert "share a name" in windkeep("ingest", tmp_path / "in").err
