@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from correction.fitting import LEAST_DIRECTION_HOURS, with_directions
+from correction.hours import LONGEST_STEP_H
 from correction.long_term import YEAR_DAYS, LongTerm
 from correction.pairing import Pairing
 from correction.scores import Scores
 from correction.settings import Classes, Settings
 from correction.stability import Change, clearest_change
+from wind.times import HOUR_S, epoch_seconds, local_steps
 
 # Below this the reference explains less than two fifths of the variance of hourly speeds.
 WEAK_CORRELATION = 0.63
@@ -21,6 +23,7 @@ _MONTH_SEEN_DAYS = 7
 _MOST_MONTHS_UNSEEN = 1
 _LONG_TERM_YEARS = 10
 _LEAST_REFERENCE_SHARE = 0.99
+_MIXED_STEP_SHARE = 0.02
 _LARGE_POWER_ERROR = 0.15
 
 
@@ -42,6 +45,7 @@ def pairing_cautions(pairing: Pairing) -> Iterator[str]:
         )
     yield from _unseen_times(pairing)
     yield from _directions(pairing)
+    yield from _mixed_steps(pairing)
 
 
 def period_cautions(period: LongTerm, changes: Sequence[Change]) -> Iterator[str]:
@@ -100,6 +104,18 @@ def _unseen_times(pairing: Pairing) -> Iterator[str]:
         yield (
             "Part of the day is seldom or never measured. Those hours are corrected as the others "
             "are, which can bias the daily cycle and the long-term mean."
+        )
+
+
+def _mixed_steps(pairing: Pairing) -> Iterator[str]:
+    steps = local_steps(epoch_seconds(pairing.source.frame.index))
+    time_by_step = np.bincount(np.rint(steps / HOUR_S).clip(1, LONGEST_STEP_H).astype(int), steps)
+    common = np.flatnonzero(time_by_step > _MIXED_STEP_SHARE * time_by_step.sum())
+    if len(common) > 1:
+        yield (
+            f"The reference mixes steps of {common[0]} h and {common[-1]} h. The longer ones are "
+            "smoother, and one fit serves both, so the power density can be several per cent "
+            "off. Use one step throughout."
         )
 
 

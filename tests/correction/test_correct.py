@@ -81,6 +81,12 @@ def test_a_six_hourly_reference_gives_an_hourly_series():
     assert result.series["speed"].mean() == pytest.approx(STATION["speed"].mean(), rel=0.01)
 
 
+def test_a_reference_that_mixes_steps_is_warned_of():
+    mixed = pd.concat([SOURCE.iloc[:YEAR_H:6], SOURCE.iloc[YEAR_H:]])
+    assert warned(corrected(source=mixed), "mixes steps of 1 h and 6 h")
+    assert not warned(corrected(source=SOURCE.iloc[::6]), "mixes steps")
+
+
 def test_nothing_from_the_training_date_on_reaches_the_fit_lag_or_sensors():
     until = utc("2002-01-01T00:25")
     minutes = STATION.resample("10min").ffill()
