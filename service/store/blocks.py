@@ -7,7 +7,7 @@ one series. Spans may overlap: on reading, the later file's values show.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -108,9 +108,10 @@ def overlapping(period: Period) -> ColumnElement[bool]:
 
 
 def _pieces(seconds: Ints) -> list[slice]:
-    unit = "M" if usual_step(seconds) < HOUR_S else "Y"
+    unit: Literal["M", "Y"] = "M" if usual_step(seconds) < HOUR_S else "Y"
     first, last = seconds[[0, -1]].astype("datetime64[s]").astype(f"datetime64[{unit}]")
-    starts = np.arange(first, last + 2).astype("datetime64[s]").astype(np.int64)
+    one = np.timedelta64(1, unit)
+    starts = np.arange(first, last + 2 * one, one).astype("datetime64[s]").astype(np.int64)
     return [slice(a, b) for a, b in pairwise(np.unique(np.searchsorted(seconds, starts)))]
 
 
