@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import Calendar, Hours, Wind, on_compass
+from correction.hours import Calendar, Hours, Wind
 from correction.methods.interface import Estimate, Method
 from correction.spread import with_observed_rose, with_observed_spread
 from wind.arrays import Floats, Ints
+from wind.directions import wrap
 
 # Five shares no factor with 12, so that a fold of months meets every season.
 _FOLDS = 5
@@ -58,7 +59,7 @@ class Fitter:
         fit = self.method.fit_direction(rows, observed)
         if not self.least_error:
             fit = with_observed_rose(fit, rows, observed.direction)
-        return on_compass(fit(at))
+        return wrap(fit(at))
 
 
 def with_directions(reference: Wind, observed: Wind, rows: Ints) -> Ints:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from wind.arrays import Floats, Ints
 from wind.averaging import binned_means
-from wind.directions import components, from_components
+from wind.directions import components, from_components, wrap
 from wind.errors import InputError
 from wind.references import Reference
 from wind.times import HOUR_S, epoch_seconds, local_steps
@@ -102,7 +102,7 @@ class Hours:
         if share := lag_h - whole:
             speed = speed + share * (delayed(self.wind.speed, whole + 1) - speed)
             swing = delayed(self.wind.direction, whole + 1) - direction
-            direction = on_compass(direction + share * (swing - 360 * np.rint(swing / 360)))
+            direction = wrap(direction + share * (swing - 360 * np.rint(swing / 360)))
         return replace(self, wind=Wind(speed, direction))
 
     def placed(self, first_hour: int, values: Floats) -> Floats:
@@ -113,12 +113,6 @@ class Hours:
         if start < stop:
             placed[start:stop] = values[start - offset : stop - offset]
         return placed
-
-
-def on_compass(degrees: Floats) -> Floats:
-    """Do what `wind.directions.wrap` does, without the division that dominates a long series."""
-    wrapped = degrees - 360 * np.floor(degrees / 360)
-    return np.where((wrapped >= 360) | (wrapped < 0), 0.0, wrapped)
 
 
 def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
@@ -144,7 +138,7 @@ def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
     speed = np.where((speed >= 0) & (speed <= FASTEST_MS), speed, np.nan)
     direction = columns.pop("direction", np.full(len(speed), np.nan))
     has_direction = (speed > 0) & (direction >= 0) & (direction <= 360)
-    wind = grid.wind(speed, on_compass(np.where(has_direction, direction, np.nan)))
+    wind = grid.wind(speed, wrap(np.where(has_direction, direction, np.nan)))
     calendar = Calendar.of(stamps[0] + utc_offset_h + np.arange(len(wind.speed)))
     further = {name: grid.fill(values) for name, values in columns.items()}
     seams = sorted(int(seam.timestamp() // HOUR_S - stamps[0]) for seam in reference.seams)

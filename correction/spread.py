@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import Hours, on_compass
+from correction.hours import Hours
 from correction.methods.interface import Estimate
 from wind.arrays import Floats, Ints
+from wind.directions import wrap
 
 _KNOTS = 50
 # The fewest hours behind a knot, so that no single storm sets the top of the map.
@@ -84,7 +85,7 @@ def with_observed_rose(fit: Estimate, rows: Ints, observed: Floats) -> Estimate:
 
     def estimate(at: Ints) -> Floats:
         direction = fit(at)
-        place = on_compass(np.nan_to_num(direction) + _ROSE_START)
+        place = wrap(np.nan_to_num(direction) + _ROSE_START)
         below = place.astype(np.int64)
         return np.asarray(direction + turns[below] + rises[below] * (place - below))
 
@@ -93,7 +94,7 @@ def with_observed_rose(fit: Estimate, rows: Ints, observed: Floats) -> Estimate:
 
 def _shares_up_to(direction: Floats, bins: int) -> Floats:
     """Return the share of the directions below each edge, counting from the rose's first."""
-    place = (on_compass(direction + _ROSE_START) * (bins / 360)).astype(np.int64)
+    place = (wrap(direction + _ROSE_START) * (bins / 360)).astype(np.int64)
     counts = np.bincount(place % bins, minlength=bins) + _EVEN_HOURS / bins
     return np.append(0.0, counts.cumsum() / counts.sum())
 

@@ -118,7 +118,7 @@ def add_repair(store: Store, station: str, repair: Repair, signature: Signature)
     moves them all.
     """
     _check_amounts(repair)
-    _check_period(Period(repair.start, repair.end))
+    Period(repair.start, repair.end).require_order()
     with store.atomic() as store, store.write() as connection:
         known = _locked_channels(connection, station, signature)
         for name in repair.channels:
@@ -196,7 +196,7 @@ def _add_flag(
         )
     if not names:
         raise InputError(f"Station {station!r} has no channels yet", "Ingest its files first")
-    _check_period(period)
+    period.require_order()
     whole_seconds = Period(period.start.floor("s"), period.end.ceil("s"))
     what = list(dict.fromkeys(names)), whole_seconds, {"severity": severity}
     decision = decisions.add_decision(connection, station, "flag", *what, signature)
@@ -240,11 +240,6 @@ def _repairs_changed(store: Store, station: str) -> None:
         checked = find_result(connection, station, "qc") and list_files(connection, station)
     if checked:
         check_again(store, station)
-
-
-def _check_period(period: Period) -> None:
-    if period.start and period.end and period.end <= period.start:
-        raise InputError("The period ends before it starts", "Swap the two", field="end")
 
 
 def _check_amounts(repair: Repair) -> None:

@@ -57,8 +57,7 @@ def load_series(store: Store, station: str, request: SeriesRequest) -> Series:
         remedy = f"Choose from {', '.join(SERIES)}"
         raise NotFoundError(f"There is no series {request.name!r}", remedy, field="series")
     start, end = request.period.start, request.period.end
-    if start and end and end <= start:
-        raise InputError("The period ends before it starts", "Swap the two", field="end")
+    request.period.require_order()
     require_reference_name_fits(request)
     series = _LOADERS[request.name](store, station, request)
     frame, channels = rows_between(series.frame, start, end), series.channels

@@ -60,8 +60,7 @@ class WindChoice:
         require_between(self.calm_ms, 0, 5, "The calm threshold", "calm_ms", "m/s")
         require_between(self.height_m, 0.5, 1000, "The height", "height_m", "m")
         require_between(self.air_density, 0.6, 1.6, "The air density", "air_density", "kg/m³")
-        if self.period.start and self.period.end and self.period.end <= self.period.start:
-            raise InputError("The period ends before it starts", "Swap the two", field="end")
+        self.period.require_order()
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from sqlalchemy import ColumnElement, Connection, delete, func, select
 from service.store import binary
 from service.store.tables import blocks, files, spans
 from wind.arrays import Floats, Ints
+from wind.errors import InputError
 from wind.records import rows_between
 from wind.times import HOUR_S, epoch_seconds, time_index, usual_step
 
@@ -34,6 +35,11 @@ class Period:
     def of(cls, frame: pd.DataFrame) -> "Period":
         """Return the period that just holds a frame's rows."""
         return cls(frame.index[0], frame.index[-1] + pd.Timedelta(seconds=1))
+
+    def require_order(self) -> None:
+        """Refuse a period that a person gave backwards, or empty."""
+        if self.start and self.end and self.end <= self.start:
+            raise InputError("The period ends before it starts", "Swap the two", field="end")
 
 
 ALWAYS = Period()

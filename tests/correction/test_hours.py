@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from correction.hours import hourly_reference, on_compass
-from wind.directions import turn
+from correction.hours import hourly_reference
+from wind.directions import turn, wrap
 from wind.errors import InputError
 from wind.references import Reference
 
@@ -74,6 +74,6 @@ def test_a_lag_neither_loses_nor_invents_an_hour(speed, lag):
 
 @given(st.floats(-1000, 1000) | st.sampled_from([-1e-15, -5e-324, 360.0]))
 def test_any_angle_lands_on_the_compass_unturned(angle):
-    (wrapped,) = on_compass(np.array([angle]))
+    (wrapped,) = wrap(np.array([angle]))
     assert 0 <= wrapped < 360
     assert turn(angle, wrapped) == pytest.approx(0, abs=1e-9)
