@@ -10,11 +10,11 @@ import requests
 from prometheus_client.parser import text_string_to_metric_families
 
 from readers.options import ReadOptions
-from service.pipeline.additions import ReferenceOptions
-from service.pipeline.correction import correct_station
-from service.pipeline.ingest import ingest_bytes
-from service.pipeline.references import add_references
-from service.store.database import open_embedded
+from service.pipeline.correction.mcp import correct_station
+from service.pipeline.ingest.files import ingest_bytes
+from service.pipeline.references.add import add_references
+from service.pipeline.references.outcome import ReferenceOptions
+from service.store.database.connection import open_embedded
 from tests.service.samples import as_csv, wind, write
 from tests.service.serving import serving
 

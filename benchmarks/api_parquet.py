@@ -13,8 +13,8 @@ import requests
 from benchmarks.api_server import server
 from readers.options import ReadOptions
 from service.exports.delimited import frame_csv
-from service.pipeline.ingest import ingest_bytes
-from service.store.database import open_embedded
+from service.pipeline.ingest.files import ingest_bytes
+from service.store.database.connection import open_embedded
 from tests.service.samples import wind
 
 REPEATS = 3

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.rivals import DATA, run_rival
-from climate.density import Air, AirReadings, air_density
-from climate.hub import at_hub
+from climate.air_density import Air, AirReadings, air_density
+from climate.energy.gross_yield import gross_yield
+from climate.energy.turbines import turbine_named
+from climate.extrapolation import at_hub
 from climate.mast import Mast
-from climate.production import gross_yield
 from climate.series import wind_series
 from climate.summary import wind_climate
 from climate.tab import tab_file
-from climate.turbines import turbine_named
 from wind.channels import Channel
 from wind.records import Records
 from wind.sensors import choose_sensors

@@ -9,10 +9,10 @@ import pandas as pd
 
 from benchmarks.correction_sites import SITES, load_site
 from correction.correct import correct
+from correction.homogeneity import clearest_change, reference_changes
 from correction.hours import hourly_reference
 from correction.long_term import balanced_mean
 from correction.settings import Settings
-from correction.stability import clearest_change, reference_changes
 from tests.correction import simulated
 from wind.references import Reference
 

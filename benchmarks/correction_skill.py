@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.correction_sites import SITES, load_site
 from benchmarks.rivals import ROOT, run_rival
-from correction.methods.table import METHOD_NAMES
+from correction.methods.registry import METHOD_NAMES
 
 YARDSTICK = "windkit: variance ratio, 12 sectors"
 OURS = {

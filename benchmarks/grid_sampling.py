@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.regimes_speed import GRID, measured
-from service.store.database import open_embedded
-from service.store.stations import update_station
+from service.store.database.connection import open_embedded
+from service.store.stations.description import update_station
 
 
 def simulate(folder, years):

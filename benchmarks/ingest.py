@@ -10,8 +10,8 @@ import pandas as pd
 from benchmarks.measure import WINDKEEP, cost_of
 from benchmarks.rivals import DATA
 from readers.options import ReadOptions
-from service.pipeline.ingest import ingest_path
-from service.store.database import open_embedded
+from service.pipeline.ingest.files import ingest_path
+from service.store.database.connection import open_embedded
 
 MAST = DATA / "mast" / "mast-toa5.dat.gz"
 SIZE = "SELECT sum(pg_total_relation_size(name::regclass)) FROM unnest(%s) AS name"

@@ -20,12 +20,12 @@ import pandas as pd
 import requests
 
 from benchmarks.measure import WINDKEEP, seconds_of
-from service.pipeline.watching import Folder, inbox_of, watching_of
+from service.pipeline.operations.settings import Folder, inbox_of, service_settings
 from service.scheduler.runner import run_next
 from service.scheduler.tasks import attempt
 from service.scheduler.watcher import Watcher
-from service.store import keeper
-from service.store.database import open_embedded
+from service.store.database import server_process as server_process
+from service.store.database.connection import open_embedded
 from tests.service.samples import as_csv, sql, wind, write
 from wind.errors import UnavailableError
 
@@ -105,7 +105,9 @@ def kills(home, mast, _reference):
                 time.sleep(chance.uniform(0, 0.3))
                 server.kill()
                 if turn % 4 == 3:
-                    os.kill(keeper.running_server(home / "database/data").pid, signal.SIGKILL)
+                    os.kill(
+                        server_process.running_server(home / "database/data").pid, signal.SIGKILL
+                    )
             wait_for(lambda: is_quiet(store))
         command(home, "sync")
         ((cut_short,),) = sql(
@@ -143,7 +145,7 @@ def growth(home, mast, _reference):
         def read():
             Watcher(store, Folder(inbox_of(store)), 0).look()
             began = time.perf_counter()
-            run_next(store, watching_of(store), lambda claim: attempt(store, claim.job))
+            run_next(store, service_settings(store), lambda claim: attempt(store, claim.job))
             return time.perf_counter() - began
 
         path = write(home / "inbox/mast/logger.csv", b"".join(text[:-added]))

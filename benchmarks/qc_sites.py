@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.rivals import DATA
-from qc.subject import Neighbour, Subject
+from qc.inputs import CheckInput, Neighbour
 from readers.files import read_file
 from wind.channels import Channel
 from wind.geography import distance_km
@@ -26,7 +26,7 @@ def mast():
     (reading,) = read_file("mast-toa5.dat.gz", (folder / "mast-toa5.dat.gz").read_bytes())
     reference = indexed(pd.read_csv(folder / "merra2-ne.csv.gz"), "DateTime")
     reference.columns = ["speed", "direction", "temperature", "pressure"]
-    return Subject(reading.station, reading.records, Reference("MERRA-2", reference, 50))
+    return CheckInput(reading.station, reading.records, Reference("MERRA-2", reference, 50))
 
 
 def mast_log():
@@ -43,7 +43,7 @@ def pair(name):
         for part in ("observed", "reference")
     )
     records = Records(observed, tuple(Channel(kind, kind) for kind in observed))
-    return Subject(Station(name), records, Reference("reanalysis", reference))
+    return CheckInput(Station(name), records, Reference("reanalysis", reference))
 
 
 def iberia(neighbours=6, reach_km=300):
@@ -64,5 +64,7 @@ def iberia(neighbours=6, reach_km=300):
         km = distance_km(place.lat, place.lon, places.lat, places.lon)
         near = [places.station_id[i] for i in np.argsort(km)[1:][:neighbours] if km[i] <= reach_km]
         others = tuple(Neighbour(name, records[name]) for name in near)
-        subjects.append(Subject(Station(place.station_id), records[place.station_id], None, others))
+        subjects.append(
+            CheckInput(Station(place.station_id), records[place.station_id], None, others)
+        )
     return subjects

@@ -10,9 +10,9 @@ import numpy as np
 
 from benchmarks import qc_sites
 from benchmarks.rivals import run_rival
+from qc.context import CheckContext
+from qc.inputs import CheckInput
 from qc.settings import PROFILES
-from qc.study import Study
-from qc.subject import Subject
 from qc.suite import CHECKS, run_checks
 from tests.qc.weather import airport, among_neighbours
 from wind.records import Records
@@ -33,7 +33,7 @@ def show_single_checks(mast):
         rival = run_rival("saqc", RIVAL, Path(folder) / "x.npy")
 
     def run(name):
-        return CHECKS[name](Study(Subject(mast.station, records), PROFILES["aws"]))
+        return CHECKS[name](CheckContext(CheckInput(mast.station, records), PROFILES["aws"]))
 
     print(f"One channel of {len(records.seconds):,} values, in ms")
     for name, theirs in rival.items():

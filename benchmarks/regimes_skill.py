@@ -10,10 +10,10 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks.regimes_speed import measured
 from benchmarks.rivals import DATA
 from service.demo.fields import PlantedWeather, write_fields
-from service.pipeline.regimes import RegimeOptions, fit_regimes
-from service.store.database import open_embedded
-from service.store.series import replace_corrected
-from service.store.stations import update_station
+from service.pipeline.regimes.synoptic_states import RegimeOptions, fit_regimes
+from service.store.database.connection import open_embedded
+from service.store.references.series import replace_corrected
+from service.store.stations.description import update_station
 from wind.fields import Grid
 from wind.times import epoch_seconds
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.measure import WINDKEEP, Cost, cost_of
 from benchmarks.study_archive import STATIONS, write_archive
-from service.store.database import open_embedded
+from service.store.database.connection import open_embedded
 
 STATION_STAGES = "ingest", "qc", "correct"
 

@@ -10,7 +10,7 @@ from service.demo.fields import PlantedWeather, write_fields
 from service.demo.reanalysis import write_reanalysis
 from service.demo.sites import site_wind
 from service.exports.delimited import frame_csv, table_csv
-from service.exports.saving import save
+from service.saving import save
 from wind.fields import Grid
 from wind.stations import Station
 from wind.times import epoch_seconds

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from readers.options import ReadOptions
 from service.app import create_app
-from service.pipeline.checks import check_station
-from service.pipeline.ingest import ingest_bytes
-from service.store.database import open_embedded
+from service.pipeline.ingest.files import ingest_bytes
+from service.pipeline.quality.checks import check_station
+from service.store.database.connection import open_embedded
 from tests.service.samples import as_csv, wind
 
 YEARS, STATIONS, REPEATS = 32, 1000, 5

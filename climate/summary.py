@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climate.density import Density
+from climate.air_density import Density
 from climate.extremes import Extremes, extreme_wind
 from climate.histogram import sector_speed_shares, speed_edges, speed_shares
 from climate.series import MONTHS, WindSeries, group_means, group_shares, known, month_name

@@ -6,11 +6,12 @@ from datetime import datetime, timedelta
 import numpy as np
 import pandas as pd
 
-from correction.cautions import pairing_cautions, period_cautions, skill_cautions, unused_settings
+from correction.diagnostics import Candidate, Correction, Diagnostics, Skill
 from correction.fitting import Fitter, block_unit
+from correction.homogeneity import reference_changes
 from correction.hours import Hours, Wind
 from correction.long_term import long_term
-from correction.methods.table import AUTO, METHODS, methods_to_try
+from correction.methods.registry import AUTO, METHODS, methods_to_try
 from correction.pairing import (
     Pairing,
     best_pairing,
@@ -19,11 +20,10 @@ from correction.pairing import (
     split_records,
     station_hours,
 )
-from correction.result import Candidate, Correction, Proof, Skill
 from correction.scores import Scores, score
 from correction.settings import Settings
-from correction.stability import reference_changes
 from correction.training_length import skill_by_length
+from correction.warnings import pairing_cautions, period_cautions, skill_cautions, unused_settings
 from wind.arrays import Ints
 from wind.errors import InputError
 from wind.records import Records
@@ -71,7 +71,7 @@ def correct(
         *period_cautions(climate, changes),
         *skill_cautions(held_out.corrected if held_out else None, settings),
     )
-    proof = Proof(
+    proof = Diagnostics(
         method=chosen.method,
         channel=sensors.cup.name,
         direction_channel=sensors.vane.name if sensors.vane else None,

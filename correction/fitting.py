@@ -6,7 +6,7 @@ import numpy as np
 
 from correction.hours import Calendar, Hours, Wind
 from correction.methods.interface import Estimate, Method
-from correction.spread import with_observed_rose, with_observed_spread
+from correction.quantile_mapping import with_observed_rose, with_observed_spread
 from wind.arrays import Floats, Ints
 from wind.directions import wrap
 

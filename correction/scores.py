@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from correction.hours import Wind
 from correction.lag import correlation
 from wind.arrays import Floats, Ints, Mask
-from wind.directions import turn
+from wind.directions import direction_difference
 
 SPEED_BINS = 25
 DIRECTION_BINS = 16
@@ -98,7 +98,9 @@ def _with_directions(scores: Scores, estimate: Wind, observed: Wind, cycle: Ints
         estimate, observed, cycle = estimate.at(whole), observed.at(whole), cycle[whole]
     made, seen = (_phasors(wind)[both] for wind in (estimate, observed))
     turns = made * seen.conj()
-    cycle_error = turn(*(_cycle_directions(cycle[both], each) for each in (seen, made)))
+    cycle_error = direction_difference(
+        *(_cycle_directions(cycle[both], each) for each in (seen, made))
+    )
     return replace(
         scores,
         distribution_error=_share_apart(wind_bins(estimate), wind_bins(observed)),

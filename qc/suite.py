@@ -4,32 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from qc.checks import (
-    calm,
-    clock,
-    contradiction,
-    duplicate,
-    flat,
-    gross,
-    icing,
-    level,
-    neighbour,
-    relational,
-    shadow,
-    step,
-    trend,
-    vane,
-    variance,
-)
+from qc.context import CannotRunError, CheckContext
+from qc.homogeneity import clock, level, vane, variance
+from qc.inputs import CheckInput
+from qc.mast import icing, relational, shadow
+from qc.network import duplicate, neighbour
 from qc.settings import Settings, settings_for
-from qc.study import CannotRunError, Study
-from qc.subject import Subject
+from qc.values import calm, contradiction, flat, gross, step, trend
 from wind.flags import Flag
 
 State = Literal["passed", "flagged", "not run", "skipped"]
 
 # In the order that they run. Each sees the records less what those before it found `bad`.
-CHECKS: dict[str, Callable[[Study], list[Flag]]] = {
+CHECKS: dict[str, Callable[[CheckContext], list[Flag]]] = {
     "gross": gross.check,
     "calm": calm.check,
     "flat": flat.check,
@@ -72,26 +59,26 @@ class Outcome:
     settings: Settings
 
 
-def run_checks(subject: Subject, settings: Settings | None = None) -> Outcome:
+def run_checks(inputs: CheckInput, settings: Settings | None = None) -> Outcome:
     """Check a station; without `settings`, by the profile that its records suggest."""
-    study = Study(subject, settings or settings_for(subject.records))
-    statuses = tuple(_run(study, name) for name in CHECKS)
-    flags = sorted(study.flags, key=lambda f: (f.start.value, f.channel, f.check))
-    return Outcome(tuple(flags), statuses, study.settings)
+    context = CheckContext(inputs, settings or settings_for(inputs.records))
+    statuses = tuple(_run(context, name) for name in CHECKS)
+    flags = sorted(context.flags, key=lambda f: (f.start.value, f.channel, f.check))
+    return Outcome(tuple(flags), statuses, context.settings)
 
 
-def _run(study: Study, name: str) -> CheckStatus:
-    if name in study.settings.skip:
+def _run(context: CheckContext, name: str) -> CheckStatus:
+    if name in context.settings.skip:
         return CheckStatus(name, "skipped", note="switched off by the profile or the settings")
-    if not len(study.seconds):
+    if not len(context.seconds):
         return CheckStatus(name, "not run", note="there are no records")
-    study.remarks.clear()
+    context.status_notes.clear()
     try:
-        flags = CHECKS[name](study)
+        flags = CHECKS[name](context)
     except CannotRunError as reason:
         return CheckStatus(name, "not run", note=str(reason))
-    if name in study.settings.strict:
+    if name in context.settings.strict:
         flags = [replace(flag, severity="bad") for flag in flags]
-    study.accept(flags)
-    note = "; ".join(dict.fromkeys(study.remarks))
+    context.accept(flags)
+    note = "; ".join(dict.fromkeys(context.status_notes))
     return CheckStatus(name, "flagged" if flags else "passed", len(flags), note)

@@ -15,7 +15,7 @@ from readers.columns.channels import Series, series_of
 from readers.columns.choices import parse_choice
 from readers.columns.names import meaning_of
 from readers.errors import NoTableError, blaming
-from readers.options import ReadOptions, Voices
+from readers.options import OptionSources, ReadOptions
 from readers.parts import Part
 from readers.reading import Reading
 from readers.tables.table import distinct, filled_in
@@ -109,7 +109,7 @@ def _read_pieces(
     pieces: list[_Piece] = []
     for part in parts:
         table, facts = part.table, part.table.facts
-        voices = Voices(typed, facts.stated, remembered, facts.usual)
+        voices = OptionSources(typed, facts.stated, remembered, facts.usual)
         notes += filter(None, (*facts.notes, part.stamps.note))
         with blaming(table.label):
             clock = settle(table, part.stamps, voices, notes)

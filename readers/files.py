@@ -15,8 +15,8 @@ from readers.options import ReadOptions
 from readers.parts import Part, Remembered, parts_of
 from readers.reading import Reading
 from readers.tables.table import Table
-from readers.text import texts_of
-from readers.unpacking import Member, unpack
+from readers.unpack.archives import Member, unpack
+from readers.unpack.text import texts_of
 from wind.channels import Kind
 from wind.errors import InputError
 from wind.times import parse_zone

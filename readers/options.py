@@ -21,7 +21,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
-class Voices:
+class OptionSources:
     """Reading options from the strongest to the weakest."""
 
     typed: ReadOptions

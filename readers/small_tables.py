@@ -20,8 +20,8 @@ from readers.tables.cells import (
     without_blank_end,
 )
 from readers.tables.headings import is_rule
-from readers.text import Text, texts_of
-from readers.unpacking import unpack
+from readers.unpack.archives import unpack
+from readers.unpack.text import Text, texts_of
 from readers.wording import quoted
 from wind.arrays import Floats
 from wind.errors import InputError

@@ -6,20 +6,22 @@ from apiflask import APIFlask, HTTPError
 
 from service.access.guard import admit
 from service.access.headers import harden
-from service.access.policy import adopt, policy_from
-from service.api import decisions, files, jobs, ranking, results, series, stations
-from service.api.errors import answer_error
+from service.access.policy import API_PREFIX, adopt, policy_from
+from service.api import ingest as files
+from service.api import operations as jobs
+from service.api import quality as decisions
+from service.api import ranking, results, series, stations
 from service.api.monitoring import monitor
 from service.api.openapi import document
-from service.api.routing import PREFIX
-from service.store.database import Store
+from service.error_responses import answer_error
+from service.store.database.connection import Store
 from service.web import pages
 
 
 def create_app(store: Store, *, public: bool) -> APIFlask:
     """Return the WSGI application. `public` says that it listens on more than loopback."""
     unwanted: dict[str, Any] = {"docs_path": None, "static_folder": None, "json_errors": False}
-    app = APIFlask("service", "windkeep", spec_path=f"{PREFIX}/openapi.json", **unwanted)
+    app = APIFlask("service", "windkeep", spec_path=f"{API_PREFIX}/openapi.json", **unwanted)
     adopt(app, store, policy_from(store.settings, public=public))
     # Counting comes before the guard, so that refusals are counted too.
     monitor(app, store)

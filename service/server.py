@@ -15,8 +15,8 @@ from readers.limits import MEGABYTE
 from service.access.policy import is_loopback
 from service.app import create_app
 from service.scheduler.background import Scheduler
-from service.store.claims import announce_server
-from service.store.database import Store
+from service.store.database.connection import Store
+from service.store.operations.job_locks import announce_server
 from wind.errors import InputError
 
 _THREADS = 8

@@ -43,7 +43,7 @@ def new_database(tmp_path_factory):
     """Returns a function that makes an empty database in a real PostgreSQL and gives its URL."""
     from sqlalchemy import text
 
-    from service.store.database import open_embedded
+    from service.store.database.connection import open_embedded
 
     with open_embedded(tmp_path_factory.mktemp("server")) as server:
         engine = server.engine.execution_options(isolation_level="AUTOCOMMIT")
@@ -62,7 +62,7 @@ def new_database(tmp_path_factory):
 @pytest.fixture
 def store(new_database, tmp_path, monkeypatch):
     """An empty store. Commands, in this process or another, use the same one."""
-    from service.store.database import open_store
+    from service.store.database.connection import open_store
 
     (tmp_path / "home").mkdir(exist_ok=True)
     monkeypatch.setenv("WINDKEEP_DATABASE_URL", new_database())

@@ -15,7 +15,7 @@ def wrap(degrees: ArrayLike) -> Floats:
     return folded
 
 
-def turn(origin: ArrayLike, target: ArrayLike) -> Floats:
+def direction_difference(origin: ArrayLike, target: ArrayLike) -> Floats:
     """Return the shortest turn from `origin` to `target`, clockwise positive, in [−180, 180)."""
     return wrap(np.subtract(target, origin) + 180.0) - 180.0
 

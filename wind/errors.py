@@ -1,4 +1,8 @@
-"""Errors that are shown to people as they stand, never as a traceback."""
+"""Errors and warnings, which are shown to people as they stand, never as a traceback."""
+
+# What a person should know before trusting a result, as whole sentences. Every result that has any
+# holds them in a field named `warnings`.
+Warnings = tuple[str, ...]
 
 
 class WindkeepError(Exception):

@@ -8,7 +8,7 @@ from readers import limits
 from readers.clock import zones
 from readers.clock.dates import ZONE_HOURS
 from readers.clock.stamps import Stamps
-from readers.options import Voices
+from readers.options import OptionSources
 from readers.tables.table import Table
 from wind.arrays import Floats
 from wind.times import HOUR_S, parse_zone
@@ -29,7 +29,7 @@ class Clock:
     broken: list[tuple[int, str]]
 
 
-def settle(table: Table, stamps: Stamps, voices: Voices, notes: list[str]) -> Clock:
+def settle(table: Table, stamps: Stamps, voices: OptionSources, notes: list[str]) -> Clock:
     """Bring a table's stamps to UTC, adding to `notes` what had to be assumed."""
     readable = (stamps.wall >= _EARLIEST) & (stamps.wall < _LATEST)
     rows = np.flatnonzero(readable)
@@ -66,7 +66,7 @@ def _has_offsets(zone: str, offsets: Floats) -> bool:
     return winter is not None and bool(np.isin(known - winter.total_seconds(), (0, 3600)).all())
 
 
-def _zone(table: Table, offsets: Floats, voices: Voices, notes: list[str]) -> str:
+def _zone(table: Table, offsets: Floats, voices: OptionSources, notes: list[str]) -> str:
     typed, stated, remembered = (
         v.timezone for v in (voices.typed, voices.stated, voices.remembered)
     )
@@ -104,7 +104,7 @@ def _zone(table: Table, offsets: Floats, voices: Voices, notes: list[str]) -> st
     return "UTC"
 
 
-def _stamp(voices: Voices, notes: list[str]) -> str:
+def _stamp(voices: OptionSources, notes: list[str]) -> str:
     typed, stated = voices.typed.stamp, voices.stated.stamp
     if typed and stated and typed != stated:
         notes.append(

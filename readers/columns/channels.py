@@ -9,7 +9,7 @@ from readers.columns import conversion, ranges, units
 from readers.columns.choices import chosen, parse_choice
 from readers.columns.measures import Measure, by_ranges, measures_of
 from readers.columns.words import words
-from readers.options import Voices
+from readers.options import OptionSources
 from readers.tables.table import Column, Table
 from readers.wording import on_lines, quoted
 from wind.arrays import Floats, Ints, runs
@@ -33,7 +33,7 @@ class Series:
     unknown: bool = False
 
 
-def series_of(table: Table, voices: Voices, notes: list[str]) -> list[Series]:
+def series_of(table: Table, voices: OptionSources, notes: list[str]) -> list[Series]:
     """Read a table's measured columns, adding to `notes` all that was assumed or mended."""
     choices = [parse_choice(text) for text in (*voices.remembered.columns, *voices.typed.columns)]
     columns = list(filter(None, (chosen(column, choices) for column in table.columns)))

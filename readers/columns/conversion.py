@@ -8,14 +8,14 @@ from readers.columns import units
 from readers.columns.measures import Measure
 from readers.columns.missing import coded
 from readers.columns.units import Unit
-from readers.options import Voices
+from readers.options import OptionSources
 from readers.wording import MOST_SHOWN, quoted
 from wind.arrays import Floats
 from wind.errors import InputError
 from wind.wording import counted, listed
 
 
-def with_units(measures: list[Measure], voices: Voices, notes: list[str]) -> list[Measure]:
+def with_units(measures: list[Measure], voices: OptionSources, notes: list[str]) -> list[Measure]:
     """Give every measure of a known kind its unit, and note each that had to be assumed."""
     speeds = [m for m in measures if m.kind == "speed" or m.meaning.component]
     unit_of = _speed_units(speeds, voices, notes)
@@ -31,7 +31,9 @@ def with_units(measures: list[Measure], voices: Voices, notes: list[str]) -> lis
     return [replace(m, unit=unit_of.get(m) or m.unit or plain.get(m.kind or "")) for m in measures]
 
 
-def _speed_units(speeds: list[Measure], voices: Voices, notes: list[str]) -> dict[Measure, Unit]:
+def _speed_units(
+    speeds: list[Measure], voices: OptionSources, notes: list[str]
+) -> dict[Measure, Unit]:
     stated = voices.stated.unit and units.speed_unit(voices.stated.unit)
     if voices.typed.unit:
         return _typed_units(speeds, units.speed_unit(voices.typed.unit), stated or None, notes)

@@ -24,7 +24,7 @@ from readers.tables.layout import find_tables
 from readers.tables.legend import with_legend
 from readers.tables.preamble import facts_in
 from readers.tables.table import Facts, Table
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.errors import InputError
 
 _LINES_OF_NOTES = 100

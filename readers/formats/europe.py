@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from readers.errors import NoTableError
 from readers.formats.specs import Spec, specified
 from readers.tables.table import Facts, Quality, Table
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.flags import Severity
 
 _VARIABLE = (990.0,)

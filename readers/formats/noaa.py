@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from readers.formats.specs import Spec, specified
 from readers.tables.splitting import lines_of, matching
 from readers.tables.table import Column, Facts, Quality, Table
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.flags import Severity
 
 # The control section, and the mandatory one up to the sea-level pressure's quality code.

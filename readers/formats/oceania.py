@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from readers.formats.specs import Spec, specified
 from readers.tables.layout import find_tables
 from readers.tables.table import Column, Facts, Quality, Table
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.flags import Severity
 
 CLIFLO_SIGN = r"Date\((NZST|local)\)|^\W*Name\W+Agent Number"

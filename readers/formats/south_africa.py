@@ -13,7 +13,7 @@ from readers.tables.cells import SEPARATORS, SPACES, split_line
 from readers.tables.legend import with_legend
 from readers.tables.preamble import facts_in
 from readers.tables.table import Column, Facts, Table, text_cells
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.stations import Station
 
 BLOCK_SIGN = r"^\W*HOURLY DATA\s*:.*-.*\d{4}.*\n.*Climate Number"

@@ -17,7 +17,7 @@ from readers.grids.winds import Product
 from wind.arrays import Floats, Ints, runs
 from wind.directions import from_components
 from wind.fields import in_blocks
-from wind.stretches import Stretch
+from wind.grid_cells import Stretch
 from wind.times import time_index
 
 # For each column of a station's series, the cell to read from each timeline. The later one shows.

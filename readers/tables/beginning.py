@@ -22,7 +22,7 @@ from readers.tables.cells import (
 )
 from readers.tables.headings import Heading, find_heading, is_timely, looks_like_names
 from readers.tables.splitting import Dialect
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.errors import InputError
 
 _SAMPLE_LINES = 60

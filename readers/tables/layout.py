@@ -15,7 +15,7 @@ from readers.tables.headings import is_rule, looks_like_names
 from readers.tables.preamble import facts_in
 from readers.tables.splitting import lines_of, matching, split_lines
 from readers.tables.table import Column, Facts, Table, text_cells
-from readers.text import Text
+from readers.unpack.text import Text
 from readers.wording import quoted
 from wind.arrays import Ints, Mask, runs
 

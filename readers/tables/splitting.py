@@ -10,7 +10,7 @@ from pyarrow import csv
 from readers.tables import aligned
 from readers.tables.cells import JOINS, SPACES, split_line
 from readers.tables.table import text_cells
-from readers.text import Text
+from readers.unpack.text import Text
 from wind.arrays import Ints, Mask
 
 # Stands in for a separator inside a cell while the line is split.

@@ -10,10 +10,11 @@ from flask import Flask, current_app
 
 from readers.limits import FILE_BYTES, MEGABYTE
 from service.home import SETTINGS_FILE
-from service.store.database import Store
-from service.store.tokens import has_tokens
+from service.store.database.connection import Store
+from service.store.operations.tokens import has_tokens
 from wind.errors import InputError
 
+API_PREFIX = "/api/v1"
 # Room for 20 years of a 30-channel mast at 10 minutes, as plain text.
 _UPLOAD_MB = 200
 

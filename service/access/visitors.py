@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from flask import Response, after_this_request, g, request
 
 from service.access.policy import current_policy, current_store
-from service.store import tokens
-from service.store.tokens import Token
+from service.store.operations import tokens
+from service.store.operations.tokens import Token
 
 CSRF_HEADER = "X-CSRF-Token"
 CSRF_FIELD = "csrf_token"

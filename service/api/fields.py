@@ -10,7 +10,7 @@ from marshmallow import ValidationError, fields, pre_load, validate
 from webargs.multidictproxy import MultiDictProxy
 
 from readers.limits import FIRST_YEAR, LAST_YEAR
-from service.store.blocks import Period
+from service.store.series.blocks import Period
 from wind.errors import InputError
 from wind.times import parse_time
 

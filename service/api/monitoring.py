@@ -11,10 +11,10 @@ from prometheus_client.registry import Collector
 from sqlalchemy import select
 
 from service.access.guard import needs
-from service.pipeline.alerts import current_alerts
-from service.pipeline.jobs import KINDS, STATUSES, job_counts
-from service.pipeline.stations import list_stations
-from service.store.database import Store
+from service.pipeline.operations.alerts import current_alerts
+from service.pipeline.operations.jobs import KINDS, STATUSES, job_counts
+from service.pipeline.stations.description import list_stations
+from service.store.database.connection import Store
 from service.version import windkeep_version
 from wind.errors import UnavailableError
 

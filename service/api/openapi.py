@@ -9,9 +9,10 @@ from flask import Blueprint, Response, redirect, send_from_directory, url_for
 from werkzeug import Response as AnyResponse
 
 from service.access.guard import needs
-from service.api.routing import JSON, PREFIX
-from service.api.shapes import object_of
-from service.pipeline.series import SERIES
+from service.access.policy import API_PREFIX
+from service.api.json_schemas import object_of
+from service.api.routing import JSON
+from service.pipeline.series.named import SERIES
 from service.version import windkeep_version
 
 _OWN_FILES = Path(__file__).parent / "static"
@@ -31,7 +32,7 @@ _IN_PATH: dict[str, dict[str, Any]] = {
     "series": {"schema": {"type": "string", "enum": list(SERIES)}},
 }
 
-_docs = Blueprint("api_docs", __name__, url_prefix=PREFIX)
+_docs = Blueprint("api_docs", __name__, url_prefix=API_PREFIX)
 
 
 def document(app: APIFlask) -> None:
@@ -67,7 +68,9 @@ def docs(name: str = "docs.html") -> Response:
 
 
 def _completed(spec: Any) -> Any:
-    spec["paths"] = {path: item for path, item in spec["paths"].items() if path.startswith(PREFIX)}
+    spec["paths"] = {
+        path: item for path, item in spec["paths"].items() if path.startswith(API_PREFIX)
+    }
     spec["security"] = [{"token": []}, {}]
     spec["components"]["responses"] = {"Error": _ERROR}
     for item in spec["paths"].values():

@@ -5,25 +5,25 @@ from functools import partial
 from flask import Response
 from marshmallow import fields
 
-from climate.ahp import Comparisons
-from climate.scoring import Criterion, criterion_name, parse_limit
+from climate.ranking.ahp import Comparisons
+from climate.ranking.scoring import Criterion, criterion_name, parse_limit
 from service.access.guard import needs
 from service.access.policy import current_store
-from service.api.assumptions import (
+from service.api.fields import Fields, Text, choice, figures, texts
+from service.api.json_schemas import object_of
+from service.api.routing import Document, Routes
+from service.api.wind_fields import (
     ProjectFields,
     SeriesFields,
     describes_project,
     project_in,
     wind_choice,
 )
-from service.api.fields import Fields, Text, choice, figures, texts
-from service.api.routing import Document, Routes
-from service.api.shapes import object_of
 from service.exports.ranking import ranking_csv, ranking_document, ranking_geojson
-from service.pipeline.fanout import Workers, fan_out
-from service.pipeline.ranking import RankOptions, ranking_of, site_figures, weighting_of
-from service.store.files import file_totals
-from service.store.stations import get_station
+from service.pipeline.energy.ranking import RankOptions, ranking_of, site_figures, weighting_of
+from service.pipeline.parallel import Workers, run_in_parallel
+from service.store.ingest.files import file_totals
+from service.store.stations.description import get_station
 from wind.errors import NotFoundError
 
 routes = Routes("Ranking")
@@ -69,7 +69,7 @@ def rank(body: Document) -> Response | Document:
     store, options = current_store(), _options(body)
     weighting_of(options)
     task = partial(site_figures, options=options)
-    outcomes = list(fan_out(store, task, _stations(body["stations"]), Workers(1)))
+    outcomes = list(run_in_parallel(store, task, _stations(body["stations"]), Workers(1)))
     ranking = ranking_of(store, outcomes, options)
     if body["format"] == "json":
         return ranking_document(ranking)

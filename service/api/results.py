@@ -2,34 +2,34 @@
 
 from flask import Response
 
-from climate.energy import Energy
-from climate.power_curve import PowerCurve
+from climate.energy.aep import Energy
+from climate.energy.power_curve import PowerCurve
+from climate.energy.turbines import turbine_library
 from climate.summary import Climate
-from climate.turbines import turbine_library
 from climate.weibull import METHODS
 from service.access.guard import needs
 from service.access.policy import current_store
-from service.api.assumptions import (
+from service.api.etags import unless_unchanged
+from service.api.fields import (
+    Fields,
+    choice,
+    text,
+)
+from service.api.json_schemas import object_of, schema_of
+from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
+from service.api.wind_fields import (
     ProjectFields,
     TurbineFields,
     WindFields,
     project_in,
     wind_choice,
 )
-from service.api.fields import (
-    Fields,
-    choice,
-    text,
-)
-from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
-from service.api.shapes import object_of, schema_of
-from service.api.versions import unless_unchanged
-from service.pipeline.climate import ClimateOptions, station_climate
-from service.pipeline.energy import EnergyOptions, station_energy
-from service.pipeline.regimes import regimes_document
-from service.pipeline.series import staleness
-from service.store.results import find_result
-from service.store.stations import PARTS, get_station
+from service.pipeline.climate.wind_climate import ClimateOptions, station_climate
+from service.pipeline.energy.aep import EnergyOptions, station_energy
+from service.pipeline.regimes.synoptic_states import regimes_document
+from service.pipeline.series.named import staleness
+from service.store.stations.description import PARTS, get_station
+from service.store.stations.results import find_result
 from wind.errors import NotFoundError
 
 routes = Routes("Results")

@@ -9,11 +9,11 @@ from apiflask import APIBlueprint, Schema
 from flask import Response, request
 from werkzeug.exceptions import UnsupportedMediaType
 
-from service.api.shapes import schema_of
+from service.access.policy import API_PREFIX
+from service.api.json_schemas import schema_of
 from service.documents import to_json
 from wind.errors import InputError
 
-PREFIX = "/api/v1"
 STATION = "/stations/<station>"
 JSON = "application/json"
 
@@ -26,7 +26,7 @@ class Routes(APIBlueprint):
     """The routes under one heading of the API's documentation."""
 
     def __init__(self, heading: str) -> None:
-        super().__init__(f"api_{heading.lower()}", __name__, tag=heading, url_prefix=PREFIX)
+        super().__init__(f"api_{heading.lower()}", __name__, tag=heading, url_prefix=API_PREFIX)
 
     def query(self, schema: type[Schema]) -> Decorator:
         """Pass the checked query string as `query`."""

@@ -13,6 +13,7 @@ from flask import Response, request
 from marshmallow import validate
 
 from service.access.policy import current_store
+from service.api.etags import unless_unchanged
 from service.api.fields import (
     Fields,
     choice,
@@ -25,14 +26,13 @@ from service.api.fields import (
     texts,
 )
 from service.api.routing import JSON, STATION, Document, Routes, given, say_if_stale
-from service.api.versions import unless_unchanged
 from service.documents import plain
 from service.exports.series import FORMATS
-from service.pipeline.loading import CLEAN_PARTS
-from service.pipeline.paging import load_page
-from service.pipeline.resampling import Resampling, load_resampled, parse_resampling
-from service.pipeline.series import Series, SeriesRequest, staleness
-from service.store.stations import PARTS, Part
+from service.pipeline.series.named import Series, SeriesRequest, staleness
+from service.pipeline.series.paging import load_page
+from service.pipeline.series.resampling import Resampling, load_resampled, parse_resampling
+from service.pipeline.series.station_data import CLEAN_PARTS
+from service.store.stations.description import PARTS, Part
 from wind.channels import KEPT_UNITS
 from wind.errors import InputError
 from wind.times import iso
@@ -150,7 +150,7 @@ def _file(
     station: str, wanted: SeriesRequest, resampling: Resampling | None, chosen: str
 ) -> Response:
     if chosen == "tab":
-        from service.pipeline.climate import tab_text
+        from service.pipeline.climate.wind_climate import tab_text
 
         table = tab_text(current_store(), station, wanted, resampling is not None)
         response, suffix = Response(table, mimetype=_MEDIA_TYPES[chosen]), ".tab"

@@ -7,12 +7,12 @@ from werkzeug.exceptions import Conflict
 from service.access.policy import current_store
 from service.api.fields import Fields, choice, number, text
 from service.api.routing import STATION, Document, Routes
-from service.pipeline import stations
-from service.pipeline.stations import STATION_TYPES, StationOverview
-from service.store.channels import station_channels
-from service.store.files import FileTotals, file_totals
-from service.store.series import StoredReference, list_references
-from service.store.stations import check_id, find_station, get_station
+from service.pipeline.stations import description as stations
+from service.pipeline.stations.description import STATION_TYPES, StationOverview
+from service.store.ingest.files import FileTotals, file_totals
+from service.store.references.series import StoredReference, list_references
+from service.store.stations.channels import station_channels
+from service.store.stations.description import check_id, find_station, get_station
 from wind.channels import KINDS, STATISTICS, Channel
 from wind.errors import InputError
 

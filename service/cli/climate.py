@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
-from service.cli import options as opt
-from service.cli import wind_options as wind
-from service.cli.console import emit_json, say, warn
+from service.cli.terminal import options as opt
+from service.cli.terminal import wind_options as wind
+from service.cli.terminal.console import emit_json, say, warn
 
 app = typer.Typer()
 
@@ -39,12 +39,16 @@ def climate(
     json: opt.Json = False,
 ) -> None:
     """Show a station's wind climate, measured and long-term side by side."""
-    from service.exports.saving import save
     from service.exports.workbook import workbook
-    from service.pipeline.climate import ClimateOptions, chosen_tab_text, station_climate
-    from service.pipeline.site import WindChoice
-    from service.report import climate_tables as tables
-    from service.store.database import open_store
+    from service.pipeline.climate.site_wind import WindChoice
+    from service.pipeline.climate.wind_climate import (
+        ClimateOptions,
+        chosen_tab_text,
+        station_climate,
+    )
+    from service.report.climate import tables
+    from service.saving import save
+    from service.store.database.connection import open_store
 
     paths = wind.require_suffix(outputs, ".xlsx", ".tab")
     choice = WindChoice(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from service.cli import options as opt
-from service.cli.console import emit_json, say, show_table, warn
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import emit_json, say, show_table, warn
 
 if TYPE_CHECKING:
     from correction.settings import Settings
@@ -79,7 +79,7 @@ def correction_settings(parameters: Mapping[str, Any]) -> "Settings":
     """Gather a command's parameters that are named like the fields of `Settings`."""
     from dataclasses import fields
 
-    from correction.methods.table import methods_to_try
+    from correction.methods.registry import methods_to_try
     from correction.settings import DATE_FIELDS, Classes, Settings
     from wind.times import parse_time
 
@@ -118,10 +118,10 @@ def correct(
     json: opt.Json = False,
 ) -> None:
     """Correct the reference to the measurements, and store the long-term series."""
-    from service.cli.batch import chosen_stations, each_station, exit_on_failures
-    from service.pipeline.correction import correct_station
-    from service.pipeline.fanout import Workers
-    from service.store.database import open_store
+    from service.cli.terminal.many_stations import chosen_stations, each_station, exit_on_failures
+    from service.pipeline.correction.mcp import correct_station
+    from service.pipeline.parallel import Workers
+    from service.store.database.connection import open_store
 
     task = partial(correct_station, settings=correction_settings(context.params), force=force)
     with open_store() as store:
@@ -146,17 +146,17 @@ def skill(
     json: opt.Json = False,
 ) -> None:
     """Show the stored corrections' scores, and whether stations stay as correlated as they were."""
-    from service.pipeline.skill import network_skill
-    from service.report.correction_words import correlations_kept
-    from service.store.database import open_store
+    from service.pipeline.correction.network_skill import network_skill
+    from service.report.correction.tables import correlations_kept
+    from service.store.database.connection import open_store
     from wind.wording import listed
 
     with open_store() as store:
         network = network_skill(store, ids)
     if output:
-        from service.exports.saving import save
+        from service.report.correction.network_skill import skill_report
         from service.report.page import standalone_html
-        from service.report.skill import skill_report
+        from service.saving import save
 
         save(output, standalone_html(skill_report(network)))
     if json:
@@ -172,8 +172,8 @@ def skill(
 
 def show_corrections(stations: Sequence[Mapping[str, Any]]) -> None:
     """Print one station's correction in full, or a row for each and the network's mean scores."""
-    from service.pipeline.skill import mean_scores
-    from service.report import correction_words as words
+    from service.pipeline.correction.network_skill import mean_scores
+    from service.report.correction import tables as words
 
     if len(stations) > 1:
         _show(words.station_table(stations))

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from service.cli import options as opt
-from service.cli.console import emit_json, say, show_table
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import emit_json, say, show_table
 
 if TYPE_CHECKING:
     from service.demo.tour import Tour
@@ -34,8 +34,8 @@ def demo(
 
 def _show(tour: "Tour") -> None:
     from service.demo.tour import HUB_HEIGHT_M, TURBINE
-    from service.report.correction_words import station_table
-    from service.report.regimes import summary_lines
+    from service.report.correction.tables import station_table
+    from service.report.regimes.page import summary_lines
 
     say("\nAll of this data is simulated.\n")
     rows = ((f.station, f.fault, f.start, ", ".join(f.found_by) or "missed") for f in tour.faults)

@@ -10,16 +10,16 @@ from typing import Annotated, Any
 
 import typer
 
-from service.cli.console import complain, say
+from service.cli.terminal.console import complain, say
 from wind.errors import WindkeepError
 
 # The modules of this folder that hold commands, under their headings in the help.
 _COMMANDS = {
     "Start here": ("run", "demo"),
-    "Data in": ("inspect", "ingest", "stations", "references"),
-    "Quality control": ("checks", "flags", "repairs"),
-    "Results": ("correction", "climate", "energy", "rank", "regimes", "export"),
-    "Service": ("serve", "tokens", "database"),
+    "Data in": ("ingest.inspect", "ingest.files", "stations", "references"),
+    "Quality control": ("quality.checks", "quality.flags", "quality.repairs"),
+    "Results": ("correction", "climate", "energy.aep", "energy.ranking", "regimes", "series"),
+    "Service": ("operations.serve", "operations.tokens", "operations.backup_and_sql"),
 }
 
 
@@ -106,7 +106,7 @@ def run_command(words: list[str]) -> None:
     except Exception as error:
         if os.environ.get("WINDKEEP_DEBUG"):
             raise
-        from service.pipeline.fanout import unexpected
+        from service.pipeline.parallel import unexpected
 
         complain(unexpected(error))
         sys.exit(1)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from service.cli import options as opt
-from service.cli.console import emit_json, say, show_table, warn
-from service.cli.status import status_line
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import emit_json, say, show_table, warn
+from service.cli.terminal.progress import status_line
 from wind.wording import listed
 
 if TYPE_CHECKING:
-    from service.pipeline.additions import Additions
+    from service.pipeline.references.outcome import ReferencesAdded
 
 app = typer.Typer()
 reference_app = typer.Typer(no_args_is_help=True, help="Add, list or remove reanalysis series.")
@@ -62,9 +62,9 @@ def add(
     json: opt.Json = False,
 ) -> None:
     """Add a point series to a station, or sample grids at the stations."""
-    from service.pipeline.additions import ReferenceOptions
-    from service.pipeline.references import add_references
-    from service.store.database import open_store
+    from service.pipeline.references.add import add_references
+    from service.pipeline.references.outcome import ReferenceOptions
+    from service.store.database.connection import open_store
 
     reading = opt.read_options(timezone, stamp, unit, date_order, column)
     options = ReferenceOptions(station, name, height, neighbours, not ignore_land_mask, reading)
@@ -78,7 +78,7 @@ def add(
         show_additions(additions)
 
 
-def show_additions(additions: "Additions") -> None:
+def show_additions(additions: "ReferencesAdded") -> None:
     """Print what was added, each note and warning once with the stations that it holds for."""
     headings = "station", "reference", "height (m)", "rows read", "first (UTC)", "last (UTC)", ""
     rows = (
@@ -99,9 +99,9 @@ def list_(
     json: opt.Json = False,
 ) -> None:
     """List the references. With an ID, also say where each came from."""
-    from service.store.database import open_store
-    from service.store.series import list_references
-    from service.store.stations import get_station
+    from service.store.database.connection import open_store
+    from service.store.references.series import list_references
+    from service.store.stations.description import get_station
 
     with open_store() as store, store.read() as connection:
         found = list_references(connection, station and get_station(connection, station).id)
@@ -127,8 +127,8 @@ def remove(
     json: opt.Json = False,
 ) -> None:
     """Remove a station's reference. A correction made from it stays, and is marked stale."""
-    from service.store.database import open_store
-    from service.store.series import delete_reference
+    from service.store.database.connection import open_store
+    from service.store.references.series import delete_reference
 
     with open_store() as store, store.write() as connection:
         delete_reference(connection, station, name)

@@ -7,9 +7,9 @@ import typer
 from typer import Option
 
 from regimes.settings import MapSettings
-from service.cli import options as opt
-from service.cli.console import emit_json, say, show_table, warn
-from service.cli.status import status_line
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import emit_json, say, show_table, warn
+from service.cli.terminal.progress import status_line
 from wind.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,8 +66,8 @@ def regimes(
     from readers.grids.fields import FieldRequest
     from regimes.regions import Cut
     from service.exports.regimes import write_regimes
-    from service.pipeline import regimes as pipeline
-    from service.store.database import open_store
+    from service.pipeline.regimes import synoptic_states as pipeline
+    from service.store.database.connection import open_store
 
     if assign:
         _refuse_fixed(context)
@@ -94,7 +94,7 @@ def regimes(
 
 def show_regimes(document: dict[str, Any]) -> None:
     """Print what was found, and the warnings."""
-    from service.report.regimes import region_table, summary_lines
+    from service.report.regimes.page import region_table, summary_lines
 
     for line in summary_lines(document):
         say(line)

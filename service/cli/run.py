@@ -7,13 +7,13 @@ import typer
 from typer import Argument, Option
 
 from service.cli import correction as fit
-from service.cli import options as opt
-from service.cli.console import emit_json, say, warn
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import emit_json, say, warn
 from service.wording import cell
 from wind.wording import counted
 
 if TYPE_CHECKING:
-    from service.pipeline.main_job import Finished
+    from service.main_job import Finished
 
 app = typer.Typer()
 
@@ -52,9 +52,9 @@ def run(
     json: opt.Json = False,
 ) -> None:
     """Ingest, check, correct and fit one station, and write its report."""
-    from service.pipeline.folders import files_under
-    from service.pipeline.main_job import Job, run_job
-    from service.store.database import open_store
+    from service.main_job import Job, run_job
+    from service.pipeline.ingest.folders import files_under
+    from service.store.database.connection import open_store
 
     reading = opt.read_options(timezone, stamp, unit, date_order, column)
     settings = fit.correction_settings(context.params)
@@ -71,7 +71,7 @@ def run(
 
 
 def _show(finished: "Finished") -> None:
-    from service.report.correction_words import summary_lines
+    from service.report.correction.tables import summary_lines
 
     files = finished.ingested
     first, last = min(file.first for file in files), max(file.last for file in files)
@@ -90,7 +90,7 @@ def _show(finished: "Finished") -> None:
 
 
 def _warn_of(finished: "Finished") -> None:
-    from service.cli.ingest import show_warnings
+    from service.cli.ingest.files import show_warnings
 
     show_warnings(finished.ingested)
     added = finished.references

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from service.cli import options as opt
-from service.cli.console import emit_json, say, show_table, warn
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import emit_json, say, show_table, warn
 
 app = typer.Typer()
 station_app = typer.Typer(no_args_is_help=True, help="Create or describe stations.")
@@ -21,8 +21,8 @@ _Column = Annotated[str, Argument(metavar="NAME", help="The column's name.")]
 @app.command()
 def stations(json: opt.Json = False) -> None:
     """List the stations."""
-    from service.pipeline.stations import list_stations
-    from service.store.database import open_store
+    from service.pipeline.stations.description import list_stations
+    from service.store.database.connection import open_store
 
     with open_store() as store:
         found = list_stations(store)
@@ -57,9 +57,9 @@ def set_(
     json: opt.Json = False,
 ) -> None:
     """Create a station, or change what is known of it."""
-    from service.pipeline.stations import set_station
-    from service.store.database import open_store
-    from service.store.files import list_files
+    from service.pipeline.stations.description import set_station
+    from service.store.database.connection import open_store
+    from service.store.ingest.files import list_files
 
     place = {"lat": lat, "lon": lon, "elevation_m": elevation, "timezone": timezone}
     with open_store() as store:
@@ -85,8 +85,8 @@ def import_(
 ) -> None:
     """Describe stations, and their channels, from a file."""
     from readers.files import load_bytes
-    from service.pipeline.stations import import_stations
-    from service.store.database import open_store
+    from service.pipeline.stations.description import import_stations
+    from service.store.database.connection import open_store
     from wind.wording import counted
 
     data = load_bytes(file)
@@ -106,9 +106,9 @@ def import_(
 @app.command()
 def channels(station: opt.StationId, json: opt.Json = False) -> None:
     """List a station's channels."""
-    from service.store.channels import station_channels
-    from service.store.database import open_store
-    from service.store.stations import get_station
+    from service.store.database.connection import open_store
+    from service.store.stations.channels import station_channels
+    from service.store.stations.description import get_station
 
     with open_store() as store, store.read() as connection:
         found = station_channels(connection, get_station(connection, station).id)
@@ -139,8 +139,8 @@ def set_channel(
     json: opt.Json = False,
 ) -> None:
     """Set a channel's kind, height or boom by hand. It holds for later files too."""
-    from service.pipeline import stations
-    from service.store.database import open_store
+    from service.pipeline.stations import description as stations
+    from service.store.database.connection import open_store
 
     what = {"kind": kind, "statistic": statistic, "sensor": sensor}
     with open_store() as store:
@@ -172,8 +172,8 @@ def split(station: opt.StationId, name: _Column) -> None:
 
 
 def _join(station: str, name: str, into: str | None) -> None:
-    from service.pipeline.stations import join_channels
-    from service.store.database import open_store
+    from service.pipeline.stations.description import join_channels
+    from service.store.database.connection import open_store
 
     with open_store() as store:
         join_channels(store, station, name, into)

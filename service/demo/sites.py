@@ -6,7 +6,7 @@ from numpy.random import Generator
 from scipy.signal import lfilter
 
 from wind.arrays import Floats, Ints
-from wind.directions import components, from_components, turn, wrap
+from wind.directions import components, direction_difference, from_components, wrap
 from wind.times import DAY_S, HOUR_S, epoch_seconds, time_index
 
 _YEAR_S = 365.25 * DAY_S
@@ -40,7 +40,7 @@ def mast_records(hourly: pd.DataFrame, random: Generator) -> pd.DataFrame:
     shear = 0.15 - 0.05 * day + _noise(random, count, 0.02, 12)
     columns: dict[str, Floats] = {}
     for name, (height, boom) in _CUPS.items():
-        wake = 1 - 0.18 * np.exp(-((turn(boom + 180, direction) / 11) ** 2))
+        wake = 1 - 0.18 * np.exp(-((direction_difference(boom + 180, direction) / 11) ** 2))
         mean = 1.37 * speed * (height / 80) ** shear * wake * random.normal(1, 0.006, count)
         sd = (0.09 * mean + 0.2 * np.minimum(mean, 1)) * random.lognormal(0, 0.15, count)
         gust = mean + sd * random.uniform(1.9, 3.0, count)

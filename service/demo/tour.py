@@ -5,27 +5,27 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from climate.energy import Project
-from climate.turbines import turbine_named
+from climate.energy.aep import Project
+from climate.energy.turbines import turbine_named
 from readers.options import ReadOptions
 from regimes.regions import Cut
 from service.demo.network import FAULTS, MAST, STATIONS, Fault, write_network
 from service.exports.regimes import write_regimes
-from service.exports.saving import save
-from service.pipeline.additions import ReferenceOptions
-from service.pipeline.checks import check_station
-from service.pipeline.correction import correct_station
-from service.pipeline.energy import EnergyOptions, station_energy
-from service.pipeline.flags import FlagFilter, select_flags
-from service.pipeline.folders import files_under
-from service.pipeline.ingest import ingest_path
-from service.pipeline.references import add_references
-from service.pipeline.regimes import RegimeOptions, document_of, fit_regimes
-from service.pipeline.stations import import_stations
+from service.pipeline.correction.mcp import correct_station
+from service.pipeline.energy.aep import EnergyOptions, station_energy
+from service.pipeline.ingest.files import ingest_path
+from service.pipeline.ingest.folders import files_under
+from service.pipeline.quality.checks import check_station
+from service.pipeline.quality.flags import FlagFilter, select_flags
+from service.pipeline.references.add import add_references
+from service.pipeline.references.outcome import ReferenceOptions
+from service.pipeline.regimes.synoptic_states import RegimeOptions, document_of, fit_regimes
+from service.pipeline.stations.description import import_stations
 from service.report.page import standalone_html
 from service.report.station import station_report
-from service.store.blocks import Period
-from service.store.database import Store, open_embedded
+from service.saving import save
+from service.store.database.connection import Store, open_embedded
+from service.store.series.blocks import Period
 from wind.errors import InputError
 from wind.times import parse_time
 

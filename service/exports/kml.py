@@ -5,7 +5,8 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from service.documents import plain
-from service.pipeline.network import TONE_COLOURS, TONES, Network, StationState, Tone
+from service.pipeline.operations.network_status import TONES, Network, StationState, Tone
+from service.report.plots import TONE_COLOURS
 from service.wording import cell
 
 MEDIA_TYPE = "application/vnd.google-earth.kml+xml"

@@ -4,7 +4,7 @@ from typing import Any
 
 from service.documents import plain, to_json
 from service.exports.delimited import table_csv
-from service.pipeline.ranking import Place, Ranking
+from service.pipeline.energy.ranking import Place, Ranking
 
 # What a station's yield assumed, without its long tables.
 _ASSUMPTIONS = ("shear", "air_density", "air_density_source", "losses", "uncertainties", "cost")

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from service.exports.delimited import frame_csv, table_csv
-from service.exports.saving import save
 from service.report.page import standalone_html
-from service.report.regimes import report_of
+from service.report.regimes.page import report_of
+from service.saving import save
 from service.store.regimes import StoredMap
 from wind.times import time_index
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from service.documents import plain, to_json
 from service.exports.delimited import frame_csv
-from service.pipeline.series import Series
+from service.pipeline.series.named import Series
 from service.version import windkeep_version
 from wind.channels import KEPT_UNITS, Channel
 from wind.times import epoch_seconds

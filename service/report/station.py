@@ -1,10 +1,15 @@
 """The station report."""
 
-from service.pipeline.climate import StationClimate
-from service.pipeline.loading import StationData, load_station
+from service.pipeline.climate.wind_climate import StationClimate
+from service.pipeline.series.station_data import StationData, load_station
+from service.report import provenance
 from service.report.blocks import Report
-from service.report.sections import climate, correction, energy, provenance, quality, timeline
-from service.store.database import Store
+from service.report.climate import section as climate
+from service.report.correction import section as correction
+from service.report.energy import section as energy
+from service.report.quality import section as quality
+from service.report.series import section as timeline
+from service.store.database.connection import Store
 from wind.stations import Station
 from wind.wording import counted
 

@@ -9,15 +9,21 @@ from tempfile import TemporaryDirectory
 from readers import limits
 from readers.grids.choices import NotCoveredError
 from readers.grids.winds import MissingComponentError
-from service.pipeline.additions import Additions, ReferenceOptions
-from service.pipeline.ingest import ingest_bytes
-from service.pipeline.references import add_references
-from service.pipeline.watching import Folder
+from service.pipeline.ingest.files import ingest_bytes
+from service.pipeline.operations.settings import Folder
+from service.pipeline.references.add import add_references
+from service.pipeline.references.outcome import ReferenceOptions, ReferencesAdded
 from service.scheduler.listing import on_disk, place_of, signature_of
-from service.store import jobs
-from service.store.database import Store
-from service.store.jobs import Job
-from service.store.watched_files import State, WatchedFile, files_in, forget_version, set_state
+from service.store.database.connection import Store
+from service.store.operations import jobs
+from service.store.operations.jobs import Job
+from service.store.operations.watched_files import (
+    State,
+    WatchedFile,
+    files_in,
+    forget_version,
+    set_state,
+)
 from wind.errors import InputError, UnavailableError
 from wind.wording import counted, listed
 
@@ -119,7 +125,7 @@ def _stored(store: Store, folder: Folder, file: WatchedFile, data: bytes) -> str
 
 def _describes_stations(name: str, data: bytes) -> bool:
     """Whether a file is a list of stations with positions, or an IEA Task 43 file."""
-    from readers.metadata import read_metadata
+    from readers.metadata.station_lists import read_metadata
 
     try:
         described = read_metadata(name, data) if len(data) < _LONGEST_LIST_BYTES else []
@@ -142,7 +148,7 @@ def _point_reference(store: Store, folder: Folder, file: WatchedFile, data: byte
         return " ".join(_described(add_references(store, [copy], options)))
 
 
-def _described(additions: Additions) -> list[str]:
+def _described(additions: ReferencesAdded) -> list[str]:
     added = [
         f"{one.station}: reference {one.name}"
         + (f" at {one.height_m:g} m" if one.height_m else "")

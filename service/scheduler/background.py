@@ -12,15 +12,15 @@ from functools import partial
 from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
-from service.pipeline.fanout import unexpected
-from service.pipeline.watching import Folder, Watching, watching_of
+from service.pipeline.operations.settings import Folder, ServiceSettings, service_settings
+from service.pipeline.parallel import unexpected
 from service.scheduler.cron import cron_trigger
 from service.scheduler.runner import prune, review, run_next
 from service.scheduler.watcher import Watcher
 from service.scheduler.worker import Worker
-from service.store import jobs
-from service.store.database import Store
-from service.store.jobs import Job
+from service.store.database.connection import Store
+from service.store.operations import jobs
+from service.store.operations.jobs import Job
 from wind.errors import UnavailableError, WindkeepError
 from wind.flags import AUTOMATIC
 
@@ -34,7 +34,7 @@ class Scheduler:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._watching = _checked(watching_of(store))
+        self._watching = _checked(service_settings(store))
         self._clock = BackgroundScheduler(
             timezone=UTC,
             executors={"default": _OwnThreads()},
@@ -98,7 +98,7 @@ class Scheduler:
         self._clock.add_job(run, trigger, next_run_time=datetime.now(UTC), **interval)
 
     def _review(self) -> None:
-        watching = _checked(watching_of(self._store))
+        watching = _checked(service_settings(self._store))
         if watching != self._watching:
             _log.info("The settings have changed.")
             self._watching = watching
@@ -124,7 +124,7 @@ class Scheduler:
             job = None
             self._wake.clear()
             with self._surviving():
-                job = run_next(self._store, watching_of(self._store), worker.do)
+                job = run_next(self._store, service_settings(self._store), worker.do)
             if job:
                 _log_job(job)
             elif not self._stopping.is_set():
@@ -156,7 +156,7 @@ class _OwnThreads(DebugExecutor):  # type: ignore[misc]
         threading.Thread(target=super()._do_submit_job, args=(job, run_times), daemon=True).start()
 
 
-def _checked(watching: Watching) -> Watching:
+def _checked(watching: ServiceSettings) -> ServiceSettings:
     for folder in watching.folders.values():
         if folder.schedule:
             cron_trigger(folder.schedule)

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path, PurePosixPath
 
-from service.pipeline.folders import is_litter
-from service.pipeline.watching import Folder
+from service.pipeline.ingest.folders import is_litter
+from service.pipeline.operations.settings import Folder
 from wind.errors import UnavailableError
 
 _REFERENCE_FOLDERS = {"reference", "references"}

@@ -4,16 +4,16 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 
-from service.pipeline.alerts import review_alerts
-from service.pipeline.jobs import get_job, start_job
-from service.pipeline.refresh import queue_stale
-from service.pipeline.watching import Watching, watching_of
+from service.pipeline.operations.alerts import review_alerts
+from service.pipeline.operations.jobs import get_job, start_job
+from service.pipeline.operations.refresh import queue_stale
+from service.pipeline.operations.settings import ServiceSettings, service_settings
 from service.scheduler.arrivals import give_up_on_files
 from service.scheduler.tasks import Ending, attempt
-from service.store import jobs
-from service.store.claims import Claim, next_claim
-from service.store.database import Store
-from service.store.jobs import Job
+from service.store.database.connection import Store
+from service.store.operations import jobs
+from service.store.operations.job_locks import Claim, next_claim
+from service.store.operations.jobs import Job
 
 # With the default first wait of 10 s, doubled each time, 15 tries span about six hours.
 _MOST_TRIES = {"unavailable": 15, "crashed": 3}
@@ -22,7 +22,7 @@ _OTHERS_POLL_S = 0.2
 _log = logging.getLogger("windkeep.jobs")
 
 
-def run_next(store: Store, watching: Watching, do: Callable[[Claim], Ending]) -> Job | None:
+def run_next(store: Store, watching: ServiceSettings, do: Callable[[Claim], Ending]) -> Job | None:
     """Do the most urgent job that is free, and return it as it ended."""
     with next_claim(store, watching.folders) as claim:
         if claim is None:
@@ -31,7 +31,7 @@ def run_next(store: Store, watching: Watching, do: Callable[[Claim], Ending]) ->
         return get_job(store, claim.job.id)
 
 
-def review(store: Store, watching: Watching) -> None:
+def review(store: Store, watching: ServiceSettings) -> None:
     """Queue what the stations' changes call for: refreshes, alerts and the webhook's calls."""
     queue_stale(store, watching.folders)
     for alert in review_alerts(store, watching.alerting):
@@ -43,7 +43,7 @@ def sync(store: Store, by: str) -> Iterator[Job]:
 
     Jobs that another process is doing are waited for, so that all is up to date at the end.
     """
-    watching = watching_of(store)
+    watching = service_settings(store)
     start_job(store, "sync", by=by)
     prune(store, watching)
     while True:
@@ -57,13 +57,13 @@ def sync(store: Store, by: str) -> Iterator[Job]:
             return
 
 
-def prune(store: Store, watching: Watching) -> None:
+def prune(store: Store, watching: ServiceSettings) -> None:
     """Forget old jobs."""
     with store.write() as connection:
         jobs.prune(connection, watching.keep_jobs_days)
 
 
-def _any_due(store: Store, watching: Watching) -> bool:
+def _any_due(store: Store, watching: ServiceSettings) -> bool:
     with store.read() as connection:
         return bool(jobs.startable(connection, watching.folders))
 

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from service.pipeline import refresh
-from service.pipeline.fanout import unexpected
-from service.pipeline.watching import Folder, watching_of
+from service.pipeline.operations import refresh
+from service.pipeline.operations.settings import Folder, service_settings
+from service.pipeline.parallel import unexpected
 from service.scheduler.arrivals import read_arrival, read_grids
 from service.scheduler.watcher import Watcher
 from service.scheduler.webhook import call_webhook
-from service.store import jobs
-from service.store.claims import SupersededError, guarded
-from service.store.database import Store
-from service.store.jobs import Job
+from service.store.database.connection import Store
+from service.store.operations import jobs
+from service.store.operations.job_locks import SupersededError, guarded
+from service.store.operations.jobs import Job
 from wind.errors import InputError, UnavailableError
 from wind.wording import counted
 
@@ -55,14 +55,14 @@ def attempt(store: Store, job: Job) -> Ending:
 
 def _folder(store: Store, job: Job) -> Folder:
     try:
-        return watching_of(store).folders[job.folder or ""]
+        return service_settings(store).folders[job.folder or ""]
     except (InputError, KeyError):
         # The settings changed as the job began. That is no fault of its files.
         raise SupersededError from None
 
 
 def _sync(store: Store, job: Job) -> str:
-    look = Watcher(store, _folder(store, job), watching_of(store).settle_seconds).look_twice()
+    look = Watcher(store, _folder(store, job), service_settings(store).settle_seconds).look_twice()
     said = [f"{counted(look.queued, 'file')} to read."]
     if look.unsettled:
         said.append(f"{look.unsettled:,} still being written.")
@@ -79,7 +79,7 @@ def _correct(store: Store, job: Job) -> str:
 
 
 def _webhook(store: Store, job: Job) -> str:
-    address = watching_of(store).alerting.webhook
+    address = service_settings(store).alerting.webhook
     if address is None:
         return "Nobody was told: the settings no longer name a webhook."
     return call_webhook(address, job.payload or {})

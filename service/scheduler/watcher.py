@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from readers.grids.files import is_grid
-from service.pipeline.watching import Folder, inbox_of
+from service.pipeline.operations.settings import Folder, inbox_of
 from service.scheduler.listing import (
     ends_line,
     is_open_for_writing,
@@ -19,11 +19,11 @@ from service.scheduler.listing import (
     place_of,
     signature_of,
 )
-from service.store import jobs, watched_files
-from service.store.database import Store
-from service.store.files import next_precedences
-from service.store.stations import all_stations
-from service.store.watched_files import Role, WatchedFile
+from service.store.database.connection import Store
+from service.store.ingest.files import next_precedences
+from service.store.operations import jobs, watched_files
+from service.store.operations.watched_files import Role, WatchedFile
+from service.store.stations.description import all_stations
 from wind.errors import UnavailableError
 from wind.flags import AUTOMATIC
 

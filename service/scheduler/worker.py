@@ -8,8 +8,8 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
 from service.scheduler.tasks import Ending, attempt
-from service.store.claims import Claim
-from service.store.database import store_at
+from service.store.database.connection import store_at
+from service.store.operations.job_locks import Claim
 
 _STOPPED = Ending("interrupted", "The server stopped. The job starts again with it.")
 _DIED = Ending("crashed", "Its process died, perhaps for lack of memory.")

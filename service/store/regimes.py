@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from service.store.tables import JSON_OR_NULL, table
+from service.store.database.tables import JSON_OR_NULL, table
 from service.version import windkeep_version
 from wind.arrays import Floats, Ints
 from wind.errors import NotFoundError

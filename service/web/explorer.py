@@ -9,13 +9,13 @@ from flask import Response, request, url_for
 
 from service.access.policy import current_store
 from service.documents import to_json
-from service.pipeline.flags import FlagFilter, select_flags
-from service.pipeline.loading import load_station
+from service.pipeline.quality.flags import FlagFilter, select_flags
+from service.pipeline.series.station_data import load_station
 from service.report.page import shortened
-from service.report.panels import MOST_PANELS, stacked_panels
-from service.store.blocks import ALWAYS, Period
-from service.store.channels import station_channels
-from service.store.results import find_result
+from service.report.series.panels import MOST_PANELS, stacked_panels
+from service.store.series.blocks import ALWAYS, Period
+from service.store.stations.channels import station_channels
+from service.store.stations.results import find_result
 from service.web.frame import render_page, whole_number
 from wind.channels import KINDS, Channel
 from wind.errors import InputError

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from service.access.policy import current_store
-from service.pipeline import decisions
-from service.store.decisions import Decision
+from service.pipeline.quality import decisions
+from service.store.quality.decisions import Decision
 from service.web.frame import render_page
 from wind.wording import counted
 

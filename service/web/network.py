@@ -8,8 +8,8 @@ from flask import Response, url_for
 from service.access.policy import current_store
 from service.exports.delimited import table_csv
 from service.exports.kml import MEDIA_TYPE, network_kml
-from service.pipeline.jobs import inbox_of
-from service.pipeline.network import TONES, Concern, Months, network
+from service.pipeline.operations.jobs import inbox_of
+from service.pipeline.operations.network_status import TONES, Concern, Months, network
 from service.report.page import report_body
 from service.web.frame import attachment, render_page
 from service.web.station_map import station_map
@@ -56,7 +56,7 @@ def recovery_csv() -> Response:
 
 def regimes_page() -> str:
     """Show the synoptic states and wind regions, or how to get them."""
-    from service.report.regimes import regimes_report
+    from service.report.regimes.page import regimes_report
 
     try:
         body = report_body(regimes_report(current_store()))

@@ -3,10 +3,10 @@
 from flask import request
 
 from service.access.policy import current_store
-from service.pipeline.jobs import STATUSES, inbox_of, list_jobs, rejected_files
-from service.store.files import get_file
-from service.store.overview import latest_files
-from service.store.stations import all_stations
+from service.pipeline.operations.jobs import STATUSES, inbox_of, list_jobs, rejected_files
+from service.store.ingest.files import get_file
+from service.store.operations.network_status import latest_files
+from service.store.stations.description import all_stations
 from service.web.frame import render_page, whole_number
 from wind.errors import InputError
 

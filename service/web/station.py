@@ -8,18 +8,18 @@ from flask import Response
 from markupsafe import Markup
 
 from service.access.policy import current_store
-from service.pipeline.alerts import current_alerts
-from service.pipeline.jobs import inbox_of
+from service.pipeline.operations.alerts import current_alerts
+from service.pipeline.operations.jobs import inbox_of
 from service.report.page import report_body, standalone_html
-from service.report.panels import MOST_PANELS
+from service.report.series.panels import MOST_PANELS
 from service.report.station import position_of, station_report
-from service.store.blocks import ALWAYS
-from service.store.channels import station_channels
-from service.store.database import Store
-from service.store.files import list_files
-from service.store.results import Result, find_result
-from service.store.series import list_references
-from service.store.stations import get_station
+from service.store.database.connection import Store
+from service.store.ingest.files import list_files
+from service.store.references.series import list_references
+from service.store.series.blocks import ALWAYS
+from service.store.stations.channels import station_channels
+from service.store.stations.description import get_station
+from service.store.stations.results import Result, find_result
 from service.web.explorer import channel_order, listing
 from service.web.frame import attachment, render_page
 from service.web.history import history_entries

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from flask import url_for
 
-from service.pipeline.network import TONE_COLOURS, TONES, Network, StationState, Tone
+from service.pipeline.operations.network_status import TONES, Network, StationState, Tone
 from service.report.coastlines import coastlines, land
-from service.report.plots import label
+from service.report.plots import TONE_COLOURS, label
 from service.web.wording import percent
 from wind.arrays import Floats
 

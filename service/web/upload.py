@@ -15,10 +15,10 @@ from readers.options import ReadOptions
 from readers.reading import Reading
 from service.access.policy import current_policy, current_store
 from service.access.uploads import read_upload
-from service.pipeline.jobs import inbox_of
-from service.pipeline.preview import preview_readings
-from service.report.thinning import thinned
-from service.store import stations
+from service.pipeline.ingest.preview import preview_readings
+from service.pipeline.operations.jobs import inbox_of
+from service.report.series.thinning import thinned
+from service.store.stations import description as stations
 from service.web.explorer import channel_order
 from service.web.frame import render_page
 from wind.arrays import Floats, Ints

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from flask import request
 
-from service.api.routing import PREFIX
+from service.access.policy import API_PREFIX
 from service.wording import cell
 
 # Each unit, its seconds, and how many of it a duration must have to be told in it.
@@ -37,7 +37,7 @@ def period(start: datetime | None, end: datetime | None) -> str:
 
 def api_root() -> str:
     """Return the address of the API."""
-    return request.script_root + PREFIX
+    return request.script_root + API_PREFIX
 
 
 def station_api(station: str) -> str:

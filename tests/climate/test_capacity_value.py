@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from climate.capacity_value import Demand, capacity_value
+from climate.energy.capacity_value import Demand, capacity_value
 from tests.climate.winds import YEAR, series_of, stamps
 from wind.errors import InputError
 

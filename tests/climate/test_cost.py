@@ -1,6 +1,6 @@
 import pytest
 
-from climate.cost import COST_NAMES, levelised_cost, recovery_factor
+from climate.energy.lcoe import COST_NAMES, levelised_cost, recovery_factor
 from wind.errors import InputError
 
 

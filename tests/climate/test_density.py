@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from climate.density import Air, AirReadings, air_density
+from climate.air_density import Air, AirReadings, air_density
 from tests.climate.winds import series_of, stamps
 
 WIND = series_of([5.0] * 48, height_m=2)

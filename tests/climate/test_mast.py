@@ -3,11 +3,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from climate.cups import height_warnings
 from climate.mast import Mast
+from climate.twin_anemometers import height_warnings
 from tests.climate.winds import records_of, weibull_speeds
 from wind.channels import Channel, Mounting
-from wind.directions import turn
+from wind.directions import direction_difference
 from wind.errors import InputError
 from wind.sensors import choose_sensors
 
@@ -26,7 +26,7 @@ def mast_of(cups, step_s=600):
 
 
 def behind_tower(speed, wake):
-    return speed * np.where(np.abs(turn(wake, DIRECTION)) < 20, 0.8, 1)
+    return speed * np.where(np.abs(direction_difference(wake, DIRECTION)) < 20, 0.8, 1)
 
 
 def test_the_power_law_is_recovered_by_sector_and_local_hour():
@@ -55,7 +55,7 @@ def test_merging_removes_the_shadow_even_with_no_boom_or_a_wrong_one(boom):
     pair = {cup("n", 60, boom): behind_tower(FREE, 180), cup("s", 60): behind_tower(FREE, 0)}
     level = mast_of(pair).merged_level()
     assert level.speed == pytest.approx(FREE)
-    assert np.abs(turn(level.wakes_deg, [180, 0])).max() <= 3
+    assert np.abs(direction_difference(level.wakes_deg, [180, 0])).max() <= 3
 
 
 def test_the_shadow_stays_out_of_the_shear_after_one_cup_dies():

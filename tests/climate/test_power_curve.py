@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from climate.power_curve import checked_curve
-from climate.turbines import turbine_library, turbine_named
+from climate.energy.power_curve import checked_curve
+from climate.energy.turbines import turbine_library, turbine_named
 from wind.errors import InputError
 
 SPEEDS, POWER = np.array([3.0, 8, 12, 25]), np.array([0.0, 1000, 2000, 2000])

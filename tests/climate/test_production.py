@@ -3,18 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from climate.hub import at_hub
-from climate.net_yield import (
+from climate.energy.gross_yield import gross_yield, weibull_yield_mwh
+from climate.energy.net_yield import (
     combined_percent,
     exceeded_mwh,
     farm_for,
     loss_chain,
     stated_uncertainties,
 )
-from climate.power_curve import checked_curve
-from climate.production import gross_yield, weibull_yield_mwh
+from climate.energy.power_curve import checked_curve
+from climate.energy.turbines import turbine_named
+from climate.extrapolation import at_hub
 from climate.shear import Profile, Shear
-from climate.turbines import turbine_named
 from climate.weibull import from_moments
 from tests.climate.winds import YEAR, series_of, weibull_speeds
 from wind.errors import InputError

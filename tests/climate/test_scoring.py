@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from climate.ahp import Comparisons, ahp_weights
-from climate.scoring import Criterion, parse_limit, shares_of, standings
+from climate.ranking.ahp import Comparisons, ahp_weights
+from climate.ranking.scoring import Criterion, parse_limit, shares_of, standings
 from wind.errors import InputError
 
 CRITERIA = [Criterion("mean", 0.75, True), Criterion("depth", 0.25, False)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from climate.density import Air, air_density
+from climate.air_density import Air, air_density
 from climate.series import wind_series
 from climate.summary import wind_climate
 from wind.records import Records

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from correction.correct import correct
-from correction.methods.table import METHODS
+from correction.methods.registry import METHODS
 from correction.settings import Classes, Settings
 from tests.correction.simulated import (
     YEAR_H,

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from correction.hours import hourly_reference
-from wind.directions import turn, wrap
+from wind.directions import direction_difference, wrap
 from wind.errors import InputError
 from wind.references import Reference
 
@@ -26,7 +26,7 @@ def test_three_hour_steps_are_bridged_by_straight_lines():
 def test_a_turning_wind_keeps_its_speed_and_passes_through_north():
     wind = hours_of([8, 8], [300, 60], step="2h").wind
     assert wind.speed[1] == 8
-    assert turn(0, wind.direction[1]) == pytest.approx(0, abs=1e-9)
+    assert direction_difference(0, wind.direction[1]) == pytest.approx(0, abs=1e-9)
 
 
 @pytest.mark.parametrize("step_h", [1, 3, 6])
@@ -76,4 +76,4 @@ def test_a_lag_neither_loses_nor_invents_an_hour(speed, lag):
 def test_any_angle_lands_on_the_compass_unturned(angle):
     (wrapped,) = wrap(np.array([angle]))
     assert 0 <= wrapped < 360
-    assert turn(angle, wrapped) == pytest.approx(0, abs=1e-9)
+    assert direction_difference(angle, wrapped) == pytest.approx(0, abs=1e-9)

@@ -5,11 +5,11 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 from correction.correct import fitter_for
-from correction.methods.table import METHODS
+from correction.methods.registry import METHODS
 from correction.pairing import best_pairing
 from correction.settings import Classes, Settings
 from tests.correction.simulated import reference_wind, references, station_wind
-from wind.directions import components, turn
+from wind.directions import components, direction_difference
 from wind.references import Reference
 
 SOURCE = reference_wind(0.6)
@@ -33,13 +33,23 @@ def test_speed_and_direction_are_corrected_on_unseen_hours(method):
     wind = fitter(method).wind(EARLY, LATE)
     assert rmse(wind.speed) < 0.8 * rmse(SOURCE["speed"].to_numpy()[LATE])
     # The station is turned by 20°, with 10° of noise: 8° on average.
-    assert np.nanmean(np.abs(turn(STATION["direction"].to_numpy()[LATE], wind.direction))) < 9.5
+    assert (
+        np.nanmean(
+            np.abs(direction_difference(STATION["direction"].to_numpy()[LATE], wind.direction))
+        )
+        < 9.5
+    )
 
 
 @each_method
 def test_a_vane_that_points_backwards_is_followed(method):
     wind = fitter(method, station_wind(SOURCE, turn=180)).wind(EARLY, LATE)
-    assert np.nanmean(np.abs(turn(SOURCE["direction"].to_numpy()[LATE] + 180, wind.direction))) < 5
+    assert (
+        np.nanmean(
+            np.abs(direction_difference(SOURCE["direction"].to_numpy()[LATE] + 180, wind.direction))
+        )
+        < 5
+    )
 
 
 @each_method

@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 
 from service.demo.fields import PlantedWeather, write_fields
-from service.store.database import open_embedded
-from service.store.embedded import DATABASE, USER, program
-from service.store.schema import revisions
+from service.store.database.connection import open_embedded
+from service.store.database.embedded import DATABASE, USER, program
+from service.store.database.migrate import revisions
 from tests.service.samples import wind, write
 from wind.fields import Grid
 from wind.times import epoch_seconds

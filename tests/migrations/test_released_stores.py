@@ -6,11 +6,11 @@ import subprocess
 
 import pytest
 
-from service.pipeline.checks import check_again
-from service.pipeline.correction import correct_again
-from service.pipeline.regimes import regimes_document
-from service.store.embedded import program
-from service.store.schema import revisions
+from service.pipeline.correction.mcp import correct_again
+from service.pipeline.quality.checks import check_again
+from service.pipeline.regimes.synoptic_states import regimes_document
+from service.store.database.embedded import program
+from service.store.database.migrate import revisions
 from tests.migrations.make_store import STORES
 
 RELEASED = sorted(path for path in STORES.iterdir() if path.is_dir())

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from qc.subject import Neighbour
+from qc.inputs import Neighbour
 from tests.qc.weather import (
     airport,
     among_neighbours,

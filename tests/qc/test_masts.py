@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.qc.weather import ends, found, harmed, mast, outcome, rows_of, with_frame
-from wind.directions import turn
+from wind.directions import direction_difference
 
 WINDY = int(mast().records.frame["north"].rolling(12).min().argmax()) - 11
 ROWS = slice(WINDY, WINDY + 12)
@@ -58,7 +58,7 @@ def test_a_slow_drag_is_blamed_on_the_cup_that_falls_behind():
 
 
 def test_twins_show_where_the_mast_shadows_one_of_them():
-    behind = np.abs(turn(180, mast().records.values("vane"))) < 15
+    behind = np.abs(direction_difference(180, mast().records.values("vane"))) < 15
     station = harmed(mast(), behind, north=lambda s: s * 0.8)
     flags = found(station, "shadow", "relational")
     shadow = [f for f in flags if f.check == "shadow"]

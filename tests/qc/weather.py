@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from qc.inputs import CheckInput, Neighbour
 from qc.settings import settings_for
-from qc.subject import Neighbour, Subject
 from qc.suite import CHECKS, run_checks
 from wind.channels import Channel
 from wind.directions import from_components
@@ -36,7 +36,7 @@ def plain(step_s=3600, **columns):
     """A station whose columns are named for their kind."""
     frame = pd.DataFrame(columns, dtype=float)
     frame.index = stamps(len(frame), step_s)
-    return Subject(Station("test"), Records(frame, tuple(Channel(name, name) for name in frame)))
+    return CheckInput(Station("test"), Records(frame, tuple(Channel(name, name) for name in frame)))
 
 
 @cache
@@ -79,43 +79,43 @@ def mast(days=60):
         channels.append(Channel(f"{name}_sd", "direction", "sd", height, sensor=name))
     columns["air"] = (12 + 2 * swings(rng, size, 200)).round(2)
     channels.append(Channel("air", "temperature", height_m=2))
-    return Subject(
+    return CheckInput(
         Station("mast"), Records(pd.DataFrame(columns, stamps(size, 600)), tuple(channels))
     )
 
 
-def harmed(subject, rows, **changes):
+def harmed(inputs, rows, **changes):
     """Set some rows of each named channel to a value, or to a function of what they held."""
-    frame = subject.records.frame.copy()
+    frame = inputs.records.frame.copy()
     for name, change in changes.items():
         values = frame[name].to_numpy(copy=True)
         values[rows] = change(values[rows]) if callable(change) else change
         frame[name] = values
-    return with_frame(subject, frame)
+    return with_frame(inputs, frame)
 
 
-def with_frame(subject, frame):
-    channels = tuple(c for c in subject.records.channels if c.name in frame)
-    return replace(subject, records=Records(frame, channels))
+def with_frame(inputs, frame):
+    channels = tuple(c for c in inputs.records.channels if c.name in frame)
+    return replace(inputs, records=Records(frame, channels))
 
 
-def outcome(subject, *checks, **chosen):
+def outcome(inputs, *checks, **chosen):
     """Run the named checks, or all."""
     if checks:
         chosen["skip"] = tuple(name for name in CHECKS if name not in checks)
-    return run_checks(subject, settings_for(subject.records, chosen))
+    return run_checks(inputs, settings_for(inputs.records, chosen))
 
 
-def found(subject, *checks, **chosen):
-    return list(outcome(subject, *checks, **chosen).flags)
+def found(inputs, *checks, **chosen):
+    return list(outcome(inputs, *checks, **chosen).flags)
 
 
-def rows_of(subject, flags, channel="speed", severity=None):
+def rows_of(inputs, flags, channel="speed", severity=None):
     """The records that the flags on a channel cover."""
     chosen = (f for f in flags if f.channel == channel and severity in (None, f.severity))
-    return np.flatnonzero(covered(subject.records.seconds, chosen)).tolist()
+    return np.flatnonzero(covered(inputs.records.seconds, chosen)).tolist()
 
 
-def ends(subject, flag):
+def ends(inputs, flag):
     """A flag's first record, and the one after its last."""
-    return subject.records.frame.index.searchsorted([flag.start, flag.end]).tolist()
+    return inputs.records.frame.index.searchsorted([flag.start, flag.end]).tolist()

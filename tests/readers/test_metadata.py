@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from readers.metadata import read_metadata
+from readers.metadata.station_lists import read_metadata
 from readers.options import ReadOptions
 from wind.errors import InputError
 from wind.stations import Station

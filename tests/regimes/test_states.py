@@ -3,10 +3,10 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from regimes.anomalies import training_sample
+from regimes.robustness import agreements, size_trials
 from regimes.sequence import succession
 from regimes.settings import MapSettings
 from regimes.states import assign, check_times, fit_map, mean_fields
-from regimes.trust import agreements, size_trials
 from tests.regimes.planted import GRID, all_values, field_of, weather
 from wind.errors import InputError
 from wind.fields import Grid

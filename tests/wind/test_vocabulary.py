@@ -8,7 +8,13 @@ from hypothesis import strategies as st
 
 from wind.averaging import hourly_wind
 from wind.channels import Channel
-from wind.directions import circular_mean, components, from_components, sector_of, turn
+from wind.directions import (
+    circular_mean,
+    components,
+    direction_difference,
+    from_components,
+    sector_of,
+)
 from wind.errors import InputError
 from wind.flags import Flag, without_bad
 from wind.records import Records
@@ -37,7 +43,7 @@ def test_a_calm_has_no_direction():
 def test_components_give_the_wind_back(speed, direction):
     size, bearing = from_components(*components(speed, direction))
     assert size == pytest.approx(speed)
-    assert turn(direction, bearing) == pytest.approx(0, abs=1e-9)
+    assert direction_difference(direction, bearing) == pytest.approx(0, abs=1e-9)
 
 
 def test_directions_either_side_of_north_average_to_north():

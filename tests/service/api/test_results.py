@@ -59,7 +59,7 @@ def test_stations_are_ranked_on_ones_own_criteria(api):
 
 def test_regimes_are_served_once_they_are_made(api, windkeep, tmp_path, monkeypatch):
     assert "windkeep regimes" in api("GET", "regimes", 404).json["message"]
-    monkeypatch.setattr("regimes.trust._SIZES", ((1, 2),))
+    monkeypatch.setattr("regimes.robustness._SIZES", ((1, 2),))
     files = write_fields(weather(count=4, step_hours=24, days=200).field, tmp_path)
     printed = windkeep("regimes", *files, "--rows=2", "--cols=2", "--iterations=50", "--json").json
     assert api("GET", "regimes").json == printed

@@ -8,7 +8,7 @@ import requests
 from sqlalchemy import event
 
 from benchmarks.api_fuzz import fill
-from service.store.database import open_store
+from service.store.database.connection import open_store
 from tests.service.samples import wind
 from tests.service.serving import serving
 

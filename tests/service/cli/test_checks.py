@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.pipeline.checks import check_again, check_station
-from service.store.results import find_result
+from service.pipeline.quality.checks import check_again, check_station
+from service.store.stations.results import find_result
 from tests.qc.weather import airport, harmed
 
 

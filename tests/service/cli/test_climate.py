@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
-from service.pipeline.loading import CLEAN_PARTS, load_station
-from service.report.sections.climate import section as climate_section
-from service.store.results import save_result
-from service.store.series import replace_corrected
+from service.pipeline.series.station_data import CLEAN_PARTS, load_station
+from service.report.climate.section import section as climate_section
+from service.store.references.series import replace_corrected
+from service.store.stations.results import save_result
 from tests.climate.winds import YEAR, stamps, weibull_speeds
 from wind.times import time_index
 
@@ -259,7 +259,7 @@ def test_the_report_draws_measured_months_that_the_long_term_lacks(add, store):
 
 
 def test_the_default_climate_does_not_import_scipy():
-    code = "import sys, service.report.sections.climate; sys.exit('scipy' in sys.modules)"
+    code = "import sys, service.report.climate.section; sys.exit('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

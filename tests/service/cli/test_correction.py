@@ -5,8 +5,8 @@ import io
 import pandas as pd
 import pytest
 
-from correction.methods.table import METHOD_NAMES
-from service.pipeline.correction import correct_again
+from correction.methods.registry import METHOD_NAMES
+from service.pipeline.correction.mcp import correct_again
 from tests.correction.simulated import reference_wind, station_wind
 
 SOURCE = reference_wind(2.1)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from service.store.series import list_references, read_reference
-from service.store.stations import update_station
+from service.store.references.series import list_references, read_reference
+from service.store.stations.description import update_station
 from tests.readers.grids import layouts
 from tests.readers.grids.gribs import T382, T574, wind_grib
 from tests.readers.grids.layouts import RUNS, saved, true_speed, valid_times

@@ -7,9 +7,9 @@ import xarray as xr
 from sklearn.metrics import adjusted_rand_score
 
 from service.demo.fields import write_fields
-from service.pipeline.regimes import regimes_document
-from service.store.series import replace_corrected
-from service.store.stations import update_station
+from service.pipeline.regimes.synoptic_states import regimes_document
+from service.store.references.series import replace_corrected
+from service.store.stations.description import update_station
 from tests.regimes.planted import GRID, weather
 from wind.errors import NotFoundError
 
@@ -21,7 +21,7 @@ QUICK = ("--rows", 2, "--cols", 2, "--iterations", 100)
 
 @pytest.fixture(autouse=True)
 def _one_other_size(monkeypatch):
-    monkeypatch.setattr("regimes.trust._SIZES", ((1, 2),))
+    monkeypatch.setattr("regimes.robustness._SIZES", ((1, 2),))
 
 
 @pytest.fixture(scope="module")

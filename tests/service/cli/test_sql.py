@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from service.store.queries import psql_command
+from service.store.database.user_sql import psql_command
 from tests.service.samples import write
 
 QUERY = (

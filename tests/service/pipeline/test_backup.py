@@ -7,12 +7,12 @@ import zipfile
 import pytest
 
 from readers.options import ReadOptions
-from service.pipeline.backup import back_up, restore
-from service.pipeline.ingest import ingest_path
-from service.store import snapshots
-from service.store.claims import announce_server
-from service.store.database import open_store, store_at
-from service.store.schema import revisions, stored_revision
+from service.pipeline.ingest.files import ingest_path
+from service.pipeline.operations.backup import back_up, restore
+from service.store.database import snapshots
+from service.store.database.connection import open_store, store_at
+from service.store.database.migrate import revisions, stored_revision
+from service.store.operations.job_locks import announce_server
 from tests.service.samples import sql, wind, write
 from wind.errors import InputError
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from service.store.flags import replace_automatic
+from service.store.quality.flags import replace_automatic
 from tests.service.samples import exported, sql, wind, write
 from wind.flags import Flag
 from wind.repairs import Repair

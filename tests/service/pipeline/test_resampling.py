@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.pipeline.resampling import Resampling, parse_resampling, resampled
+from service.pipeline.series.resampling import Resampling, parse_resampling, resampled
 from wind.averaging import hourly_means
 from wind.channels import Channel
 from wind.errors import InputError

@@ -1,7 +1,7 @@
 import numpy as np
 
-from service.pipeline.loading import StationData
-from service.report.panels import stacked_panels
+from service.pipeline.series.station_data import StationData
+from service.report.series.panels import stacked_panels
 from tests.service.samples import wind
 from tests.service.web.stations import at, flag
 from wind.channels import Channel

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.report.thinning import coarse_means, joined_periods, thinned
+from service.report.series.thinning import coarse_means, joined_periods, thinned
 from wind.times import DAY_S, HOUR_S
 
 

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 import pandas as pd
 import pytest
 
-from service.pipeline.alerts import current_alerts, review_alerts
-from service.pipeline.watching import Alerting
+from service.pipeline.operations.alerts import current_alerts, review_alerts
+from service.pipeline.operations.settings import Alerting
 from service.scheduler.webhook import call_webhook
 from tests.service.samples import wind
 from tests.service.scheduler.watched import configure, drop, outcomes, receiver

@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from service.pipeline.jobs import rejected_files
-from service.pipeline.watching import Folder, inbox_of
+from service.pipeline.operations.jobs import rejected_files
+from service.pipeline.operations.settings import Folder, inbox_of
 from service.scheduler.listing import place_of
 from service.scheduler.watcher import Watcher
 from tests.readers.grids import layouts

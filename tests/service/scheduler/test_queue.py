@@ -7,14 +7,20 @@ import time
 
 import pytest
 
-from service.pipeline.jobs import get_job, list_jobs, queue_refresh, rejected_files, start_job
-from service.pipeline.watching import Folder, inbox_of
+from service.pipeline.operations.jobs import (
+    get_job,
+    list_jobs,
+    queue_refresh,
+    rejected_files,
+    start_job,
+)
+from service.pipeline.operations.settings import Folder, inbox_of
 from service.scheduler import runner
 from service.scheduler.tasks import Ending, attempt
 from service.scheduler.watcher import Watcher
-from service.store import jobs
-from service.store.database import store_at
-from service.store.stations import update_station
+from service.store.database.connection import store_at
+from service.store.operations import jobs
+from service.store.stations.description import update_station
 from tests.service.samples import sql, wind
 from tests.service.scheduler.watched import drop, outcomes, run_one
 from wind.errors import InputError, NotFoundError

@@ -2,10 +2,10 @@
 
 import pytest
 
-from service.pipeline import correction
-from service.pipeline.jobs import queue_refresh
-from service.pipeline.series import staleness
-from service.store.results import find_result
+from service.pipeline.correction import mcp as correction
+from service.pipeline.operations.jobs import queue_refresh
+from service.pipeline.series.named import staleness
+from service.store.stations.results import find_result
 from tests.service.samples import exported, wind, write
 from tests.service.scheduler.watched import drop, outcomes, run_one
 

@@ -12,9 +12,9 @@ import psutil
 import pytest
 import requests
 
-from service.pipeline.jobs import start_job
+from service.pipeline.operations.jobs import start_job
 from service.scheduler.worker import Worker
-from service.store import keeper
+from service.store.database import server_process as server_process
 from tests.service.samples import wind, write
 from tests.service.scheduler.watched import eventually, run_one
 
@@ -55,7 +55,7 @@ def test_dropped_files_reach_the_api_through_a_database_restart_and_sigterm_leav
         eventually(lambda: "Alert for hill" in log.read_text())
         assert series("clean")[0].isna().to_numpy().nonzero()[0].tolist() == [100]
 
-        keeper.stop_server(data)
+        server_process.stop_server(data)
         write(tmp_path / "share/hill/model.csv", reference)
         folder = '[[folders]]\npath = "../share"\nholds = "references"\nschedule = "@daily"'
         write(home / "windkeep.toml", QUICK + folder)

@@ -3,16 +3,16 @@ from pathlib import Path
 
 import pytest
 
-from service.pipeline.watching import watching_of
+from service.pipeline.operations.settings import service_settings
 from service.scheduler.cron import cron_trigger
-from service.store.database import Store
+from service.store.database.connection import Store
 from wind.errors import InputError
 
 FOLDER = {"path": "share"}
 
 
 def read(settings):
-    return watching_of(Store(None, Path("home"), settings))
+    return service_settings(Store(None, Path("home"), settings))
 
 
 def test_no_webhook_is_called_unless_one_is_set_and_a_file_is_taken_within_30_seconds():

@@ -6,8 +6,8 @@ import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
-from service.pipeline.jobs import list_jobs
-from service.pipeline.watching import watching_of
+from service.pipeline.operations.jobs import list_jobs
+from service.pipeline.operations.settings import service_settings
 from service.scheduler.runner import run_next
 from service.scheduler.tasks import attempt
 from tests.service.samples import write
@@ -28,7 +28,7 @@ def outcomes(store, kind):
 
 
 def run_one(store, do=None):
-    return run_next(store, watching_of(store), do or (lambda claim: attempt(store, claim.job)))
+    return run_next(store, service_settings(store), do or (lambda claim: attempt(store, claim.job)))
 
 
 def eventually(find, seconds=120):

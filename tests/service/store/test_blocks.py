@@ -3,9 +3,14 @@ import pandas as pd
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from service.store.blocks import Period
-from service.store.series import add_reference, read_corrected, read_reference, replace_corrected
-from service.store.stations import lock_station
+from service.store.references.series import (
+    add_reference,
+    read_corrected,
+    read_reference,
+    replace_corrected,
+)
+from service.store.series.blocks import Period
+from service.store.stations.description import lock_station
 from tests.service.samples import sql, wind
 from wind.references import Reference
 from wind.times import time_index

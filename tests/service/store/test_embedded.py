@@ -9,8 +9,8 @@ import time
 import psutil
 import pytest
 
-from service.store.database import open_embedded
-from service.store.stations import all_stations, lock_station
+from service.store.database.connection import open_embedded
+from service.store.stations.description import all_stations, lock_station
 from tests.service.samples import sql
 
 
@@ -56,7 +56,7 @@ def test_only_the_owner_can_reach_the_server(home):
 
 def test_a_killed_command_leaves_no_server(home):
     holding = (
-        "import sys, pathlib; from service.store.embedded import EmbeddedServer;"
+        "import sys, pathlib; from service.store.database.embedded import EmbeddedServer;"
         "EmbeddedServer(pathlib.Path(sys.argv[1])).socket_folder(); print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from readers.options import ReadOptions
-from service.pipeline.checks import check_station
-from service.pipeline.ingest import ingest_bytes
-from service.pipeline.stations import set_station
-from service.store.flags import replace_automatic
+from service.pipeline.ingest.files import ingest_bytes
+from service.pipeline.quality.checks import check_station
+from service.pipeline.stations.description import set_station
+from service.store.quality.flags import replace_automatic
 from tests.service.samples import as_csv, wind
 from wind.flags import Flag
 

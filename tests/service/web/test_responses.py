@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
-from service.pipeline.stations import set_station
+from service.pipeline.stations.description import set_station
 from service.report.page import report_body
 from service.report.station import station_report
 from service.web.wording import duration, period

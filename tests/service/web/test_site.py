@@ -4,11 +4,11 @@ from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
-from service.pipeline.decisions import add_flag, history
-from service.pipeline.loading import load_station
-from service.pipeline.stations import list_stations
-from service.store.blocks import Period
-from service.store.decisions import Signature
+from service.pipeline.quality.decisions import add_flag, history
+from service.pipeline.series.station_data import load_station
+from service.pipeline.stations.description import list_stations
+from service.store.quality.decisions import Signature
+from service.store.series.blocks import Period
 from tests.service.samples import as_csv, wind, write
 from tests.service.serving import serving
 from tests.service.web.stations import DAYS, add_station, at

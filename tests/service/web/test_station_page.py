@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from service.pipeline.decisions import history
-from service.pipeline.jobs import queue_refresh
-from service.pipeline.loading import load_station
+from service.pipeline.operations.jobs import queue_refresh
+from service.pipeline.quality.decisions import history
+from service.pipeline.series.station_data import load_station
 from tests.service.samples import as_csv, wind
 from tests.service.scheduler.watched import run_one
 from tests.service.web.stations import DAYS, add_station, at, flag, plant_flags

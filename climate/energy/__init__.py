@@ -1,0 +1,1 @@
+"""From the wind at a hub to annual energy production (AEP) and its cost (LCOE)."""

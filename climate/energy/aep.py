@@ -1,0 +1,210 @@
+"""The whole chain for one turbine: hub wind, gross and net yield, uncertainty, cost and value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import get_args
+
+import numpy as np
+
+from climate.air_density import Air, air_density
+from climate.energy.capacity_value import CapacityValue, Demand, capacity_value
+from climate.energy.gross_yield import YEAR_HOURS, GrossYield, gross_yield
+from climate.energy.lcoe import Cost, check_costs, levelised_cost
+from climate.energy.net_yield import (
+    DEFAULT_SPACING_ROTORS,
+    Farm,
+    Loss,
+    Uncertainty,
+    assumed_uncertainties,
+    combined_percent,
+    exceeded_mwh,
+    farm_for,
+    loss_chain,
+    stated_uncertainties,
+)
+from climate.energy.power_curve import PowerCurve
+from climate.extrapolation import HubWind, ShearBy, at_hub
+from climate.series import MONTHS, WindSeries, group_means, group_shares, known
+from climate.setting_ranges import require_between, require_one_of
+from climate.shear import Shear
+from climate.summary import sector_labels
+from climate.weibull import Fit
+from wind.arrays import Ints
+from wind.errors import InputError
+
+
+@dataclass(frozen=True)
+class Project:
+    """A turbine on a tower, and what is assumed around it. Losses and uncertainties are in %.
+
+    Stating any uncertainty sets all the assumed ones aside. `spacing` is in rotor diameters.
+    """
+
+    curve: PowerCurve
+    hub_height_m: float
+    shear: float | None = None
+    roughness_m: float | None = None
+    shear_by: ShearBy = "overall"
+    losses: Mapping[str, float] = field(default_factory=dict)
+    speed_uncertainties: Mapping[str, float] = field(default_factory=dict)
+    uncertainties: Mapping[str, float] = field(default_factory=dict)
+    costs: Mapping[str, float] = field(default_factory=dict)
+    target_gwh: float | None = None
+    rotor_m: float | None = None
+    spacing: tuple[float, float] = DEFAULT_SPACING_ROTORS
+
+    def __post_init__(self) -> None:
+        require_between(self.hub_height_m, 2, 400, "The hub height", "hub_height_m", "m")
+        require_between(self.shear, -0.2, 1, "The shear exponent", "shear")
+        require_between(self.roughness_m, 1e-6, 5, "The roughness length", "roughness_m", "m")
+        require_between(self.target_gwh, 1e-6, 1e8, "The target", "target_gwh", "GWh")
+        require_between(self.rotor_m, 1, 400, "The rotor's diameter", "rotor_m", "m")
+        for rotors in self.spacing:
+            require_between(rotors, 1, 50, "The spacing", "spacing", "rotor diameters")
+        require_one_of(self.shear_by, get_args(ShearBy), "shear_by")
+        ways = [self.shear is not None, self.roughness_m is not None, self.shear_by != "overall"]
+        if sum(ways) > 1:
+            raise InputError(
+                "The wind can be carried to the hub in only one way",
+                "Give one of --shear, --roughness and --shear-by",
+                field="shear",
+            )
+        # These are worked out late, but a fault in them is the user's and not any one station's.
+        check_costs(self.costs)
+        loss_chain(0.0, self.losses)
+        stated_uncertainties(self.speed_uncertainties, self.uncertainties, 1.0)
+
+    def carried(self, series: WindSeries, measured: Shear | None) -> HubWind:
+        """Return a series at this project's hub."""
+        return at_hub(
+            series,
+            self.hub_height_m,
+            exponent=self.shear,
+            roughness_m=self.roughness_m,
+            measured=measured,
+            by=self.shear_by,
+        )
+
+
+@dataclass(frozen=True)
+class YieldPart:
+    """What a month, an hour of the day or a sector gives of the year's net yield."""
+
+    label: str
+    net_mwh: float
+    share: float
+    capacity_factor: float | None
+
+
+@dataclass(frozen=True)
+class Energy:
+    """One turbine's year. `capacity_factor` is net, and `net_mwh` is the P50.
+
+    `gross_mwh` is of the series as it stands. The losses are taken from `gross_balanced_mwh`, in
+    which each calendar month counts for its days, so that a second winter does not raise the net.
+    """
+
+    hub_mean: float
+    gross_mwh: float
+    net_mwh: float
+    capacity_factor: float
+    turbine: str
+    rated_kw: float
+    hub_height_m: float
+    from_height_m: float
+    shear: str
+    air_density: float
+    air_density_source: str
+    years_of_data: float
+    gross_balanced_mwh: float
+    gross_weibull_mwh: float | None
+    weibull: Fit | None
+    losses: tuple[Loss, ...]
+    sensitivity: float
+    uncertainties: tuple[Uncertainty, ...]
+    uncertainty_percent: float
+    p50_mwh: float
+    p75_mwh: float
+    p90_mwh: float
+    by_month: tuple[YieldPart, ...]
+    by_hour: tuple[YieldPart, ...]
+    by_sector: tuple[YieldPart, ...]
+    farm: Farm | None
+    cost: Cost | None
+    capacity_value: CapacityValue | None
+    warnings: tuple[str, ...]
+
+
+def annual_energy_production(
+    series: WindSeries,
+    air: Air,
+    project: Project,
+    measured: Shear | None = None,
+    sectors: int = 12,
+    demand: Demand | None = None,
+) -> Energy:
+    """Work out what the project's turbine would give in the series' wind."""
+    curve = replace(project.curve, rotor_m=project.rotor_m or project.curve.rotor_m)
+    carried = project.carried(series, measured)
+    hub = carried.series
+    density = air_density(air, hub)
+    gross = gross_yield(hub, density.values, curve)
+    losses = loss_chain(gross.balanced_mwh, project.losses)
+    kept = float(np.prod([1 - loss.percent / 100 for loss in losses]))
+    net, output = gross.balanced_mwh * kept, gross.power_kw * kept / curve.rated_kw
+    capacity_factor = 1000 * net / (curve.rated_kw * YEAR_HOURS)
+    uncertainties = _uncertainties(project, carried, gross)
+    spread = combined_percent(uncertainties)
+    value = capacity_value(hub, output, demand) if demand else None
+    directed = not np.isnan(hub.direction).all()
+
+    def parts(groups: Ints, labels: list[str]) -> tuple[YieldPart, ...]:
+        shares = group_shares(groups, output * gross.weights, len(labels)).tolist()
+        means = group_means(groups, output, gross.weights, len(labels))
+        rows = zip(labels, shares, means, strict=True)
+        return tuple(YieldPart(label, share * net, share, known(m)) for label, share, m in rows)
+
+    return Energy(
+        hub_mean=hub.mean(hub.speed),
+        gross_mwh=gross.mwh,
+        net_mwh=net,
+        capacity_factor=capacity_factor,
+        turbine=curve.name,
+        rated_kw=curve.rated_kw,
+        hub_height_m=project.hub_height_m,
+        from_height_m=carried.from_height_m,
+        shear=carried.method,
+        air_density=hub.mean(density.values),
+        air_density_source=density.source,
+        years_of_data=hub.years_of_data,
+        gross_balanced_mwh=gross.balanced_mwh,
+        gross_weibull_mwh=gross.weibull_mwh,
+        weibull=gross.weibull,
+        losses=losses,
+        sensitivity=gross.sensitivity,
+        uncertainties=uncertainties,
+        uncertainty_percent=spread,
+        p50_mwh=net,
+        p75_mwh=exceeded_mwh(net, spread, 0.75),
+        p90_mwh=exceeded_mwh(net, spread, 0.9),
+        by_month=parts(hub.months % 12, list(MONTHS)),
+        by_hour=() if hub.is_coarse else parts(hub.hours, [f"{hour:02}" for hour in range(24)]),
+        by_sector=parts(hub.sectors(sectors), sector_labels(sectors)) if directed else (),
+        farm=farm_for(project.target_gwh, net, curve, project.spacing)
+        if project.target_gwh
+        else None,
+        cost=levelised_cost(capacity_factor, hub.mean(hub.speed), project.costs),
+        capacity_value=value,
+        warnings=(*carried.warnings, *gross.warnings, *(value.warnings if value else ())),
+    )
+
+
+def _uncertainties(project: Project, hub: HubWind, gross: GrossYield) -> tuple[Uncertainty, ...]:
+    return stated_uncertainties(
+        project.speed_uncertainties, project.uncertainties, gross.sensitivity
+    ) or assumed_uncertainties(
+        hub.series.years_of_data,
+        hub.series.modelled,
+        project.hub_height_m - hub.from_height_m,
+        gross.sensitivity,
+    )

@@ -1,0 +1,1 @@
+"""Sites compared on several criteria."""

@@ -1,0 +1,131 @@
+"""One speed for each height of a mast: paired cups merged to avoid the tower's shadow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from climate.series import possible
+from wind.arrays import Floats, Mask
+from wind.channels import Channel, Mounting
+from wind.directions import circular_mean, direction_difference, sector_of, wrap
+from wind.records import Records, height_gap, rows_between
+
+# Cups within this share of their height are a pair.
+_SAME_HEIGHT = 0.02
+_WAKE_HALF_WIDTH_DEG = 30.0
+# A wake shows as a 10° sector in which one cup reads this much less than usual against the other.
+_WAKE_DEFICIT = 0.03
+_WAKE_SECTORS = 36
+_FEWEST_IN_SECTOR = 10
+_STEADY_WIND_MS = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The speed at one height, for each row of the records.
+
+    `wakes_deg` has, for each of `channels`, the wind direction that puts it behind the tower.
+    `shadowed` marks the rows for which only a cup in its wake had a value.
+    """
+
+    height_m: float
+    channels: tuple[str, ...]
+    wakes_deg: tuple[float | None, ...]
+    speed: Floats
+    shadowed: Mask
+
+
+def cup_speeds(records: Records, cup: Channel) -> Floats:
+    """Return an anemometer's speeds, with impossible ones missing."""
+    values = records.values(cup.name)
+    return np.where(possible(values), values, np.nan)
+
+
+def height_warnings(records: Records) -> list[str]:
+    """Name the cups that have values from another height than the one they are taken to be at."""
+    warnings = []
+    for cup in records.of_kind("speed"):
+        others = {
+            m.height_m
+            for m in cup.mountings
+            if m.height_m and cup.height_m and abs(m.height_m / cup.height_m - 1) > _SAME_HEIGHT
+            if _has_speeds(records, cup, m)
+        }
+        if others:
+            warnings.append(
+                f"{cup.name} stood at {' and '.join(f'{h:g}' for h in sorted(others))} m for part "
+                f"of the record, but all its values are taken as at {cup.height_m:g} m. Flag that "
+                "period, or carry it to that height with a repair."
+            )
+    return warnings
+
+
+def single_level(records: Records, cup: Channel) -> Level:
+    """Return one cup's speeds as they stand."""
+    speed = cup_speeds(records, cup)
+    return Level(cup.height_m or 0.0, (cup.name,), (None,), speed, np.zeros(len(speed), np.bool_))
+
+
+def mast_levels(records: Records, direction: Floats) -> list[Level]:
+    """Return a level for each height that has speeds, highest first."""
+    counts = {c: records.frame[c.name].count() for c in records.of_kind("speed") if c.height_m}
+    left = [cup for cup in counts if counts[cup]]
+    levels = []
+    while left:
+        reach = _SAME_HEIGHT * (left[0].height_m or 0.0)
+        group = [cup for cup in left if height_gap(cup, left[0]) <= reach]
+        left = left[len(group) :]
+        first, *others = sorted(group, key=lambda cup: -counts[cup])
+        level = _merged(records, first, others[0], direction) if others else None
+        levels.append(level or single_level(records, first))
+    return levels
+
+
+def _has_speeds(records: Records, cup: Channel, mounting: Mounting) -> bool:
+    start, end = (moment and pd.Timestamp(moment) for moment in (mounting.start, mounting.end))
+    return bool(rows_between(records.frame, start, end)[cup.name].count())
+
+
+def _merged(records: Records, first: Channel, second: Channel, direction: Floats) -> Level:
+    """Take the mean of the cups that stand in free wind, else whichever has a value."""
+    speeds = np.array([cup_speeds(records, first), cup_speeds(records, second)])
+    ratios = _sector_ratios(speeds[0], speeds[1], direction)
+    wakes = (_wake(first, -ratios), _wake(second, ratios))
+    present = ~np.isnan(speeds)
+    free = present & ~np.array([_in_wake(direction, wake) for wake in wakes])
+    used = np.where(free.any(axis=0), free, present)
+    with np.errstate(invalid="ignore"):
+        speed = np.where(used, speeds, 0.0).sum(axis=0) / used.sum(axis=0)
+    shadowed = present.any(axis=0) & ~free.any(axis=0)
+    height = ((first.height_m or 0.0) + (second.height_m or 0.0)) / 2
+    return Level(height, (first.name, second.name), wakes, speed, shadowed)
+
+
+def _sector_ratios(first: Floats, second: Floats, direction: Floats) -> Floats:
+    """Return the log of first over second in each narrow sector, less its usual value."""
+    steady = (np.minimum(first, second) >= _STEADY_WIND_MS) & ~np.isnan(direction)
+    sector = sector_of(direction[steady], _WAKE_SECTORS)
+    counts = np.bincount(sector, minlength=_WAKE_SECTORS)
+    totals = np.bincount(sector, np.log(first[steady] / second[steady]), _WAKE_SECTORS)
+    full = counts >= _FEWEST_IN_SECTOR
+    ratios = totals / np.maximum(counts, 1)
+    return np.where(full, ratios - (np.median(ratios[full]) if full.any() else 0.0), 0.0)
+
+
+def _wake(cup: Channel, deficits: Floats) -> float | None:
+    """Return the direction of a cup's wake: where the data show it, else opposite its boom.
+
+    The data come first because they share the vane's north, which a stated bearing may not.
+    """
+    if deficits.max() < _WAKE_DEFICIT:
+        return None if cup.boom_deg is None else float(wrap(cup.boom_deg + 180))
+    centres = np.arange(_WAKE_SECTORS) * 360 / _WAKE_SECTORS
+    near = _in_wake(centres, float(centres[deficits.argmax()]))
+    return float(round(circular_mean(centres[near], deficits[near].clip(min=0))) % 360)
+
+
+def _in_wake(direction: Floats, wake_deg: float | None) -> Mask:
+    if wake_deg is None:
+        return np.zeros(len(direction), dtype=np.bool_)
+    return np.abs(direction_difference(wake_deg, direction)) <= _WAKE_HALF_WIDTH_DEG

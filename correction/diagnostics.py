@@ -1,0 +1,70 @@
+"""A corrected series with its proof."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from correction.homogeneity import Change
+from correction.lag import Lag
+from correction.long_term import LongTerm
+from correction.scores import Scores
+from correction.training_length import TrainingSkill
+
+
+@dataclass(frozen=True)
+class Skill:
+    """Scores on hours that the fit never saw, from `start` up to `end`.
+
+    `reference` is the reference as it came, with no lag allowed for, on the same hours.
+    """
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    reference: Scores
+    corrected: Scores
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A method's cross-validated scores. `auto` takes the one with the lowest `cost`."""
+
+    method: str
+    cost: float
+    scores: Scores
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How a series was made, and how far it can be trusted.
+
+    `method` is the one that was used, never `auto`. `blocks` is what cross-validation held out
+    whole: `week` or `month`. `held_out` scores the hours from `train_until` on.
+    """
+
+    method: str
+    channel: str
+    direction_channel: str | None
+    height_m: float | None
+    reference: str
+    utc_offset_hours: int
+    lag: Lag
+    blocks: str
+    cross_validation: Skill
+    held_out: Skill | None
+    candidates: tuple[Candidate, ...]
+    long_term: LongTerm
+    training_length: tuple[TrainingSkill, ...]
+    reference_changes: tuple[Change, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """`series` has `speed` and `direction` for every hour of the long-term period.
+
+    Both are NaN where the reference has no speed, and the direction also where the reference has
+    none or the wind is calm.
+    """
+
+    series: pd.DataFrame
+    proof: Diagnostics

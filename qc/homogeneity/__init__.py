@@ -1,0 +1,1 @@
+"""Checks for long periods at another level, spread, direction or clock."""

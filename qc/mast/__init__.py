@@ -1,0 +1,1 @@
+"""Checks that compare a mast's sensors with each other."""

@@ -1,0 +1,1 @@
+"""A station's quality in figures: recovery, flag counts and fitness for a study."""

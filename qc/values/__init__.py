@@ -1,0 +1,1 @@
+"""Checks on single values and short runs of one sensor."""

@@ -1,0 +1,1 @@
+"""Descriptions of stations and their sensors."""

@@ -1,0 +1,74 @@
+"""Jobs, and the alerts that the scheduler raises."""
+
+from service.access.policy import current_store
+from service.access.visitors import current_author
+from service.api.fields import LARGEST_NUMBER, Fields, choice, count, text
+from service.api.json_schemas import schema_of
+from service.api.routing import Document, Routes
+from service.pipeline.operations import alerts, jobs
+from service.store.operations.alerts import Alert
+from service.store.operations.jobs import Job
+
+routes = Routes("Jobs")
+
+JOB = schema_of(Job, without=("folder", "path", "payload", "faults"), file=str | None)
+_ALERT = schema_of(Alert, without=("detail",))
+_MOST_JOBS = 10_000
+
+
+class JobQuery(Fields):
+    station = text("Only this station's jobs.")
+    status = choice(jobs.STATUSES, "Only these.")
+    kind = choice(jobs.KINDS, "Only these.")
+    before = count("Only those older than the job with this id: the next page.", LARGEST_NUMBER)
+    limit = count("How many.", _MOST_JOBS, load_default=100)
+
+
+class NewJob(Fields):
+    kind = choice(
+        jobs.STARTABLE,
+        "`refresh` is the checks and then the correction; `sync` looks for new files.",
+        required=True,
+    )
+    station = text("By default, every station that has measurements.", load_default=None)
+
+
+@routes.get("/jobs")
+@routes.query(JobQuery)
+@routes.answers([JOB])
+def list_jobs(query: Document) -> list[Document]:
+    """List jobs, newest first."""
+    return [job.document for job in jobs.list_jobs(current_store(), **query)]
+
+
+@routes.post("/jobs")
+@routes.body(NewJob)
+@routes.answers([JOB], 202)
+def start_jobs(body: Document) -> list[Document]:
+    """Queue a job for one station, or for each.
+
+    A job that is waiting already is returned, and not doubled.
+    """
+    queued = jobs.start_job(current_store(), body["kind"], body["station"], by=current_author())
+    return [job.document for job in queued]
+
+
+@routes.get("/jobs/<int:job>")
+@routes.answers(JOB)
+def show_job(job: int) -> Document:
+    """Say how a job stands."""
+    return jobs.get_job(current_store(), job).document
+
+
+@routes.get("/alerts")
+@routes.answers([_ALERT])
+def list_alerts() -> list[Document]:
+    """List the stations that have fallen silent or have new `bad` flags."""
+    return [alert.document for alert in alerts.current_alerts(current_store())]
+
+
+@routes.post("/alerts/<int:alert>/acknowledge")
+@routes.answers(_ALERT)
+def acknowledge_alert(alert: int) -> Document:
+    """Take an alert off the list."""
+    return alerts.acknowledge_alert(current_store(), alert, by=current_author()).document

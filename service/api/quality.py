@@ -1,0 +1,140 @@
+"""Flags, and what people decide: each change answers with the decisions that it made."""
+
+from flask import Response
+from marshmallow import fields, validate
+
+from service.access.policy import current_store
+from service.access.visitors import current_author
+from service.api.fields import (
+    Fields,
+    choice,
+    end_time,
+    identifier,
+    number,
+    period_in,
+    start_time,
+    text,
+    texts,
+)
+from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
+from service.exports.flags import flag_document, flags_csv
+from service.pipeline.quality import decisions
+from service.pipeline.quality.flags import FlagFilter, select_flags
+from service.pipeline.series.named import staleness
+from service.store.quality.decisions import Decision, Signature
+from wind.flags import CHECKS, SEVERITIES, Flag
+from wind.repairs import Repair
+
+routes = Routes("Flags")
+
+
+class FlagQuery(Fields):
+    channel = texts("Only these channels' flags.", load_default=list)
+    check = choice(CHECKS, "Only this check's.", load_default=None)
+    severity = choice(SEVERITIES, "Only these.", load_default=None)
+    start = start_time()
+    end = end_time()
+    format = choice(("json", "csv"), "How to write them.", load_default="json")
+
+
+class Signed(Fields):
+    note = text("Why.", load_default="")
+    by = text("Who decides. With a token, its name is recorded instead.", load_default=None)
+
+
+class NewFlag(Signed):
+    channel = text("One channel, in place of `channels`.")
+    channels = texts("By default, all. A sensor's deviation and gust go with its mean.")
+    start = start_time(required=True)
+    end = end_time(required=True)
+    severity = choice(SEVERITIES, "`bad` is left out of the clean series.", load_default="bad")
+
+
+class Dismissal(Signed):
+    ids = fields.List(identifier("A flag's id."), required=True, validate=validate.Length(min=1))
+
+
+class Acceptance(Signed):
+    flag = identifier("The id of the flag that proposes the repair.", required=True)
+
+
+class NewRepair(Signed):
+    channels = texts("The channels to repair. A shift needs none.", load_default=list)
+    start = start_time(allow_none=True)
+    end = end_time(allow_none=True)
+    factor = number("Multiply by this.")
+    offset = number("Then add this.")
+    angle_deg = number("Turn a direction clockwise by this.")
+    shift_hours = number("Add this to the stamps.")
+
+
+@routes.get(f"{STATION}/flags")
+@routes.query(FlagQuery)
+@routes.answers(list[Flag], also=("text/csv",))
+def list_flags(station: str, query: Document) -> Response:
+    """List the flags that touch a period, in order of time."""
+    wanted = FlagFilter(query["channel"], query["check"], query["severity"], period_in(query))
+    found = select_flags(current_store(), station, wanted)
+    if query["format"] == "csv":
+        response = Response(flags_csv(found), mimetype="text/csv")
+    else:
+        response = json_response([flag_document(flag) for flag in found])
+    return say_if_stale(response, staleness(current_store(), station, "clean"))
+
+
+@routes.post(f"{STATION}/flags")
+@routes.body(NewFlag)
+@routes.answers(list[Decision], 201)
+def add_flag(station: str, body: Document) -> list[Decision]:
+    """Flag a period."""
+    channels = [*body.get("channels", ()), *given(body, "channel").values()]
+    what = channels, period_in(body), body["severity"]
+    return [decisions.add_flag(current_store(), station, *what, _signature(body))]
+
+
+@routes.post(f"{STATION}/flags/dismiss")
+@routes.body(Dismissal)
+@routes.answers(list[Decision])
+def dismiss_flags(station: str, body: Document) -> list[Decision]:
+    """Dismiss flags, all of them or none.
+
+    The checks will not raise them again. A person's flag is undone.
+    """
+    return decisions.dismiss_flags(current_store(), station, body["ids"], _signature(body))
+
+
+@routes.post(f"{STATION}/repairs")
+@routes.body(NewRepair)
+@routes.answers(list[Decision], 201)
+def add_repair(station: str, body: Document) -> list[Decision]:
+    """Enter a calibration, a vane's offset or a clock's error."""
+    period, amounts = period_in(body), given(body, "factor", "offset", "angle_deg", "shift_hours")
+    repair = Repair(tuple(body["channels"]), period.start, period.end, **amounts)
+    return [decisions.add_repair(current_store(), station, repair, _signature(body))]
+
+
+@routes.post(f"{STATION}/repairs/accept")
+@routes.body(Acceptance)
+@routes.answers(list[Decision], 201)
+def accept_repair(station: str, body: Document) -> list[Decision]:
+    """Accept the repair that a flag proposes."""
+    return [decisions.accept_repair(current_store(), station, body["flag"], _signature(body))]
+
+
+@routes.get(f"{STATION}/history")
+@routes.answers(list[Decision])
+def history(station: str) -> list[Decision]:
+    """List who flagged, dismissed or repaired what, when and why."""
+    return decisions.history(current_store(), station)
+
+
+@routes.post(f"{STATION}/history/<int:decision>/undo")
+@routes.body(Signed)
+@routes.answers(list[Decision])
+def undo(station: str, decision: int, body: Document) -> list[Decision]:
+    """Take a decision back. It stays in the history."""
+    return [decisions.undo(current_store(), station, decision, _signature(body))]
+
+
+def _signature(body: Document) -> Signature:
+    return Signature(current_author(body["by"]), body["note"])

@@ -1,0 +1,102 @@
+"""The fields that choose a wind and describe a turbine, for climate, energy and ranking."""
+
+from dataclasses import fields as dataclass_fields
+from typing import Any, get_args
+
+from marshmallow import fields
+
+from climate.energy.aep import Project
+from climate.energy.power_curve import PowerCurve, checked_curve
+from climate.energy.turbines import turbine_named
+from climate.extrapolation import ShearBy
+from service.api.fields import (
+    Fields,
+    choice,
+    end_time,
+    figures,
+    number,
+    period_in,
+    start_time,
+    text,
+    texts,
+)
+from service.api.routing import Document, given
+from service.pipeline.climate.site_wind import WindChoice
+from service.pipeline.series.named import SERIES
+from wind.errors import InputError
+
+
+class SeriesFields(Fields):
+    series = choice(SERIES, "By default: for a climate `clean`; else `corrected`, if there is one.")
+    start = start_time()
+    end = end_time()
+    height_m = number("The series' height, where that is not known.")
+    air_density = number("In kg/m³, in place of the station's own.")
+
+
+class WindFields(SeriesFields):
+    channel = text("The anemometer.")
+    direction_channel = text("The vane.")
+    merge_cups = fields.Boolean(metadata={"description": "Take each record from the unshaded cup."})
+    shear_channel = texts("The anemometers that give the shear.")
+    sectors = fields.Integer(metadata={"description": "From 4 to 36; by default, 12."})
+    calm_ms = number("Speeds under this are calm.")
+
+
+class TurbineFields(Fields):
+    turbine = text("A name from `/turbines`.")
+    hub_height_m = number("Metres above the ground.")
+    shear = number("The power law's exponent, in place of the measured shear.")
+    roughness_m = number("The log law's roughness length, in place of the measured shear.")
+    shear_by = choice(get_args(ShearBy), "How the measured shear is applied.")
+    target_gwh = number("A yearly yield for which to count turbines and area.")
+    rotor_m = number("The rotor's diameter, where the curve does not give it.")
+
+
+class Curve(Fields):
+    wind_speed = fields.List(number("m/s, rising."), required=True)
+    power_kw = fields.List(number("kW at that speed."), required=True)
+
+
+class ProjectFields(TurbineFields):
+    curve = fields.Nested(Curve, metadata={"description": "A power curve, in place of `turbine`."})
+    losses = figures("Percent by name; wake, electrical and availability have defaults.")
+    speed_uncertainties = figures("One standard deviation in percent of the speed, by name.")
+    uncertainties = figures("One standard deviation in percent of the yield, by name.")
+    costs = figures("Inputs of the levelised cost, by the names that an answer lists.")
+
+
+def wind_choice(arguments: Document) -> WindChoice:
+    """Return the wind that a request chooses."""
+    cups = tuple(arguments.get("shear_channel", ()))
+    chosen = _members(WindChoice, arguments)
+    return WindChoice(**chosen, period=period_in(arguments), shear_channels=cups)
+
+
+def describes_project(arguments: Document) -> bool:
+    """Return whether a request says anything of a turbine."""
+    return bool(given(arguments, *ProjectFields().fields))
+
+
+def project_in(arguments: Document) -> Project:
+    """Return the project that a request describes. A turbine's name is never taken for a path."""
+    curve = _curve(arguments)
+    if "hub_height_m" not in arguments:
+        raise InputError("hub_height_m is missing", "Give it in metres", field="hub_height_m")
+    return Project(**{**_members(Project, arguments), "curve": curve})
+
+
+def _curve(arguments: Document) -> PowerCurve:
+    if ("turbine" in arguments) == ("curve" in arguments):
+        raise InputError("Give either a turbine's name or, by POST, a curve", field="turbine")
+    if "turbine" in arguments:
+        return turbine_named(arguments["turbine"])
+    points = arguments["curve"]
+    try:
+        return checked_curve("own curve", points["wind_speed"], points["power_kw"])
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, field="curve") from None
+
+
+def _members(options: Any, arguments: Document) -> Document:
+    return given(arguments, *(field.name for field in dataclass_fields(options)))

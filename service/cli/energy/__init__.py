@@ -1,0 +1,1 @@
+"""Commands for the yield and the ranking of sites."""

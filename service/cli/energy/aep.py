@@ -1,0 +1,122 @@
+"""`energy` and `turbines`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from service.cli.terminal import options as opt
+from service.cli.terminal import wind_options as wind
+from service.cli.terminal.console import emit_json, say, show_table, warn
+
+app = typer.Typer()
+
+_FARM = "A farm"
+
+
+@app.command()
+def energy(
+    station: opt.StationId,
+    turbine: Annotated[str, Option(metavar="NAME_OR_CSV", help=wind.TURBINE_HELP)],
+    hub_height: Annotated[float, Option(help="In metres.")],
+    series: wind.BestSeries = None,
+    channel: wind.Cup = None,
+    direction_channel: wind.Vane = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    merge_cups: wind.MergeCups = False,
+    shear_channels: wind.ShearChannels = None,
+    sectors: wind.Sectors = 12,
+    height: wind.Height = None,
+    air_density: wind.AirDensity = None,
+    shear: wind.Exponent = None,
+    roughness: wind.Roughness = None,
+    shear_by: wind.ShearBy = "overall",
+    losses: wind.Losses = None,
+    speed_uncertainties: wind.SpeedUncertainties = None,
+    uncertainties: wind.Uncertainties = None,
+    costs: wind.Costs = None,
+    demand: wind.DemandFile = None,
+    demand_timezone: wind.DemandZone = None,
+    demand_date_order: wind.DemandDateOrder = None,
+    target_gwh: Annotated[
+        float | None, Option(help="Size a farm for this net yield a year.", rich_help_panel=_FARM)
+    ] = None,
+    rotor_diameter: Annotated[
+        float | None, Option(help="In metres, for a curve from a file.", rich_help_panel=_FARM)
+    ] = None,
+    spacing: Annotated[
+        tuple[float, float] | None,
+        Option(help="Rotor diameters across and down the wind; else 5 9.", rich_help_panel=_FARM),
+    ] = None,
+    all_tables: wind.AllTables = False,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="Write every table as .xlsx.")
+    ] = None,
+    json: opt.Json = False,
+) -> None:
+    """Work out a turbine's yearly yield, cost and value. The station's report shows the last."""
+    from climate.energy.aep import Project
+    from climate.energy.net_yield import DEFAULT_SPACING_ROTORS
+    from service.exports.workbook import workbook
+    from service.pipeline.climate.site_wind import WindChoice
+    from service.pipeline.energy.aep import EnergyOptions, station_energy
+    from service.pipeline.energy.input_tables import local_curve, read_demand
+    from service.report.energy import tables
+    from service.saving import save
+    from service.store.database.connection import open_store
+
+    wind.require_suffix([output] if output else [], ".xlsx")
+    project = Project(
+        curve=local_curve(turbine),
+        hub_height_m=hub_height,
+        shear=shear,
+        roughness_m=roughness,
+        shear_by=shear_by,
+        target_gwh=target_gwh,
+        rotor_m=rotor_diameter,
+        spacing=spacing or DEFAULT_SPACING_ROTORS,
+        **wind.project_numbers(losses, speed_uncertainties, uncertainties, costs),
+    )
+    choice = WindChoice(
+        series=series,
+        channel=channel,
+        direction_channel=direction_channel,
+        period=opt.period_of(start, end),
+        merge_cups=merge_cups,
+        shear_channels=tuple(shear_channels or ()),
+        sectors=sectors,
+        height_m=height,
+        air_density=air_density,
+    )
+    load = read_demand(demand, demand_timezone, demand_date_order) if demand else None
+    with open_store() as store:
+        found = station_energy(store, station, EnergyOptions(project, choice, load))
+    main = [tables.overview(found), *tables.assumptions(found)]
+    notes, findings = [f"Yield at {found['station']}", *tables.basis(found)], tables.findings(found)
+    if output:
+        save(output, workbook(main + tables.details(found), notes + findings + found["warnings"]))
+    if json:
+        emit_json(found)
+    else:
+        say("\n".join(notes))
+        wind.show_tables(main + (tables.details(found) if all_tables else []))
+        say("\n" + "\n".join(findings + ([f"Wrote {output}."] if output else [])))
+    for doubt in found["warnings"]:
+        warn(doubt)
+
+
+@app.command()
+def turbines(json: opt.Json = False) -> None:
+    """List the turbines that `energy` and `rank` know by name."""
+    from climate.energy.turbines import turbine_library
+
+    curves = turbine_library()
+    if json:
+        emit_json(curves)
+        return
+    show_table(
+        ["name", "rated (kW)", "rotor (m)", "cut-out (m/s)"],
+        ([c.name, round(c.rated_kw), f"{c.rotor_m:g}", f"{c.cut_out_ms:.1f}"] for c in curves),
+    )

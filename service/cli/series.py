@@ -1,0 +1,89 @@
+"""`export` and `report`."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from service.cli.terminal import options as opt
+from service.cli.terminal.console import say, warn
+
+app = typer.Typer()
+
+_Format = Literal["csv", "parquet", "netcdf", "tab"]
+_BY_SUFFIX: dict[str, _Format] = {".parquet": "parquet", ".nc": "netcdf", ".tab": "tab"}
+# Plain CSV under one of these names would not open.
+_OTHER_SUFFIXES = {".xlsx", ".xls", ".json", ".gz", ".zip"}
+
+
+@app.command()
+def export(
+    station: opt.StationId,
+    series: Annotated[
+        Literal["raw", "clean", "reference", "corrected", "merged"], Option(help="Which series.")
+    ],
+    format_: Annotated[
+        _Format | None, Option("--format", help="By default, that of the file's name, else csv.")
+    ] = None,
+    start: opt.Start = None,
+    end: opt.End = None,
+    channel: Annotated[list[str] | None, Option(help="Only this channel; may be repeated.")] = None,
+    reference_name: Annotated[str | None, Option(help="Which of several references.")] = None,
+    resample: Annotated[
+        str | None, Option(metavar="STEP", help="Means over a longer step, such as 1h or 1d.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The file to write; by default, stdout.")
+    ] = None,
+) -> None:
+    """Write a series as CSV, Parquet, CF netCDF or a WAsP table."""
+    from service.exports.series import FORMATS
+    from service.pipeline.series.named import SeriesRequest, staleness
+    from service.pipeline.series.resampling import load_resampled, parse_resampling
+    from service.saving import save
+    from service.store.database.connection import open_store
+
+    suffix = output.suffix.lower() if output else ""
+    if suffix in _OTHER_SUFFIXES and not format_:
+        raise typer.BadParameter(f"A series cannot be written as {suffix}: use .csv or --format.")
+    chosen = format_ or _BY_SUFFIX.get(suffix, "csv")
+    if chosen in {"parquet", "netcdf"} and output is None and sys.stdout.isatty():
+        raise typer.BadParameter(f"{chosen} is not text: give -o FILE.")
+    request = SeriesRequest(series, opt.period_of(start, end), channel, reference_name)
+    pieces: Iterable[bytes]
+    with open_store() as store:
+        if chosen == "tab":
+            from service.pipeline.climate.wind_climate import tab_text
+
+            pieces = [tab_text(store, station, request, bool(resample)).encode()]
+        else:
+            step = parse_resampling(resample) if resample else None
+            pieces = FORMATS[chosen].write(load_resampled(store, station, request, step))
+        if stale := staleness(store, station, series):
+            warn(stale)
+    if output:
+        save(output, pieces)
+    else:
+        sys.stdout.buffer.writelines(pieces)
+        sys.stdout.buffer.flush()
+
+
+@app.command()
+def report(
+    station: opt.StationId,
+    output: Annotated[Path, Option("--output", "-o", help="The file to write.")] = Path(
+        "report.html"
+    ),
+) -> None:
+    """Write a station's report as one self-contained HTML file."""
+    from service.report.page import standalone_html
+    from service.report.station import station_report
+    from service.saving import save
+    from service.store.database.connection import open_store
+
+    with open_store() as store:
+        save(output, standalone_html(station_report(store, station)))
+    say(f"Wrote {output}.")

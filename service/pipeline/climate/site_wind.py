@@ -1,0 +1,268 @@
+"""A station's wind and air, as the climate, the yield and the ranking need them."""
+
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from climate.air_density import Air, AirReadings
+from climate.mast import Mast
+from climate.series import WindSeries, wind_series
+from climate.setting_ranges import require_between, require_one_of
+from climate.twin_anemometers import height_warnings
+from service.pipeline.series.named import SERIES, SeriesRequest, load_series, staleness
+from service.pipeline.series.station_data import load_station
+from service.store.database.connection import Store
+from service.store.references.series import list_references, read_reference
+from service.store.series.blocks import ALWAYS, Period
+from service.store.stations.results import find_result
+from wind.arrays import Floats, Ints
+from wind.channels import Kind
+from wind.errors import InputError
+from wind.records import Records
+from wind.references import Reference
+from wind.sensors import SOUND_SHARE, choose_sensors
+from wind.times import epoch_seconds
+
+MEASURED = ("raw", "clean")
+_UNCORRECTED = (
+    "This is the reference, not corrected to any measurement. Its speeds may be tens of percent "
+    "off, which no assumed uncertainty covers.",
+)
+
+
+@dataclass(frozen=True)
+class WindChoice:
+    """Which wind to work on. What is None is chosen, and the result says how.
+
+    `height_m` states the series' height, and `air_density` (kg/m³) replaces the station's own.
+    Speeds under `calm_ms` are calm; by default that is the cut-in that the checks used.
+    """
+
+    series: str | None = None
+    channel: str | None = None
+    direction_channel: str | None = None
+    period: Period = ALWAYS
+    merge_cups: bool = False
+    shear_channels: tuple[str, ...] = ()
+    sectors: int = 12
+    calm_ms: float | None = None
+    height_m: float | None = None
+    air_density: float | None = None
+    reference_name: str | None = None
+
+    def __post_init__(self) -> None:
+        require_one_of(self.series, SERIES, "series")
+        require_between(self.sectors, 4, 36, "The number of sectors", "sectors")
+        require_between(self.calm_ms, 0, 5, "The calm threshold", "calm_ms", "m/s")
+        require_between(self.height_m, 0.5, 1000, "The height", "height_m", "m")
+        require_between(self.air_density, 0.6, 1.6, "The air density", "air_density", "kg/m³")
+        self.period.require_order()
+
+
+@dataclass(frozen=True, eq=False)
+class SiteWind:
+    """One of a station's series, with the channels behind it and any doubts about it."""
+
+    name: str
+    channel: str | None
+    direction_channel: str | None
+    values: WindSeries
+    warnings: tuple[str, ...]
+
+
+class Site:
+    """A station seen through a choice of wind. `near_m` prefers the cup nearest that height."""
+
+    def __init__(
+        self, store: Store, station: str, choice: WindChoice, near_m: float | None = None
+    ) -> None:
+        self._store, self._near_m, self.choice = store, near_m, choice
+        self.data = load_station(store, station)
+        with store.read() as connection:
+            self._correction = find_result(connection, station, "correction")
+            self._checks = find_result(connection, station, "qc")
+
+    @property
+    def has_long_term(self) -> bool:
+        """Whether a corrected series exists, and is of the anemometer that was asked for."""
+        return self._correction is not None and self.choice.channel in (None, self._corrected_cup)
+
+    @property
+    def best_series(self) -> str:
+        """The series asked for, else the long-term one, else the measured, else the reference."""
+        long_term = self.has_long_term and not self.choice.merge_cups
+        return self.choice.series or ("corrected" if long_term else self._plain_series)
+
+    def measured_first(self) -> "Site":
+        """Return the site with the measurements, not the long-term series, as its default."""
+        site = copy(self)
+        site.choice = replace(self.choice, series=self.choice.series or self._plain_series)
+        return site
+
+    @property
+    def calm_ms(self) -> float:
+        """The speed under which the wind is calm."""
+        if self.choice.calm_ms is not None:
+            return self.choice.calm_ms
+        return float(self._checks.summary["limits"]["cut_in_ms"]) if self._checks else 0.0
+
+    @property
+    def correction_warnings(self) -> list[str]:
+        """What the correction said of its own soundness."""
+        return list(self._correction.summary["warnings"]) if self._correction else []
+
+    def wind(self, name: str, period: Period | None = None) -> SiteWind:
+        """Return a series over the chosen period, or over another."""
+        return self._measured(name) if name in MEASURED else self._modelled(name, period)
+
+    @cached_property
+    def mast(self) -> Mast:
+        """The measurements: of the chosen period, unless they only support a longer series."""
+        self.data.require_values()
+        period = self.choice.period if self.best_series in MEASURED else ALWAYS
+        clean = self.data.clean.between(period.start, period.end)
+        records = self._records.between(period.start, period.end)
+        if not len(records.frame):
+            raise InputError("There are no records in that period", "Widen it", field="start")
+        # The checks say which sensors are sound, even when the raw values are asked for.
+        judged = clean if _has_speeds(clean) else records
+        cup = self.choice.channel or self._preferred_cup(judged)
+        sensors = choose_sensors(judged, cup, self.choice.direction_channel)
+        return Mast(records, sensors, self.data.station.standard_offset)
+
+    @cached_property
+    def air(self) -> Air:
+        """The station's thermometers and barometers, then the reference's."""
+        elevation = self.data.station.elevation_m
+        # A reanalysis has its own ground, which may lie hundreds of metres from the station's.
+        modelled_pressure = self._modelled_air("pressure") if elevation is None else ()
+        return Air(
+            temperatures=(*self._measured_air("temperature"), *self._modelled_air("temperature")),
+            pressures=(*self._measured_air("pressure"), *modelled_pressure),
+            elevation_m=elevation,
+            stated=self.choice.air_density,
+        )
+
+    @property
+    def _plain_series(self) -> str:
+        return "reference" if not len(self.data.raw.frame) and self._reference else "clean"
+
+    @property
+    def _records(self) -> Records:
+        return self.data.raw if self.choice.series == "raw" else self.data.clean
+
+    @property
+    def _corrected_cup(self) -> str | None:
+        return self._correction.summary["channel"] if self._correction else None
+
+    @cached_property
+    def _reference(self) -> Reference | None:
+        with self._store.read() as connection:
+            station = self.data.station.id
+            known = list_references(connection, station)
+            return read_reference(connection, station) if known else None
+
+    def _preferred_cup(self, records: Records) -> str | None:
+        counts = {c: records.frame[c.name].count() for c in records.of_kind("speed")}
+        if near := self._near_m:
+            enough = SOUND_SHARE * max(counts.values(), default=0)
+            gaps = {c: abs(c.height_m - near) for c in counts if c.height_m and counts[c] >= enough}
+            return min(gaps, key=lambda c: (gaps[c], -counts[c])).name if gaps else None
+        # The measured and the long-term climate stand side by side, so they share a cup.
+        return next((c.name for c in counts if c.name == self._corrected_cup and counts[c]), None)
+
+    def _measured(self, name: str) -> SiteWind:
+        mast = self.mast
+        cup, vane = mast.sensors.cup, mast.sensors.vane
+        channel, speed = cup.name, mast.records.values(cup.name)
+        if cup.statistic != "mean":
+            raise InputError(
+                f"Channel {cup.name!r} holds a speed's {cup.statistic}, not its mean",
+                f"The means: {', '.join(c.name for c in mast.records.of_kind('speed'))}",
+                field="channel",
+            )
+        if self.choice.merge_cups:
+            level = mast.merged_level()
+            channel, speed = " + ".join(level.channels), level.speed
+        values = self._series(mast.records.seconds, speed, mast.direction, cup.height_m, False)
+        return SiteWind(name, channel, vane.name if vane else None, values, self._doubts(name))
+
+    def _modelled(self, name: str, period: Period | None) -> SiteWind:
+        request = SeriesRequest(
+            name, period or self.choice.period, None, self.choice.reference_name
+        )
+        series = load_series(self._store, self.data.station.id, request)
+        cup, vane = series.about.get("channel"), series.about.get("direction_channel")
+        if period is None:
+            self._refuse_other_sensors(name, cup, vane)
+        heights = (c.height_m for c in self.data.raw.channels if c.name == cup)
+        height = next(heights, series.about.get("height_m"))
+        speed, direction = (_column(series.frame, column) for column in ("speed", "direction"))
+        values = self._series(epoch_seconds(series.frame.index), speed, direction, height, True)
+        return SiteWind(name, cup, vane, values, (*self._doubts(name), *_spread(series.about)))
+
+    def _refuse_other_sensors(self, name: str, cup: str | None, vane: str | None) -> None:
+        asked = self.choice
+        same = asked.channel in (None, cup) and asked.direction_channel in (None, vane)
+        if asked.merge_cups or not same:
+            made_from = " and ".join(filter(None, (cup, vane))) or "no channel of the station"
+            raise InputError(
+                f"The {name} series is made from {made_from}, so other sensors cannot be chosen",
+                "Use --series clean, or run `windkeep correct` with those channels",
+                field="channel",
+            )
+
+    def _series(
+        self, seconds: Ints, speed: Floats, direction: Floats, height: float | None, modelled: bool
+    ) -> WindSeries:
+        return wind_series(
+            seconds,
+            speed,
+            direction,
+            calm_below=self.calm_ms,
+            offset=self.data.station.standard_offset,
+            height_m=self.choice.height_m or height,
+            modelled=modelled,
+        )
+
+    def _doubts(self, name: str) -> tuple[str, ...]:
+        if name == "reference":
+            return _UNCORRECTED
+        stale = staleness(self._store, self.data.station.id, name)
+        return (*filter(None, [stale]), *height_warnings(self._records))
+
+    def _measured_air(self, kind: Kind) -> tuple[AirReadings, ...]:
+        records = self._records
+        fullest = sorted(records.of_kind(kind), key=lambda c: -records.frame[c.name].count())
+        return tuple(
+            AirReadings(c.name, records.seconds, records.values(c.name), c.height_m)
+            for c in fullest
+        )
+
+    def _modelled_air(self, kind: Kind) -> tuple[AirReadings, ...]:
+        if self._reference is None or kind not in self._reference.frame:
+            return ()
+        frame = self._reference.frame
+        source = f"the reference's {kind}"
+        return (AirReadings(source, epoch_seconds(frame.index), _column(frame, kind)),)
+
+
+def _has_speeds(records: Records) -> bool:
+    return any(records.frame[c.name].count() for c in records.of_kind("speed"))
+
+
+def _column(frame: pd.DataFrame, name: str) -> Floats:
+    return np.asarray(frame[name], dtype=np.float64)
+
+
+def _spread(about: dict[str, Any]) -> tuple[str, ...]:
+    if not about.get("settings", {}).get("least_error"):
+        return ()
+    return (
+        "The long-term series was fitted with --least-error and has too little spread, which "
+        "distorts power density, yield and extremes. Correct again without it.",
+    )

@@ -1,0 +1,171 @@
+"""A station's wind climate, measured and long-term."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from climate.air_density import air_density
+from climate.mast import CupPair
+from climate.setting_ranges import require_one_of
+from climate.shear import Shear
+from climate.summary import Climate, wind_climate
+from climate.tab import tab_file
+from climate.turbulence import Turbulence
+from climate.weibull import METHODS, Method
+from service.documents import plain
+from service.pipeline.climate.site_wind import MEASURED, Site, SiteWind, WindChoice
+from service.pipeline.series.named import SeriesRequest, require_reference_name_fits
+from service.store.database.connection import Store
+from service.store.series.blocks import ALWAYS
+from wind.errors import InputError
+from wind.times import HOUR_S
+
+
+@dataclass(frozen=True)
+class ClimateOptions:
+    """By default the clean series is described. `fit` is that of each sector, month and year."""
+
+    wind: WindChoice = field(default_factory=WindChoice)
+    fit: Method = "wasp"
+
+    def __post_init__(self) -> None:
+        require_one_of(self.fit, METHODS, "fit")
+
+
+DEFAULT_OPTIONS = ClimateOptions()
+
+
+@dataclass(frozen=True)
+class SeriesClimate:
+    """The climate of one series. `doubts` say why the series itself may be out of date."""
+
+    series: str
+    channel: str | None
+    direction_channel: str | None
+    figures: Climate
+    doubts: tuple[str, ...]
+
+    @property
+    def title(self) -> str:
+        """What to call the series beside another."""
+        return {"clean": "Measured", "corrected": "Long-term"}.get(self.series, self.series.title())
+
+    def document(self) -> dict[str, Any]:
+        """Return the figures and their origin as one flat JSON object."""
+        return {
+            **plain(self.figures),
+            "series": self.series,
+            "channel": self.channel,
+            "direction_channel": self.direction_channel,
+            "warnings": [*self.doubts, *self.figures.warnings],
+        }
+
+
+@dataclass(frozen=True)
+class StationClimate:
+    """The series that was asked for; beside a measured one, the long-term and the mast's own."""
+
+    station: str
+    chosen: SeriesClimate
+    fit: Method
+    calm_ms: float
+    utc_offset_hours: float
+    long_term: SeriesClimate | None = None
+    turbulence: Turbulence | None = None
+    shear: Shear | None = None
+    cup_pairs: tuple[CupPair, ...] = ()
+
+    @property
+    def sides(self) -> list[SeriesClimate]:
+        """The climates that stand side by side."""
+        return [self.chosen, self.long_term] if self.long_term else [self.chosen]
+
+    def document(self) -> dict[str, Any]:
+        """Return the document of `climate --json`."""
+        return {
+            "station": self.station,
+            **self.chosen.document(),
+            "fit": self.fit,
+            "calm_ms": self.calm_ms,
+            "utc_offset_hours": self.utc_offset_hours,
+            "turbulence": plain(self.turbulence),
+            "shear": plain(self.shear),
+            "cup_pairs": plain(self.cup_pairs),
+            "long_term": self.long_term.document() if self.long_term else None,
+        }
+
+    def summary_lines(self) -> list[str]:
+        """Return one line for each series."""
+        return [_summary_line(side, self.fit) for side in self.sides]
+
+    def summary_warnings(self) -> list[str]:
+        """Return the doubts about the figures in those lines, which have no 50-year wind."""
+        return [
+            f"{side.title}: {text}"
+            for side in self.sides
+            for text in side.figures.warnings
+            if not (side.figures.extremes and text in side.figures.extremes.warnings)
+        ]
+
+
+def station_climate(
+    store: Store, station: str, options: ClimateOptions = DEFAULT_OPTIONS
+) -> StationClimate:
+    """Describe a station's wind. Nothing is stored."""
+    site = Site(store, station, options.wind).measured_first()
+    choice = site.choice
+
+    def described(wind: SiteWind) -> SeriesClimate:
+        density = air_density(site.air, wind.values)
+        figures = wind_climate(wind.values, density, choice.sectors, options.fit)
+        return SeriesClimate(
+            wind.name, wind.channel, wind.direction_channel, figures, wind.warnings
+        )
+
+    offset = site.data.station.standard_offset.total_seconds() / HOUR_S
+    chosen = described(site.wind(site.best_series))
+    found = StationClimate(site.data.station.id, chosen, options.fit, site.calm_ms, offset)
+    if choice.series not in MEASURED:
+        return found
+    return replace(
+        found,
+        long_term=described(site.wind("corrected", ALWAYS)) if site.has_long_term else None,
+        turbulence=site.mast.turbulence(choice.sectors),
+        shear=site.mast.shear(choice.sectors, choice.shear_channels),
+        cup_pairs=site.mast.pairs(),
+    )
+
+
+def tab_text(store: Store, station: str, request: SeriesRequest, resampled: bool = False) -> str:
+    """Return a series as a WAsP table of 12 sectors. Its channels are a cup, then a vane."""
+    require_reference_name_fits(request)
+    named = request.channels or ()
+    if resampled or len(named) > 2:
+        raise InputError(
+            "A .tab file is of one anemometer and one vane, at their own time step",
+            "Leave out --resample, and give --channel at most twice: the cup, then the vane",
+            field="format",
+        )
+    cup, vane, *_ = *named, None, None
+    choice = WindChoice(request.name, cup, vane, request.period, reference_name=request.reference)
+    return chosen_tab_text(store, station, choice)
+
+
+def chosen_tab_text(store: Store, station: str, choice: WindChoice) -> str:
+    """Return any choice of wind, by default the clean series, as a WAsP table."""
+    site = Site(store, station, choice).measured_first()
+    wind = site.wind(site.best_series)
+    first, last = wind.values.seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[D]")
+    parts = (site.data.station.id, wind.name, wind.channel, f"{first} to {last}")
+    return tab_file(wind.values, site.data.station, ", ".join(filter(None, parts)), choice.sectors)
+
+
+def _summary_line(side: SeriesClimate, method: Method) -> str:
+    figures, fit = side.figures, side.figures.weibull[method]
+    height = f" at {figures.height_m:g} m" if figures.height_m else ""
+    weibull = f", Weibull k {fit.k:.2f} and A {fit.A:.2f} m/s" if fit else ""
+    mean, balanced = f"{figures.mean:.2f}", f"{figures.mean_of_monthly_means or figures.mean:.2f}"
+    seasons = f" ({balanced} with seasons balanced)" if balanced != mean else ""
+    return (
+        f"{side.title} wind{height}, {figures.first[:7]} to {figures.last[:7]}: "
+        f"mean {mean} m/s{seasons}{weibull}, {figures.power_density:,.0f} W/m²."
+    )

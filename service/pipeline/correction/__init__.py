@@ -1,0 +1,1 @@
+"""Long-term correction (MCP), and its skill."""

@@ -1,0 +1,1 @@
+"""Annual energy production (AEP), cost of energy, and the ranking of sites."""

@@ -1,0 +1,1 @@
+"""Measurement files into the store, and out of it again."""

@@ -1,0 +1,1 @@
+"""Running a service: jobs, refreshes, alerts, tokens and backups."""

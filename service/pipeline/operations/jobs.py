@@ -1,0 +1,100 @@
+"""Listing and starting jobs. A server, or `windkeep sync`, does them."""
+
+from collections.abc import Sequence
+
+from service.pipeline.operations.settings import inbox_of, service_settings
+from service.store.database.connection import Store
+from service.store.ingest.files import file_totals
+from service.store.operations import jobs
+from service.store.operations.jobs import KINDS, STATION_KINDS, STATUSES, Job, Work
+from service.store.operations.watched_files import WatchedFile, set_state, unread_files
+from service.store.stations.description import get_station
+from wind.errors import InputError, NotFoundError
+
+__all__ = [
+    "KINDS", "STARTABLE", "STATUSES", "get_job", "inbox_of", "job_counts", "list_jobs",
+    "queue_refresh", "rejected_files", "retry_files", "start_job",
+]  # fmt: skip
+
+STARTABLE = ("sync", *STATION_KINDS)
+
+
+def list_jobs(
+    store: Store,
+    *,
+    station: str | None = None,
+    status: str | None = None,
+    kind: str | None = None,
+    before: int | None = None,
+    limit: int = 100,
+) -> list[Job]:
+    """Return the newest jobs, or those older than the job numbered `before`."""
+    _check_choice(status, STATUSES, "status")
+    _check_choice(kind, KINDS, "kind")
+    if station is not None and not station.isprintable():
+        return []
+    with store.read() as connection:
+        return jobs.find_jobs(connection, limit, before, station=station, status=status, kind=kind)
+
+
+def get_job(store: Store, number: int) -> Job:
+    """Return the job with that number."""
+    with store.read() as connection:
+        found = jobs.find_jobs(connection, 1, id=number)
+    if not found:
+        raise NotFoundError(f"There is no job {number}", "`windkeep jobs` lists them", field="job")
+    return found[0]
+
+
+def job_counts(store: Store) -> dict[tuple[str, str], int]:
+    """Count the jobs that are kept, by kind and status."""
+    with store.read() as connection:
+        return jobs.count_jobs(connection)
+
+
+def start_job(store: Store, kind: str, station: str | None = None, *, by: str) -> list[Job]:
+    """Queue a job for a station or for each that has measurements; `sync`, for each folder."""
+    _check_choice(kind, STARTABLE, "kind")
+    if kind == "sync" and station is not None:
+        raise InputError("A sync looks at every folder", "Leave out the station", field="station")
+    with store.write() as connection:
+        if kind == "sync":
+            wanted = [Work(kind, folder=folder) for folder in service_settings(store).folders]
+        elif station is None:
+            wanted = [Work(kind, measured) for measured in sorted(file_totals(connection))]
+        else:
+            wanted = [Work(kind, get_station(connection, station).id)]
+        queued = [jobs.queue(connection, work, by) for work in wanted]
+        for job in queued:
+            jobs.hurry(connection, job.id)
+        return queued
+
+
+def queue_refresh(store: Store, station: str, *, by: str) -> Job:
+    """Queue a station's checks and correction. Its climate is worked out on each request."""
+    return start_job(store, "refresh", station, by=by)[0]
+
+
+def rejected_files(store: Store) -> list[WatchedFile]:
+    """Return the files of the watched folders that were rejected or are waiting, with why."""
+    folders = service_settings(store).folders
+    with store.read() as connection:
+        return unread_files(connection, folders)
+
+
+def retry_files(store: Store, *, by: str) -> int:
+    """Queue the rejected and waiting files again, though they have not changed. Count them."""
+    folders = service_settings(store).folders
+    with store.write() as connection:
+        unread = [file for file in unread_files(connection, folders) if not file.being_written]
+        for file in unread:
+            jobs.queue(connection, file.work, by)
+            set_state(connection, file, "queued")
+        jobs.hurry(connection)
+    return len(unread)
+
+
+def _check_choice(value: str | None, choices: Sequence[str], field: str) -> None:
+    if value is not None and value not in choices:
+        remedy = f"Choose from {', '.join(choices)}"
+        raise InputError(f"{value!r} is not a {field} of job here", remedy, field=field)

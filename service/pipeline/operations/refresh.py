@@ -1,0 +1,124 @@
+"""Keeping the stations' checks, corrections and yields up to date, whoever changed their inputs."""
+
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import Connection
+
+from service.store.database.connection import Store
+from service.store.ingest.files import file_totals
+from service.store.operations import jobs
+from service.store.operations.job_locks import guarded
+from service.store.operations.last_seen import last_seen, note_seen
+from service.store.references.series import list_references
+from service.store.stations.description import Versions, all_versions, lock_station, versions
+from service.store.stations.results import Result, find_result
+from wind.errors import InputError
+from wind.flags import AUTOMATIC
+
+
+def queue_stale(store: Store, folders: Collection[str]) -> int:
+    """Queue a refresh for each station whose results are missing or stale, and count them.
+
+    A station whose refresh has failed is left alone until it changes again.
+    """
+    with store.read() as connection:
+        seen, busy = last_seen(connection, "results"), jobs.busy_stations(connection, folders)
+        changed = {
+            station: now
+            for station, now in all_versions(connection).items()
+            if station not in busy and seen.get(station) != now
+        }
+        measured = file_totals(connection) if changed else {}
+        stale = [s for s in changed if s in measured and _is_stale(connection, s, changed[s])]
+    for station in sorted(changed):
+        with store.write() as connection:
+            if station in stale:
+                jobs.queue(connection, jobs.Work("refresh", station), AUTOMATIC)
+            note_seen(connection, "results", station, changed[station])
+    return len(stale)
+
+
+def refresh_station(store: Store, station: str) -> str:
+    """Run the checks, and the correction and the yield where there are any, as they last ran."""
+    said = _check_and_correct(store, station)
+    own = _yielding(store, station, "energy")
+    with store.read() as connection:
+        stale = _stale_yield(connection, station)
+    return f"{said} {_refresh_yield(own, stale)}" if stale else said
+
+
+def _check_and_correct(store: Store, station: str) -> str:
+    checked = refresh_checks(store, station)
+    with store.write() as connection:
+        # The checks' own flags are no reason for another refresh, should the correction fail.
+        if seen := last_seen(connection, "results", station).get(station):
+            flags = versions(connection, station)["flags"]
+            note_seen(connection, "results", station, {**seen, "flags": flags})
+        has_reference = bool(list_references(connection, station))
+        was_corrected = find_result(connection, station, "correction") is not None
+    if not has_reference:
+        return f"{checked} Not corrected: it has no reference."
+    try:
+        return f"{checked} {refresh_correction(store, station)}"
+    except InputError as error:
+        # A new station lacks the overlap for weeks, and nothing is wrong with that.
+        if not was_corrected:
+            return f"{checked} Not corrected: {error}"
+        raise InputError(f"{checked} The corrected series is out of date: {error}") from None
+
+
+def refresh_checks(store: Store, station: str) -> str:
+    """Bring a station's checks up to date, and say what they found."""
+    from service.pipeline.quality.checks import check_again
+
+    return check_again(_yielding(store, station, "qc"), station).summary
+
+
+def refresh_correction(store: Store, station: str) -> str:
+    """Bring a station's corrected series up to date, and say so."""
+    from service.pipeline.correction.mcp import correct_again
+
+    corrected = correct_again(_yielding(store, station, "correction"), station)
+    if not corrected.changed:
+        return "The correction was up to date."
+    return f"Corrected {corrected.summary['reference']} to {corrected.summary['channel']}."
+
+
+def _refresh_yield(store: Store, stale: Result) -> str:
+    from service.pipeline.energy.aep import options_of, station_energy
+
+    try:
+        station_energy(store, stale.station, options_of(stale))
+    except InputError as error:
+        return f"The yield is out of date: {error}"
+    return "Worked out the yield again."
+
+
+def _stale_yield(connection: Connection, station: str) -> Result | None:
+    result = find_result(connection, station, "energy")
+    # A capacity value cannot be worked out again, since its demand is not kept.
+    return result if result and result.stale and not result.summary["capacity_value"] else None
+
+
+def _yielding(store: Store, station: str, kind: str) -> Store:
+    """Return a store that will not overwrite a result that a person makes in the meantime."""
+
+    def made_at(connection: Connection) -> Any:
+        result = find_result(connection, station, kind)
+        return result and result.made_at
+
+    with store.read() as connection:
+        before = made_at(connection)
+    return guarded(store, lambda c: bool(lock_station(c, station)) and made_at(c) == before)
+
+
+def _is_stale(connection: Connection, station: str, now: Versions) -> bool:
+    checks = find_result(connection, station, "qc")
+    # The checks do not depend on people's flags, but the recovery that is stored with them does.
+    if checks is None or checks.stale or checks.summary["flags_version"] != now["flags"]:
+        return True
+    if _stale_yield(connection, station):
+        return True
+    correction = find_result(connection, station, "correction")
+    return bool(list_references(connection, station)) and (correction is None or correction.stale)

@@ -1,0 +1,189 @@
+"""What is watched, when, and who is told: the service's tables of the settings file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+from readers.options import ReadOptions
+from service.home import SETTINGS_FILE
+from service.store.database.connection import Store
+from service.store.stations.description import check_id
+from wind.errors import InputError
+
+_HEADINGS = {"scheduler": "[scheduler]", "folders": "[[folders]]", "alerts": "[alerts]"}
+# Each number's least and greatest value.
+_SCHEDULER_NUMBERS = {
+    "poll_seconds": (0.05, 86400),
+    "settle_seconds": (0, 86400),
+    "retry_seconds": (0.05, 3600),
+    "workers": (1, 12),
+    "keep_jobs_days": (1, 36600),
+}
+_HOURS = (0, 878400)
+_READING_KEYS = ("timezone", "stamp", "unit", "date_order")
+_FOLDER_TEXTS = (
+    "path", "schedule", "pattern", "station", "stations_from", "holds", "reference_name",
+    *_READING_KEYS,
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A watched folder. Without a `schedule`, in cron's form, it is polled like the inbox."""
+
+    path: Path
+    schedule: str | None = None
+    pattern: str = "*"
+    station: str | None = None
+    stations_from: str = "subfolders"
+    holds: str | None = None
+    reference_name: str | None = None
+    height_m: float | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+
+@dataclass(frozen=True)
+class Alerting:
+    """When a station counts as silent (0 hours: never), and the address that is told."""
+
+    webhook: str | None = None
+    # A logger that sends one file a day may miss one call.
+    silent_hours: float = 48
+    silent_hours_by_station: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ServiceSettings:
+    """The service's settings. `folders` are by path, the inbox first."""
+
+    folders: dict[str, Folder]
+    alerting: Alerting
+    poll_seconds: float = 3
+    settle_seconds: float = 8
+    retry_seconds: float = 10
+    workers: int = 2
+    keep_jobs_days: float = 30
+
+
+def inbox_of(store: Store) -> Path:
+    """Return the folder that files are dropped in."""
+    return (store.home / "inbox").resolve()
+
+
+def service_settings(store: Store) -> ServiceSettings:
+    """Read the service's settings as they are now."""
+    settings = store.settings
+    try:
+        _refuse_misspelt_tables(settings)
+        scheduler = _table(settings.get("scheduler", {}), "[scheduler]", *_SCHEDULER_NUMBERS)
+        numbers = {k: _number(v, k, *_SCHEDULER_NUMBERS[k]) for k, v in scheduler.items()}
+        if not isinstance(numbers.get("workers", 1), int):
+            raise InputError("workers is not a whole number")
+        folders = _folders(settings.get("folders", []), store)
+        return ServiceSettings(folders, _alerting(settings.get("alerts", {})), **numbers)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, file=str(store.home / SETTINGS_FILE)) from None
+
+
+def _refuse_misspelt_tables(settings: Mapping[str, Any]) -> None:
+    """Other parts have tables of their own, so only a name that is nearly one of these is known
+    to be wrong."""
+    for name in settings.keys() - _HEADINGS.keys():
+        if meant := get_close_matches(name.lower(), _HEADINGS, 1, 0.8):
+            raise InputError(f"There is no table {name!r}", f"Write {_HEADINGS[meant[0]]}")
+
+
+def _folders(entries: Any, store: Store) -> dict[str, Folder]:
+    if not isinstance(entries, list):
+        raise InputError("folders is not a list of tables", "Head each folder with [[folders]]")
+    listed = [_folder(entry, store.home) for entry in entries]
+    inbox = inbox_of(store)
+    if all(folder.path != inbox for folder in listed):
+        listed.insert(0, Folder(inbox))
+    if twice := {f.path for f in listed if sum(f.path == other.path for other in listed) > 1}:
+        raise InputError(f"The folder {twice.pop()} is listed twice", "Keep one of the two")
+    return {str(folder.path): folder for folder in listed}
+
+
+def _folder(entry: Any, home: Path) -> Folder:
+    said = dict(_table(entry, "[[folders]]", *_FOLDER_TEXTS, "height_m", "columns"))
+    for key in said.keys() & _FOLDER_TEXTS:
+        _text(said[key], key)
+    if "path" not in said:
+        raise InputError("A [[folders]] table has no path", 'Add one, like path = "/srv/loggers"')
+    _choice(said, "stations_from", "subfolders", "files")
+    _choice(said, "holds", "measurements", "references")
+    if "station" in said:
+        check_id(said["station"])
+    if "height_m" in said:
+        _number(said["height_m"], "height_m", 0.1, 1000)
+    path = (home / Path(said.pop("path")).expanduser()).resolve()
+    options = _reading_options(said)
+    return Folder(path, options=options, **said)
+
+
+def _reading_options(said: dict[str, Any]) -> ReadOptions:
+    """Take the reading options out of a folder's table."""
+    from readers.files import check_options
+
+    columns = said.pop("columns", [])
+    if not isinstance(columns, list):
+        raise InputError("columns is not a list", 'Write it like columns = ["WS=speed@80"]')
+    single = {key: said.pop(key, None) for key in _READING_KEYS}
+    options = ReadOptions(**single, columns=tuple(_text(text, "columns") for text in columns))
+    check_options(options)
+    return options
+
+
+def _alerting(entry: Any) -> Alerting:
+    said = _table(entry, "[alerts]", "webhook", "silent_hours", "silent_hours_by_station")
+    by_station = said.get("silent_hours_by_station", {})
+    if not isinstance(by_station, dict):
+        remedy = "Write it like silent_hours_by_station = { mast1 = 6 }"
+        raise InputError("silent_hours_by_station is not a table", remedy)
+    for station, hours in by_station.items():
+        _number(hours, f"silent_hours_by_station.{station}", *_HOURS)
+    _number(said.get("silent_hours", 0), "silent_hours", *_HOURS)
+    if "webhook" in said and not _is_web_address(_text(said["webhook"], "webhook")):
+        raise InputError("webhook is not an HTTP address", "Begin it with https:// or http://")
+    return Alerting(**said)
+
+
+def _is_web_address(text: str) -> bool:
+    try:
+        parts = urlsplit(text)
+        plain = text.isascii() and " " not in text
+        return (
+            plain and parts.scheme in {"http", "https"} and bool(parts.hostname) and parts.port != 0
+        )
+    except ValueError:
+        return False
+
+
+def _table(entry: Any, name: str, *keys: str) -> dict[str, Any]:
+    if not isinstance(entry, dict):
+        raise InputError(f"{name} is not a table", f"Put its keys under the heading {name}")
+    for key in entry:
+        if key not in keys:
+            raise InputError(f"{name} has no key {key!r}", f"Its keys are {', '.join(keys)}")
+    return entry
+
+
+def _text(value: Any, key: str) -> str:
+    if not isinstance(value, str) or not value or not value.isprintable():
+        raise InputError(f"{key} is not a line of text", "Put its value in quotes")
+    return value
+
+
+def _number(value: Any, key: str, least: float, most: float) -> Any:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:
+        raise InputError(f"{key} is {value!r}", f"Give a number from {least:g} to {most:g}")
+    return value
+
+
+def _choice(said: dict[str, Any], key: str, *choices: str) -> None:
+    if said.get(key, choices[0]) not in choices:
+        raise InputError(f"{key} is {said[key]!r}", f"Choose {' or '.join(map(repr, choices))}")

@@ -1,0 +1,1 @@
+"""Quality control: running the checks, and people's flags and repairs."""

@@ -1,0 +1,270 @@
+"""What people decide: flags, dismissals and repairs. Each keeps who, when and why."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import Connection
+
+from readers.options import ReadOptions
+from service.pipeline.stations.description import checked_text, clock_of_files
+from service.store.database.connection import Store
+from service.store.ingest.files import list_files
+from service.store.quality import decisions, flags
+from service.store.quality.decisions import Decision, Signature
+from service.store.series.blocks import Period
+from service.store.stations import description as stations
+from service.store.stations.channels import station_channels
+from service.store.stations.results import find_result
+from wind.channels import Channel
+from wind.errors import InputError, NotFoundError
+from wind.flags import SEVERITIES, Flag
+from wind.records import channel_named
+from wind.repairs import Repair
+
+# Beyond these a repair is a typing mistake.
+_FACTORS = (0.01, 100.0)
+_LONGEST_SHIFT_HOURS = 366 * 24
+
+
+@dataclass(frozen=True)
+class ImportedFlags:
+    """What came of a flag list. `known` counts the entries that the station already had.
+
+    `timezone` is the clock of the times that carry no offset.
+    """
+
+    added: list[Decision]
+    known: int
+    timezone: str
+
+
+def add_flag(
+    store: Store,
+    station: str,
+    channels: Sequence[str],
+    period: Period,
+    severity: str,
+    signature: Signature,
+) -> Decision:
+    """Flag a period of some channels, with their deviations and gusts; of all if none is named."""
+    with store.write() as connection:
+        known = _locked_channels(connection, station, signature)
+        names = _with_companions(known, channels) if channels else [c.name for c in known]
+        return _add_flag(connection, station, names, period, severity, signature)
+
+
+def import_flags(
+    store: Store, station: str, name: str, data: bytes, options: ReadOptions, signature: Signature
+) -> ImportedFlags:
+    """Flag as `bad` all that a list names, or nothing. Its clock is that of the station's files."""
+    from readers.flag_lists import read_flag_list
+
+    with store.write() as connection:
+        channels = _locked_channels(connection, station, signature)
+        zone = options.timezone or clock_of_files(connection, station)
+        entries: dict[tuple[Period, str], list[str]] = {}
+        for listed in read_flag_list(name, data, replace(options, timezone=zone)):
+            note = ": ".join(filter(None, (signature.note, listed.reason)))
+            names = entries.setdefault((Period(listed.start, listed.end), note), [])
+            names += _targets(channels, listed.target, name, listed.line)
+        standing = decisions.standing(connection, station, "flag")
+        had = {(Period(d.start, d.end), d.note, frozenset(d.channels)) for d in standing}
+        added = [
+            _add_flag(connection, station, names, period, "bad", replace(signature, note=note))
+            for (period, note), names in entries.items()
+            if (period, note, frozenset(names)) not in had
+        ]
+        return ImportedFlags(added, len(entries) - len(added), zone)
+
+
+def dismiss_flags(
+    store: Store, station: str, numbers: Sequence[int], signature: Signature
+) -> list[Decision]:
+    """Dismiss flags for good: the checks will not raise them again. A person's flag is undone."""
+    with store.write() as connection:
+        _locked_channels(connection, station, signature)
+        chosen = _numbered(flags.list_flags(connection, station), numbers, station)
+        sources = {flag: flags.decision_behind(connection, flag.id or 0) for flag in chosen}
+        made = [_dismiss(connection, station, f, signature) for f in chosen if not sources[f]]
+        for source in sorted(set(filter(None, sources.values()))):
+            flags.revert(connection, source)
+            made.append(decisions.mark_undone(connection, source, signature))
+        stations.mark_changed(connection, station, "flags")
+        return made
+
+
+def accept_repair(store: Store, station: str, number: int, signature: Signature) -> Decision:
+    """Apply the repair that a flag proposes, and run the checks again."""
+    with store.atomic() as store, store.write() as connection:
+        _locked_channels(connection, station, signature)
+        standing = flags.list_flags(connection, station)
+        [flag] = _numbered(standing, [number], station)
+        if flag.repair is None:
+            remedy = "Enter one with `windkeep repair add`"
+            raise InputError(f"Flag {number} proposes no repair", remedy, field="flag")
+        checks = find_result(connection, station, "qc")
+        if checks and "values" in checks.changed:
+            cause = f"The station's values changed after flag {number} proposed its repair"
+            raise InputError(cause, "Run `windkeep qc`, and see if it still does", field="flag")
+        flags.drop(connection, [other.id for other in standing if other.repair == flag.repair])
+        signature = replace(signature, note=signature.note or flag.note)
+        return _add_repair(store, station, flag.repair, signature)
+
+
+def add_repair(store: Store, station: str, repair: Repair, signature: Signature) -> Decision:
+    """Apply a calibration, a turn or a shift, and run the checks again.
+
+    It reaches the deviations and gusts of the named sensors too. A shift that names no channel
+    moves them all.
+    """
+    _check_amounts(repair)
+    Period(repair.start, repair.end).require_order()
+    with store.atomic() as store, store.write() as connection:
+        known = _locked_channels(connection, station, signature)
+        for name in repair.channels:
+            _check_fits(repair, channel_named(known, name))
+        if not repair.channels and repair != Repair(
+            (), repair.start, repair.end, shift_hours=repair.shift_hours
+        ):
+            raise InputError("The repair names no channel", "Give --channel", field="channels")
+        names = _with_companions(known, repair.channels) or [c.name for c in known]
+        return _add_repair(store, station, replace(repair, channels=tuple(names)), signature)
+
+
+def undo(store: Store, station: str, number: int, signature: Signature) -> Decision:
+    """Take a decision back. It stays in the history."""
+    with store.atomic() as store, store.write() as connection:
+        _locked_channels(connection, station, signature)
+        found = {d.id: d for d in decisions.list_decisions(connection, station) if not d.undone_at}
+        if number not in found:
+            cause = f"Station {station!r} has no standing decision {number}"
+            raise NotFoundError(cause, "`windkeep history` lists them", field="decision")
+        flags.revert(connection, number)
+        undone = decisions.mark_undone(connection, number, signature)
+        if undone.action == "repair":
+            _repairs_changed(store, station)
+        else:
+            stations.mark_changed(connection, station, "flags")
+        return undone
+
+
+def history(store: Store, station: str) -> list[Decision]:
+    """Return all of a station's decisions, oldest first, undone ones included."""
+    with store.read() as connection:
+        return decisions.list_decisions(connection, stations.get_station(connection, station).id)
+
+
+def _locked_channels(
+    connection: Connection, station: str, signature: Signature
+) -> tuple[Channel, ...]:
+    checked_text(signature.by, "by")
+    checked_text(signature.note, "note")
+    stations.lock_station(connection, station)
+    return station_channels(connection, station)
+
+
+def _with_companions(known: tuple[Channel, ...], names: Sequence[str]) -> list[str]:
+    named = [channel_named(known, name) for name in names]
+    sensors = {(c.kind, c.sensor_name) for c in named if c.statistic == "mean"}
+    return [c.name for c in known if c in named or (c.kind, c.sensor_name) in sensors]
+
+
+def _targets(known: tuple[Channel, ...], target: str, file: str, line: int) -> list[str]:
+    if any(channel.name == target for channel in known):
+        return _with_companions(known, [target])
+    prefix = "" if target.lower() == "all" else target
+    names = [channel.name for channel in known if channel.name.startswith(prefix)]
+    if not names:
+        remedy = f"The channels: {', '.join(channel.name for channel in known) or 'none yet'}"
+        raise InputError(f"No channel is named or begins {target!r}", remedy, file=file, line=line)
+    return names
+
+
+def _add_flag(
+    connection: Connection,
+    station: str,
+    names: Sequence[str],
+    period: Period,
+    severity: str,
+    signature: Signature,
+) -> Decision:
+    if severity not in SEVERITIES:
+        raise InputError(f"{severity!r} is no severity", "Give bad or suspect", field="severity")
+    if period.start is None or period.end is None:
+        raise InputError(
+            "A flag needs a start and an end", field="end" if period.start else "start"
+        )
+    if not names:
+        raise InputError(f"Station {station!r} has no channels yet", "Ingest its files first")
+    period.require_order()
+    whole_seconds = Period(period.start.floor("s"), period.end.ceil("s"))
+    what = list(dict.fromkeys(names)), whole_seconds, {"severity": severity}
+    decision = decisions.add_decision(connection, station, "flag", *what, signature)
+    flags.add_decided_flags(connection, station, decision)
+    if severity == "bad":
+        stations.mark_changed(connection, station, "flags")
+    return decision
+
+
+def _numbered(standing: Sequence[Flag], numbers: Sequence[int], station: str) -> list[Flag]:
+    known = {flag.id: flag for flag in standing}
+    for number in numbers:
+        if number not in known:
+            cause = f"Station {station!r} has no flag {number}"
+            raise NotFoundError(cause, "`windkeep flags` lists them", field="flag")
+    return [known[number] for number in dict.fromkeys(numbers)]
+
+
+def _dismiss(connection: Connection, station: str, flag: Flag, signature: Signature) -> Decision:
+    what = [flag.channel], Period(flag.start, flag.end), {"check": flag.check}
+    decision = decisions.add_decision(connection, station, "dismiss", *what, signature)
+    flags.dismiss(connection, [flag.id], decision.id)
+    return decision
+
+
+def _add_repair(store: Store, station: str, repair: Repair, signature: Signature) -> Decision:
+    with store.write() as connection:
+        if repair in decisions.standing_repairs(connection, station):
+            raise InputError("That repair is already applied", "`windkeep history` lists it")
+        what = repair.channels, Period(repair.start, repair.end), decisions.amounts(repair)
+        decision = decisions.add_decision(connection, station, "repair", *what, signature)
+    _repairs_changed(store, station)
+    return decision
+
+
+def _repairs_changed(store: Store, station: str) -> None:
+    from service.pipeline.quality.checks import check_again
+
+    with store.write() as connection:
+        stations.mark_changed(connection, station, "repairs")
+        checked = find_result(connection, station, "qc") and list_files(connection, station)
+    if checked:
+        check_again(store, station)
+
+
+def _check_amounts(repair: Repair) -> None:
+    limits = {
+        "factor": _FACTORS,
+        "offset": (-1000, 1000),
+        "angle_deg": (-360, 360),
+        "shift_hours": (-_LONGEST_SHIFT_HOURS, _LONGEST_SHIFT_HOURS),
+    }
+    for field, amount in decisions.amounts(repair).items():
+        if not (math.isfinite(amount) and limits[field][0] <= amount <= limits[field][1]):
+            remedy = "Give a number from {:g} to {:g}".format(*limits[field])
+            raise InputError(f"{field} cannot be {amount:g}", remedy, field=field)
+    if not repair.action:
+        raise InputError(
+            "The repair changes nothing", "Give --factor, --offset, --angle or --shift"
+        )
+
+
+def _check_fits(repair: Repair, channel: Channel) -> None:
+    scales = repair.factor != 1 or repair.offset
+    if scales if channel.is_bearing else repair.angle_deg:
+        raise InputError(
+            f"{channel.name!r} is a {channel.kind}, which this repair does not fit",
+            "A direction takes --angle; other channels take --factor and --offset",
+            field="channels",
+        )

@@ -1,0 +1,47 @@
+"""Choosing among a station's flags."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from service.store.database.connection import Store
+from service.store.quality.flags import list_flags
+from service.store.series.blocks import ALWAYS, Period
+from service.store.stations.channels import station_channels
+from service.store.stations.description import get_station
+from wind.errors import InputError
+from wind.flags import CHECKS, SEVERITIES, Flag
+from wind.records import channel_named
+
+
+@dataclass(frozen=True)
+class FlagFilter:
+    """Which flags are wanted. What is left unsaid excludes none."""
+
+    channels: Sequence[str] = ()
+    check: str | None = None
+    severity: str | None = None
+    period: Period = ALWAYS
+
+    def admits(self, flag: Flag) -> bool:
+        """Return whether a flag is wanted. It need only touch the period."""
+        start, end = self.period.start, self.period.end
+        return (
+            (not self.channels or flag.channel in self.channels)
+            and self.check in (None, flag.check)
+            and self.severity in (None, flag.severity)
+            and (start is None or flag.end > start)
+            and (end is None or flag.start < end)
+        )
+
+
+def select_flags(store: Store, station: str, wanted: FlagFilter) -> list[Flag]:
+    """Return a station's standing flags that pass a filter, in order of time."""
+    for field, choices in (("check", CHECKS), ("severity", SEVERITIES)):
+        if (value := getattr(wanted, field)) not in (None, *choices):
+            remedy = f"Choose from {', '.join(choices)}"
+            raise InputError(f"There is no {field} {value!r}", remedy, field=field)
+    with store.read() as connection:
+        known = station_channels(connection, get_station(connection, station).id)
+        for name in wanted.channels:
+            channel_named(known, name)
+        return list(filter(wanted.admits, list_flags(connection, station)))

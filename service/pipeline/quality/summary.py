@@ -1,0 +1,106 @@
+"""The accounts of a station or a network: recovery, errors by kind, and selection."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+
+from qc.suite import CheckStatus
+from qc.summary.flag_counts import FlagCount, flag_counts
+from qc.summary.recovery import Recovery, monthly_recovery
+from qc.summary.station_selection import Selection, select
+from service.pipeline.series.station_data import StationData, load_station
+from service.store.database.connection import Store
+from service.store.ingest.files import list_files
+from service.store.stations.description import get_station, versions
+from service.store.stations.results import find_result
+from wind.channels import Channel
+from wind.errors import InputError
+from wind.flags import Flag, without_bad
+from wind.records import Records
+from wind.repairs import repaired
+from wind.sensors import choose_sensors
+
+
+@dataclass(frozen=True)
+class QualitySummary:
+    """A station's errors, and the recovery and clean mean of the `channel` that stands for it."""
+
+    channel: str
+    height_m: float | None
+    mean: float | None
+    step_s: int
+    months: Sequence[Recovery]
+    errors: Sequence[FlagCount]
+
+
+def summarise_quality(
+    connection: Connection, data: StationData, flags: Sequence[Flag], ran: Collection[str]
+) -> QualitySummary:
+    """Draw up the accounts from a station's raw values and `flags`."""
+    channel = _main_channel(data, flags)
+    unread = sum(file.skipped_lines for file in list_files(connection, data.station.id))
+    months = monthly_recovery(data.raw, channel.name, flags)
+    errors = flag_counts(data.raw, flags, ran, unread)
+    clean = repaired(without_bad(_alone(data.raw, channel), flags), data.repairs)
+    mean = float(clean.frame[channel.name].mean()) if clean.frame[channel.name].count() else None
+    return QualitySummary(channel.name, channel.height_m, mean, data.raw.step_s, months, errors)
+
+
+def quality_summary(store: Store, station: str) -> QualitySummary:
+    """Return the accounts as they stand, people's latest decisions included."""
+    with store.read() as connection:
+        result = find_result(connection, station, "qc")
+    checks = [CheckStatus(**status) for status in result.summary["checks"]] if result else []
+    data = load_station(store, station)
+    data.require_values()
+    with store.read() as connection:
+        return summarise_quality(connection, data, data.flags, [c.check for c in checks if c.ran])
+
+
+def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[str, list[Recovery]]:
+    """Return a channel's name and its recovery by month; by default the main anemometer's."""
+    if channel is None:
+        accounts = _current(store, station)
+        return accounts.channel, list(accounts.months)
+    data = load_station(store, station, channels=[channel])
+    return channel, monthly_recovery(data.raw, channel, data.flags)
+
+
+def station_selection(store: Store, station: str) -> Selection:
+    """Say whether a station is fit for a climate study, and if not, why."""
+    accounts = _current(store, station)
+    with store.read() as connection:
+        known = get_station(connection, station)
+    return select(known, accounts.height_m, accounts.step_s, accounts.months)
+
+
+def _current(store: Store, station: str) -> QualitySummary:
+    """Return the stored accounts if no value or `bad` flag has changed since, else new ones."""
+    with store.read() as connection:
+        result, now = find_result(connection, station, "qc"), versions(connection, station)
+    if result and not result.stale and result.summary["flags_version"] == now["flags"]:
+        return _restored(result.summary["accounts"])
+    return quality_summary(store, station)
+
+
+def _restored(stored: Mapping[str, Any]) -> QualitySummary:
+    months = [Recovery(**month) for month in stored["months"]]
+    errors = [FlagCount(**row) for row in stored["errors"]]
+    return QualitySummary(**{**stored, "months": months, "errors": errors})
+
+
+def _alone(records: Records, channel: Channel) -> Records:
+    return Records(records.frame[[channel.name]], (channel,))
+
+
+def _main_channel(data: StationData, flags: Sequence[Flag]) -> Channel:
+    cups = data.raw.of_kind("speed")
+    if len(cups) < 2:
+        return cups[0] if cups else data.raw.channels[0]
+    names = {cup.name for cup in cups}
+    try:
+        return choose_sensors(without_bad(data.raw, (f for f in flags if f.channel in names))).cup
+    except InputError:
+        return cups[0]

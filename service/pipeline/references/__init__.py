@@ -1,0 +1,1 @@
+"""Reanalysis and other long series, added to stations."""

@@ -1,0 +1,1 @@
+"""Synoptic states and wind regions."""

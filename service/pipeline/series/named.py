@@ -1,0 +1,180 @@
+"""The five series of a station: raw, clean, reference, corrected and merged."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection
+
+from correction.pairing import station_hours
+from service.pipeline.series.station_data import load_station
+from service.store.database.connection import Store
+from service.store.references.series import list_references, read_corrected, read_reference
+from service.store.series.blocks import ALWAYS, Period
+from service.store.stations.channels import station_channels
+from service.store.stations.description import get_station
+from service.store.stations.results import Result, find_result
+from wind.channels import Channel
+from wind.errors import InputError, NotFoundError
+from wind.records import channel_named, rows_between
+from wind.sensors import WindSensors
+from wind.stations import Station
+
+_WIND = Channel("speed", "speed"), Channel("direction", "direction")
+_HOURS_AROUND = pd.Timedelta(days=2)
+
+
+@dataclass(frozen=True)
+class SeriesRequest:
+    """Which part of which series. `reference` names one of several references."""
+
+    name: str
+    period: Period = ALWAYS
+    channels: Sequence[str] | None = None
+    reference: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A series with a channel for each numeric column; `merged` also has the text `source`.
+
+    `stale` says why it is out of date, if it is, and `about` how it was made.
+    """
+
+    station: Station
+    name: str
+    frame: pd.DataFrame
+    channels: tuple[Channel, ...]
+    stale: str | None = None
+    about: dict[str, Any] = field(default_factory=dict)
+
+
+def load_series(store: Store, station: str, request: SeriesRequest) -> Series:
+    """Return a series, or the part of it that is asked for."""
+    if request.name not in _LOADERS:
+        remedy = f"Choose from {', '.join(SERIES)}"
+        raise NotFoundError(f"There is no series {request.name!r}", remedy, field="series")
+    start, end = request.period.start, request.period.end
+    request.period.require_order()
+    require_reference_name_fits(request)
+    series = _LOADERS[request.name](store, station, request)
+    frame, channels = rows_between(series.frame, start, end), series.channels
+    if request.channels is not None:
+        channels = tuple(channel_named(channels, name) for name in dict.fromkeys(request.channels))
+        texts = ["source"] if request.name == "merged" else []
+        frame = frame[[*(channel.name for channel in channels), *texts]]
+    return replace(series, frame=frame, channels=channels)
+
+
+def require_reference_name_fits(request: SeriesRequest) -> None:
+    """Refuse a reference's name beside a series that it would not change."""
+    if request.reference is not None and request.name != "reference":
+        raise InputError(
+            f"A reference's name does not choose among {request.name} series: a station has one",
+            "Leave it out, or run `windkeep correct` with that --reference-name first",
+            field="reference",
+        )
+
+
+def staleness(store: Store, station: str, series: str) -> str | None:
+    """Say why a series is out of date and what brings it up to date; None when it is current."""
+    if series not in {"clean", "corrected", "merged"}:
+        return None
+    with store.read() as connection:
+        checks, correction = (find_result(connection, station, k) for k in ("qc", "correction"))
+    if series != "clean" and correction and correction.stale:
+        return f"{_since(correction)} since the correction was made. Run `windkeep correct`."
+    if series == "corrected":
+        return None
+    if checks is None:
+        return "The checks have not been run, so nothing is left out. Run `windkeep qc`."
+    return f"{_since(checks)} since the checks ran. Run `windkeep qc`." if checks.stale else None
+
+
+def _since(result: Result) -> str:
+    parts = ("description" if part == "station" else part for part in result.changed)
+    return f"The station's {' and '.join(parts)} changed"
+
+
+def _measured(store: Store, station: str, request: SeriesRequest) -> Series:
+    data = load_station(store, station, request.period, request.channels)
+    if not data.raw.channels:
+        data.require_values()
+    if request.name == "raw":
+        return Series(data.station, "raw", data.raw.frame, data.raw.channels)
+    about = {"repairs": data.repairs}
+    stale = staleness(store, station, "clean")
+    return Series(data.station, "clean", data.clean.frame, data.clean.channels, stale, about)
+
+
+def _reference(store: Store, station: str, request: SeriesRequest) -> Series:
+    with store.read() as connection:
+        known = get_station(connection, station)
+        name = request.reference or _reference_in_use(connection, station)
+        reference = read_reference(connection, station, name, request.period)
+    kept = (*_WIND, Channel("temperature", "temperature"), Channel("pressure", "pressure"))
+    channels = tuple(c for c in kept if c.name in reference.frame) if request.channels else _WIND
+    frame = reference.frame.reindex(columns=[channel.name for channel in channels])
+    about = {"reference": reference.name, "height_m": reference.height_m, "notes": reference.notes}
+    return Series(known, "reference", frame, channels, None, about)
+
+
+def _reference_in_use(connection: Connection, station: str) -> str | None:
+    """Name the reference that the corrected series was made from, if the station still has it."""
+    result = find_result(connection, station, "correction")
+    used = result.summary.get("reference") if result else None
+    return used if any(each.name == used for each in list_references(connection, station)) else None
+
+
+def _corrected(store: Store, station: str, request: SeriesRequest) -> Series:
+    with store.read() as connection:
+        known = get_station(connection, station)
+        frame = read_corrected(connection, station, request.period)
+        result = find_result(connection, station, "correction")
+    about = {} if result is None else _provenance(result)
+    return Series(known, request.name, frame, _WIND, staleness(store, station, request.name), about)
+
+
+def _provenance(result: Result) -> dict[str, Any]:
+    simple = {k: v for k, v in result.summary.items() if not isinstance(v, dict | list)}
+    made = {"made_at": result.made_at, "made_by": f"windkeep {result.windkeep_version}"}
+    return {**simple, "settings": result.settings, "seed": result.seed, **made}
+
+
+def _merged(store: Store, station: str, request: SeriesRequest) -> Series:
+    corrected = _corrected(store, station, request)
+    cup, vane = corrected.about["channel"], corrected.about["direction_channel"]
+    _require_sensors(store, station, cup, vane)
+    start, end = request.period.start, request.period.end
+    around = Period(start and start - _HOURS_AROUND, end and end + _HOURS_AROUND)
+    clean = load_station(store, station, around, [cup, vane] if vane else [cup]).clean
+    sensors = WindSensors(clean.channel(cup), clean.channel(vane) if vane else None)
+    coverage = corrected.about["settings"]["coverage"]
+    observed = station_hours(clean, sensors, coverage).dropna(subset="speed")
+    frame = observed.combine_first(corrected.frame)[["speed", "direction"]]
+    measured = frame.index.isin(observed.index)
+    frame.loc[measured & (frame["speed"] == 0), "direction"] = np.nan
+    source = np.where(measured, 0, np.where(frame["speed"].isna(), -1, 1))
+    frame["source"] = pd.Categorical.from_codes(source, ["observed", "corrected"])
+    return replace(corrected, frame=frame)
+
+
+def _require_sensors(store: Store, station: str, *names: str | None) -> None:
+    with store.read() as connection:
+        known = {channel.name for channel in station_channels(connection, station)}
+    for name in names:
+        if name and name not in known:
+            cause = f"The correction was made from {name!r}, which the station no longer has"
+            raise InputError(cause, "Run `windkeep correct` again", field="series")
+
+
+_LOADERS: dict[str, Callable[[Store, str, SeriesRequest], Series]] = {
+    "raw": _measured,
+    "clean": _measured,
+    "reference": _reference,
+    "corrected": _corrected,
+    "merged": _merged,
+}
+SERIES = tuple(_LOADERS)

@@ -1,0 +1,1 @@
+"""Stations and their sensors: describing them, by hand or from metadata."""

@@ -1,0 +1,102 @@
+"""The wind climate in the station report: measured and long-term side by side."""
+
+from dataclasses import replace
+
+from service.pipeline.climate.wind_climate import StationClimate, station_climate
+from service.pipeline.series.station_data import StationData
+from service.report.blocks import Block, Heading, Notice, Paragraph, Section
+from service.report.climate import figures, tables
+from service.store.database.connection import Store
+from wind.errors import InputError
+
+_ID, _TITLE = "climate", "Wind climate"
+# Their plots say the same, and the workbook has them.
+_LEFT_TO_PLOTS = ("histogram", "monthly means", "extremes", "(W/m²)", "profile", "Paired cups")
+
+
+def section(store: Store, data: StationData, found: StationClimate | None = None) -> Section:
+    """Describe the clean series, and the corrected one where there is one."""
+    try:
+        found = found or station_climate(store, data.station.id)
+    except InputError as error:
+        return Section(_ID, _TITLE, [Notice(f"There is no wind climate. {error}", "warning")])
+    extreme_doubts = [
+        text for s in found.sides if s.figures.extremes for text in s.figures.extremes.warnings
+    ]
+    # The sections on the checks and on the correction say when those are out of date.
+    doubts = [doubt for doubt in tables.warnings(found) if "Run `windkeep" not in doubt]
+    on_extremes = [doubt for doubt in doubts if doubt.endswith(tuple(extreme_doubts))]
+    details = [t for t in tables.details(found) if not t.title.endswith(_LEFT_TO_PLOTS)]
+    blocks: list[Block] = [
+        Paragraph(" ".join(tables.assumptions(found))),
+        *(Notice(doubt, "warning") for doubt in doubts if doubt not in on_extremes),
+        tables.overview(found),
+        figures.histogram(found),
+        tables.fits(found),
+        *figures.roses(found),
+        *figures.cycles(found),
+        *([] if _drawn_with_correction(found) else [figures.monthly_means(found)]),
+        *_extremes(found, on_extremes),
+        *_mast(found),
+        Heading("Tables"),
+        *(replace(table, folded=True) for table in details),
+    ]
+    return Section(_ID, _TITLE, blocks, [_verdict(found)], _headline(found))
+
+
+def _drawn_with_correction(found: StationClimate) -> bool:
+    """Whether that section's monthly means, which end with the reference, hold all the measured."""
+    if found.long_term is None:
+        return False
+    measured, long_term = found.chosen.figures, found.long_term.figures
+    return long_term.first[:7] <= measured.first[:7] and measured.last[:7] <= long_term.last[:7]
+
+
+def _extremes(found: StationClimate, doubts: list[str]) -> list[Block]:
+    figure = figures.extremes_figure(found)
+    if figure is None:
+        return []
+    return [Heading("The 50-year wind"), *(Notice(doubt, "warning") for doubt in doubts), figure]
+
+
+def _mast(found: StationClimate) -> list[Block]:
+    lacks = (
+        (found.turbulence, "Turbulence needs the deviation of 10-minute speeds."),
+        (found.shear, "Shear needs speeds at two known heights."),
+    )
+    sentences = tables.mast_findings(found) + [text for known, text in lacks if known is None]
+    return [
+        Heading("Turbulence and shear"),
+        Paragraph(" ".join(sentences)),
+        *([figures.turbulence_figure(found.turbulence)] if found.turbulence else []),
+        *(figures.shear_figures(found.shear, found.utc_offset_hours) if found.shear else []),
+        *([tables.cup_pairs(found)] if found.cup_pairs else []),
+    ]
+
+
+def _verdict(found: StationClimate) -> Notice:
+    """Speak of the measurements; the section on the correction gives the long-term mean."""
+    climate = found.chosen.figures
+    height = f" at {climate.height_m:g} m" if climate.height_m else ""
+    text = f"The measured mean speed{height} is {climate.mean:.2f} m/s"
+    if climate.mean_of_monthly_means is not None:
+        text += f", or {climate.mean_of_monthly_means:.2f} m/s with the seasons balanced"
+    if sectors := found.sides[-1].figures.by_sector:
+        richest = max(sectors, key=lambda part: part.energy_share)
+        text += (
+            f". The sector around {richest.label}° brings the most energy, "
+            f"{100 * richest.energy_share:.0f} %{' in the long term' if found.long_term else ''}"
+        )
+    if climate.mean_of_monthly_means is None:
+        return Notice(f"{text}. The measurements do not cover every season.", "warning")
+    return Notice(f"{text}.")
+
+
+def _headline(found: StationClimate) -> list[tuple[str, str]]:
+    side = found.sides[-1]
+    facts = [("Measured mean", f"{found.chosen.figures.mean:.2f} m/s")]
+    if fit := side.figures.weibull[found.fit]:
+        facts.append((f"{side.title} k, A", f"{fit.k:.2f}, {fit.A:.2f} m/s"))
+    if side.figures.by_hour:  # Daily means have none, and their power density is unsound.
+        facts.append((f"{side.title} power", f"{side.figures.power_density:,.0f} W/m²"))
+    return facts

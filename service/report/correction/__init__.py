@@ -1,0 +1,1 @@
+"""The long-term correction as tables and plots."""

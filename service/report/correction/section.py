@@ -1,0 +1,110 @@
+"""The long-term correction: what was made, how well, and how it compares with the measurements."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from service.pipeline.correction.mcp import hourly_winds
+from service.pipeline.series.named import staleness
+from service.pipeline.series.station_data import StationData
+from service.report.blocks import Block, Heading, Notice, Paragraph, Section, Table
+from service.report.correction import figures
+from service.report.correction import tables as words
+from service.store.database.connection import Store
+from service.store.references.series import list_references
+from service.store.stations.results import Result, find_result
+
+_ID, _TITLE = "correction", "Long-term correction"
+_LEAST_DRAWN_HOURS = 24
+
+
+def section(store: Store, data: StationData) -> Section | None:
+    """Describe the stored correction, or say how to make one."""
+    with store.read() as connection:
+        result = find_result(connection, data.station.id, "correction")
+        has_reference = bool(list_references(connection, data.station.id))
+    if result is None:
+        step = "Run" if has_reference else "Add a reference with `windkeep reference add`, then run"
+        advice = f"There is no long-term series yet. {step} `windkeep correct`."
+        return Section(_ID, _TITLE, [Paragraph(advice)])
+    summary, stale = result.summary, staleness(store, data.station.id, "corrected")
+    blocks: list[Block] = [
+        Paragraph(f"{words.how_made(summary)} {_correlation(summary)}"),
+        words.score_table(summary),
+        *([words.candidate_table(summary)] if len(summary["candidates"]) > 1 else []),
+    ]
+    # The measurements or the reference of a stale series may be gone, or no longer those fitted.
+    blocks += [Notice(stale, "warning")] if stale else _comparisons(store, data, result)
+    blocks += _reliability(summary)
+    return Section(_ID, _TITLE, blocks, _verdict(summary, stale), _headline(summary))
+
+
+def _verdict(summary: words.Summary, stale: str | None) -> list[Notice]:
+    doubts = [*([stale] if stale else []), *summary["warnings"]]
+    finding = f"{words.long_term_mean(summary)} {words.how_skilful(summary)}"
+    return [Notice(finding, "note" if doubts else "good"), *(Notice(d, "warning") for d in doubts)]
+
+
+def _headline(summary: words.Summary) -> list[tuple[str, str]]:
+    period = summary["long_term"]
+    return [("Long-term mean", f"{period['mean']:.2f} ± {period['high'] - period['mean']:.2f} m/s")]
+
+
+def _correlation(summary: words.Summary) -> str:
+    lag = summary["lag"]
+    without = f" ({lag['correlation_before']:.2f} without the lag)" if lag["hours"] else ""
+    return f"Their hourly speeds correlate at r = {lag['correlation']:.2f}{without}."
+
+
+def _comparisons(store: Store, data: StationData, result: Result) -> Iterator[Block]:
+    winds = hourly_winds(store, data, result)
+    paired = winds[winds.xs("speed", axis=1, level=1).notna().all(axis=1)]
+    offset_h = result.summary["utc_offset_hours"]
+    if len(paired) >= _LEAST_DRAWN_HOURS:
+        yield from _same_hours(paired.shift(offset_h, freq="h"), offset_h)
+    yield Heading("The long term")
+    yield figures.monthly_means(winds)
+
+
+def _same_hours(paired: pd.DataFrame, offset_h: int) -> Iterator[Block]:
+    directions = paired.xs("direction", axis=1, level=1).notna().all(axis=1)
+    with_directions = bool(directions.sum() >= _LEAST_DRAWN_HOURS)
+    yield Heading("Measured, reference and corrected")
+    yield Paragraph(
+        f"All three are drawn for the same {len(paired):,} hours. These include the hours that "
+        "were fitted, so the plots show the fit, and the scores above show the skill. Local "
+        f"standard time is taken as UTC{offset_h:+d}."
+    )
+    yield figures.speed_histogram(paired)
+    yield figures.scatter_by_day(paired)
+    yield from figures.cycles(paired, "speed")
+    if with_directions:
+        yield from figures.cycles(paired, "direction")
+        yield figures.joint_histograms(paired)
+    yield figures.month_hour_means(paired, with_directions)
+
+
+def _reliability(summary: words.Summary) -> Iterator[Block]:
+    if summary["long_term"]["years"]:
+        yield figures.yearly_means(summary["long_term"], words.year_to_year(summary))
+    if summary["training_length"]:
+        yield figures.training_length(summary["training_length"])
+    yield Paragraph(
+        "The long-term mean weighs every calendar month by its length. Its interval, shaded, "
+        "covers the chance of the measured weather. It leaves out the anemometer's calibration, "
+        "and any slow change in the station's surroundings or in the reference."
+    )
+    if changes := summary["reference_changes"]:
+        rows = [
+            (
+                c["kind"],
+                c["time"][:10] if c["time"] else "a decade",
+                words.written(c["size"], "+.1%"),
+                c["t"],
+                c["significant"],
+            )
+            for c in changes
+        ]
+        headings = "Test", "When", "Change in speed", "Student's t", "Significant"
+        caption = "A step is tested at each change of grid (seam), and at the likeliest other date."
+        yield Table("Steps and drift in the reference", headings, rows, caption, folded=True)

@@ -1,0 +1,1 @@
+"""Yields and rankings as tables."""

@@ -1,0 +1,69 @@
+"""Where the numbers come from: channels, files and people's decisions."""
+
+from collections.abc import Iterator, Sequence
+
+from service.pipeline.series.station_data import StationData
+from service.report.blocks import Block, Notice, Section, Table
+from service.report.quality.decision_table import HISTORY_HEADINGS, history_row
+from service.store.database.connection import Store
+from service.store.ingest.files import StoredFile, list_files
+from service.store.quality.decisions import list_decisions
+from wind.channels import Channel
+from wind.wording import counted, listed
+
+_FILES_SHOWN = 200
+_WARNINGS_SHOWN = 8
+
+
+def section(store: Store, data: StationData) -> Section:
+    """List what went into the report."""
+    with store.read() as connection:
+        files = list_files(connection, data.station.id)
+        decisions = list_decisions(connection, data.station.id)
+    blocks: list[Block] = [*_warnings(files)]
+    if decisions:
+        rows = [history_row(decision) for decision in decisions]
+        blocks.append(Table("Repairs and other decisions", HISTORY_HEADINGS, rows))
+    blocks += [_files(files), _channels(data.raw.channels), *_mountings(data.raw.channels)]
+    actions = list(dict.fromkeys(repair.action for repair in data.repairs))
+    repairs = f"The clean series has {counted(len(data.repairs), 'repair')}: {listed(actions)}."
+    return Section("sources", "Sources and decisions", blocks, [Notice(repairs)] if actions else [])
+
+
+def _warnings(files: Sequence[StoredFile]) -> Iterator[Notice]:
+    sources: dict[str, list[str]] = {}
+    for file in files:
+        for warning in file.warnings:
+            sources.setdefault(warning, []).append(file.name)
+    for warning, names in list(sources.items())[:_WARNINGS_SHOWN]:
+        yield Notice(f"{listed(names)}: {warning}")
+    if len(sources) > _WARNINGS_SHOWN:
+        yield Notice(f"`windkeep files --json` lists {len(sources) - _WARNINGS_SHOWN} more notes.")
+
+
+def _files(files: Sequence[StoredFile]) -> Table:
+    headings = "name", "format", "rows", "first", "last", "skipped lines", "conflicts", "SHA-256"
+    rows = [
+        (f.name, f.format, f.rows, f.first, f.last, f.skipped_lines, f.conflicts, f.sha256[:12])
+        for f in files[-_FILES_SHOWN:]
+    ]
+    caption = f"The latest {len(rows)} of {len(files):,}." if len(rows) < len(files) else ""
+    return Table("Files", headings, rows, caption, folded=len(rows) > 10)
+
+
+def _channels(channels: Sequence[Channel]) -> Table:
+    headings = "channel", "kind", "statistic", "height (m)", "boom (°)", "unit in the file"
+    rows = [(c.name, c.kind, c.statistic, c.height_m, c.boom_deg, c.unit) for c in channels]
+    return Table("Channels", headings, rows, folded=True)
+
+
+def _mountings(channels: Sequence[Channel]) -> Iterator[Table]:
+    rows = [
+        (c.name, m.start, m.end, m.instrument, m.height_m, m.boom_deg)
+        for c in channels
+        if c.statistic == "mean"
+        for m in c.mountings
+    ]
+    if rows:
+        headings = "channel", "from", "until", "instrument", "height (m)", "boom (°)"
+        yield Table("Instruments over time", headings, rows, folded=True)

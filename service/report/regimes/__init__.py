@@ -1,0 +1,1 @@
+"""The report on synoptic states and wind regions."""

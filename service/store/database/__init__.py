@@ -1,0 +1,1 @@
+"""PostgreSQL itself: the server, connections, migrations and bulk copies."""

@@ -1,0 +1,1 @@
+"""Ingested files: the list, and their bytes."""

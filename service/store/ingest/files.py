@@ -1,0 +1,132 @@
+"""The list of ingested files."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, true, update
+
+from readers.options import ReadOptions
+from service.store.database.tables import file_parts, files, flags, spans
+from service.store.ingest.file_bytes import contents_of, drop_unused
+from service.store.stations.description import options_from
+from wind.errors import NotFoundError
+
+
+@dataclass(frozen=True)
+class StoredFile:
+    """One file as it was read for one station. `first` and `last` are in UTC.
+
+    `options` were given for it, and `fallback` are those that its station had then. Of two files
+    that disagree, the one of higher `precedence` shows; `conflicts` counts such values.
+    `stations_in_file` is None when a person named the station.
+    """
+
+    id: int
+    station: str
+    name: str
+    sha256: str
+    size: int
+    precedence: int
+    stations_in_file: int | None
+    options: ReadOptions
+    fallback: ReadOptions
+    format: str
+    date_order: str | None
+    channels: tuple[str, ...]
+    rows: int
+    skipped_lines: int
+    conflicts: int
+    first: datetime
+    last: datetime
+    warnings: list[str]
+    ingested_at: datetime
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """What scripts are told of the file."""
+        hidden = {"precedence", "stations_in_file", "fallback", "date_order"}
+        shown = {name: value for name, value in vars(self).items() if name not in hidden}
+        return {**shown, "options": self.options.over(self.fallback)}
+
+
+@dataclass(frozen=True)
+class FileTotals:
+    """How many files a station has, and their first and last stamps."""
+
+    files: int = 0
+    first: datetime | None = None
+    last: datetime | None = None
+
+
+def file_totals(connection: Connection) -> dict[str, FileTotals]:
+    """Return the totals of each station that has files."""
+    totals = func.count(), func.min(files.c.first), func.max(files.c.last)
+    rows = connection.execute(select(files.c.station, *totals).group_by(files.c.station))
+    return {station: FileTotals(count, first, last) for station, count, first, last in rows}
+
+
+def list_files(connection: Connection, station: str | None = None) -> list[StoredFile]:
+    """Return the files of one station or of all, oldest first."""
+    return _files(connection, true() if station is None else files.c.station == station)
+
+
+def get_file(connection: Connection, file: int) -> StoredFile:
+    """Return the file with that number."""
+    found = _files(connection, files.c.id == file)
+    if not found:
+        raise NotFoundError(f"There is no file {file}", "`windkeep files` lists them", field="file")
+    return found[0]
+
+
+def files_with(connection: Connection, sha256: str) -> list[StoredFile]:
+    """Return the files that have these bytes, or had them before they grew."""
+    holders = select(file_parts.c.file).where(file_parts.c.sha256_so_far == sha256)
+    return _files(connection, files.c.id.in_(holders))
+
+
+def files_named(connection: Connection, name: str, station: str | None) -> list[StoredFile]:
+    """Return the files of that name, at one station or at any."""
+    at_station = true() if station is None else files.c.station == station
+    return _files(connection, (files.c.name == name) & at_station)
+
+
+def next_precedences(connection: Connection, count: int) -> list[int]:
+    """Reserve places for files that are to come, so that their order holds in parallel too."""
+    places = select(func.nextval("windkeep.versions")).select_from(func.generate_series(1, count))
+    return sorted(connection.scalars(places))
+
+
+def add_file(connection: Connection, row: Mapping[str, Any]) -> int:
+    """List a new file, and return its number."""
+    number: int = connection.execute(insert(files).returning(files.c.id), row).scalar_one()
+    return number
+
+
+def update_file(connection: Connection, file: int, changes: Mapping[str, Any]) -> None:
+    """Change what is listed of a file that was read again."""
+    changing = update(files).where(files.c.id == file).values(ingested_at=func.now())
+    connection.execute(changing, changes)
+
+
+def empty_file(connection: Connection, file: int) -> None:
+    """Take back a file's values and its provider's flags, but keep its bytes and its place."""
+    connection.execute(delete(spans).where(spans.c.file == file))
+    connection.execute(delete(flags).where(flags.c.file == file))
+    update_file(connection, file, {"channels": ()})
+
+
+def delete_file(connection: Connection, file: int) -> None:
+    """Remove a file with its values and its bytes."""
+    parts = contents_of(connection, file)
+    connection.execute(delete(files).where(files.c.id == file))
+    drop_unused(connection, parts)
+
+
+def _files(connection: Connection, which: ColumnElement[bool]) -> list[StoredFile]:
+    rows = connection.execute(select(files).where(which).order_by(*files.c["precedence", "id"]))
+    return [
+        StoredFile(**{**row, **{key: options_from(row[key]) for key in ("options", "fallback")}})
+        for row in rows.mappings()
+    ]

@@ -1,0 +1,1 @@
+"""What a running service keeps: jobs, watched files, alerts and tokens."""

@@ -1,0 +1,167 @@
+"""A station's references and its corrected series."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, true, update
+
+from service.documents import plain
+from service.store.database.tables import series, spans
+from service.store.series.blocks import ALWAYS, Period, overlapping, read_frame, write_frame
+from service.store.stations.description import AnyRow, get_station, lock_station, mark_changed
+from wind.errors import InputError, NotFoundError
+from wind.references import Reference
+
+_CORRECTED_COLUMNS = {"speed": "speed", "direction": "direction"}
+
+
+@dataclass(frozen=True)
+class StoredReference:
+    """What is known of a reference without reading its values."""
+
+    station: str
+    name: str
+    height_m: float | None
+    first: datetime
+    last: datetime
+    rows: int
+    columns: list[str]
+    seams: list[str]
+    notes: list[str]
+
+
+def list_references(connection: Connection, station: str | None = None) -> list[StoredReference]:
+    """Return the references of one station or of all. A station's first is its default."""
+    extent = func.min(spans.c.first), func.max(spans.c.last), func.sum(spans.c.rows)
+    query = (
+        select(series.c.station, series.c.name, series.c.about, *extent)
+        .join(spans, spans.c.series == series.c.id)
+        .where(series.c.role == "reference")
+        .where(true() if station is None else series.c.station == station)
+        .group_by(series.c.id)
+        .order_by(series.c.station, series.c.id)
+    )
+    return [
+        StoredReference(owner, name, first=first, last=last, rows=rows, **about)
+        for owner, name, about, first, last, rows in connection.execute(query)
+    ]
+
+
+def add_reference(connection: Connection, station: str, reference: Reference) -> bool:
+    """Merge rows into the reference of that name, new values winning. Return whether it changed."""
+    lock_station(connection, station, create=True)
+    row = _find(connection, station, "reference", reference.name)
+    about = _merged_about(row.about if row else {}, reference, station)
+    if row is None:
+        number = _create(connection, station, "reference", reference.name, about)
+        write_frame(connection, reference.frame, series=number)
+    else:
+        connection.execute(update(series).where(series.c.id == row.id), {"about": about})
+        if not _merge_rows(connection, row.id, reference.frame, about["columns"]):
+            return False
+    mark_changed(connection, station, "references")
+    return True
+
+
+def read_reference(
+    connection: Connection, station: str, name: str | None = None, period: Period = ALWAYS
+) -> Reference:
+    """Return a station's reference of that name, else its first."""
+    row = _get_reference(connection, station, name)
+    columns = {column: column for column in row.about["columns"]}
+    frame = read_frame(connection, spans.c.series == row.id, columns, period)
+    seams = tuple(pd.Timestamp(seam) for seam in row.about["seams"])
+    return Reference(row.name, frame, row.about["height_m"], seams, tuple(row.about["notes"]))
+
+
+def delete_reference(connection: Connection, station: str, name: str) -> None:
+    """Remove a reference."""
+    lock_station(connection, station)
+    row = _get_reference(connection, station, name)
+    connection.execute(delete(series).where(series.c.id == row.id))
+    mark_changed(connection, station, "references")
+
+
+def replace_corrected(connection: Connection, station: str, frame: pd.DataFrame) -> None:
+    """Store a station's corrected `speed` and `direction` in place of any before."""
+    lock_station(connection, station)
+    connection.execute(delete(series).where(_of(station, "corrected")))
+    number = _create(connection, station, "corrected", "corrected", {})
+    write_frame(connection, frame[list(_CORRECTED_COLUMNS)], series=number)
+    mark_changed(connection, station, "corrected")
+
+
+def read_corrected(connection: Connection, station: str, period: Period = ALWAYS) -> pd.DataFrame:
+    """Return a station's corrected `speed` and `direction`."""
+    row = _find(connection, station, "corrected", None)
+    if row is None:
+        get_station(connection, station)
+        remedy = "Add a reference, then run `windkeep correct`"
+        raise NotFoundError(f"Station {station!r} has no corrected series", remedy, field="series")
+    return read_frame(connection, spans.c.series == row.id, _CORRECTED_COLUMNS, period)
+
+
+def _merge_rows(connection: Connection, number: int, new: pd.DataFrame, columns: list[str]) -> bool:
+    touched = (spans.c.series == number) & overlapping(_whole_years(new))
+    old = read_frame(connection, touched, {column: column for column in columns})
+    merged = (new.combine_first(old) if len(old) else new).reindex(columns=columns)
+    if merged.equals(old):
+        return False
+    connection.execute(delete(spans).where(touched))
+    write_frame(connection, merged, series=number)
+    return True
+
+
+def _whole_years(frame: pd.DataFrame) -> Period:
+    first, last = frame.index[[0, -1]].year
+    return Period(*(pd.Timestamp(year, 1, 1, tz="UTC") for year in (first, last + 1)))
+
+
+def _merged_about(known: dict[str, Any], reference: Reference, station: str) -> dict[str, Any]:
+    heights = {known.get("height_m"), reference.height_m} - {None}
+    if len(heights) > 1:
+        raise InputError(
+            f"Reference {reference.name!r} of station {station!r} is at {known['height_m']:g} m, "
+            f"and these values are at {reference.height_m:g} m",
+            "Give them a name of their own with --name, or choose the height with --height",
+        )
+    added = {
+        "columns": list(reference.frame),
+        "seams": plain(reference.seams),
+        "notes": reference.notes,
+    }
+    merged = {key: list(dict.fromkeys([*known.get(key, ()), *added[key]])) for key in added}
+    return {"height_m": next(iter(heights), None), **merged}
+
+
+def _of(station: str, role: str) -> ColumnElement[bool]:
+    return (series.c.station == station) & (series.c.role == role)
+
+
+def _rows(connection: Connection, station: str, role: str) -> list[AnyRow]:
+    return list(connection.execute(select(series).where(_of(station, role)).order_by(series.c.id)))
+
+
+def _find(connection: Connection, station: str, role: str, name: str | None) -> AnyRow | None:
+    return next((r for r in _rows(connection, station, role) if name in (None, r.name)), None)
+
+
+def _get_reference(connection: Connection, station: str, name: str | None) -> AnyRow:
+    get_station(connection, station)
+    row = _find(connection, station, "reference", name)
+    if row is None:
+        names = ", ".join(other.name for other in _rows(connection, station, "reference"))
+        raise NotFoundError(
+            f"Station {station!r} has no reference" + (f" {name!r}" if name else ""),
+            f"It has: {names}" if names else "Add one with `windkeep reference add`",
+            field="reference",
+        )
+    return row
+
+
+def _create(connection: Connection, station: str, role: str, name: str, about: Any) -> int:
+    row = {"station": station, "role": role, "name": name, "about": about}
+    number: int = connection.execute(insert(series).returning(series.c.id), row).scalar_one()
+    return number

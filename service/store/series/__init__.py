@@ -1,0 +1,1 @@
+"""Values as arrays: raw and corrected."""

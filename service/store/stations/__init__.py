@@ -1,0 +1,1 @@
+"""Stations, their channels and their results."""
