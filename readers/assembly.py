@@ -10,14 +10,14 @@ import pandas as pd
 
 from readers import limits
 from readers.clock import zones
-from readers.clock.settling import Clock, settle
-from readers.columns.channels import Series, series_of
-from readers.columns.choices import parse_choice
+from readers.clock.to_utc import Clock, to_utc
+from readers.columns.channels import ChannelValues, series_of
+from readers.columns.column_option import parse_choice
 from readers.columns.names import meaning_of
 from readers.errors import NoTableError, blaming
 from readers.options import OptionSources, ReadOptions
-from readers.parts import Part
 from readers.reading import Reading
+from readers.station_tables import StationTable
 from readers.tables.table import distinct, filled_in
 from readers.wording import MOST_SHOWN, on_lines
 from wind.arrays import Floats, Ints
@@ -37,9 +37,9 @@ _LONE_STEP_S = 600
 class _Piece:
     """A part's series, and its sound `rows`."""
 
-    part: Part
+    part: StationTable
     clock: Clock
-    series: list[Series]
+    series: list[ChannelValues]
     rows: Ints
 
     @property
@@ -47,15 +47,15 @@ class _Piece:
         return self.clock.utc[self.rows].astype(np.int64)
 
 
-def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> Reading:
+def assemble(parts: list[StationTable], typed: ReadOptions, remembered: ReadOptions) -> Reading:
     """Return one station's reading. Where its rows repeat a stamp, the last value is kept."""
-    notes: list[str] = []
-    pieces = _of_records(_read_pieces(parts, typed, remembered, notes), notes)
+    warnings: list[str] = []
+    pieces = _of_records(_read_pieces(parts, typed, remembered, warnings), warnings)
     with blaming(parts[0].table.label):
-        skipped = _note_broken(pieces, notes)
-        _require_wind(pieces, typed, notes)
+        skipped = _warn_of_broken_lines(pieces, warnings)
+        _require_wind(pieces, typed, warnings)
         starts = _starts(pieces)
-        records, conflicts = _records(pieces, starts, notes)
+        records, conflicts = _records(pieces, starts, warnings)
     wall = np.concatenate([piece.part.stamps.wall[piece.rows] for piece in pieces])
     station = Station(parts[0].station_id)
     for part in parts:
@@ -64,14 +64,18 @@ def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> 
     station = replace(
         station, id=parts[0].station_id, timezone=pieces[0].clock.timezone if local else None
     )
+    # Sheets that hold a variable each are the same rows, side by side.
+    rows: Counter[str] = Counter()
+    for piece in pieces:
+        rows.update({series.channel.name: len(piece.rows) for series in piece.series})
     return Reading(
         format=parts[0].table.facts.format,
         station=station,
         records=records,
-        rows=_rows(pieces, records),
+        rows=max(len(records.frame), *rows.values()),
         first=datetime(1970, 1, 1) + timedelta(seconds=wall.min()),
         last=datetime(1970, 1, 1) + timedelta(seconds=wall.max()),
-        warnings=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(warnings)),
         skipped_lines=skipped,
         flags=tuple(f for p, s in zip(pieces, starts, strict=True) for f in _flags(p, s, records)),
         date_order=next((p.stamps.order for p in parts if p.stamps.order in ("dmy", "mdy")), None),
@@ -83,38 +87,30 @@ def assemble(parts: list[Part], typed: ReadOptions, remembered: ReadOptions) -> 
     )
 
 
-def _rows(pieces: list[_Piece], records: Records) -> int:
-    """Count the rows read. Sheets that hold a variable each are the same rows, side by side."""
-    rows: Counter[str] = Counter()
-    for piece in pieces:
-        rows.update({series.channel.name: len(piece.rows) for series in piece.series})
-    return max(len(records.frame), *rows.values())
-
-
-def _of_records(pieces: list[_Piece], notes: list[str]) -> list[_Piece]:
-    """Pass over a sheet or member with dates and no weather, such as a log of site visits."""
+def _of_records(pieces: list[_Piece], warnings: list[str]) -> list[_Piece]:
+    """Skip a sheet or member with dates and no weather, such as a log of site visits."""
     labels = {
         p.part.table.label for p in pieces if any(s.channel.kind != "other" for s in p.series)
     }
     others = dict.fromkeys(p.part.table.label for p in pieces if p.part.table.label not in labels)
     if not labels:
         return pieces
-    notes += [f"Passed over {label}: it has no column of wind or weather." for label in others]
+    warnings += [f"Skipped {label}: it has no column of wind or weather." for label in others]
     return [piece for piece in pieces if piece.part.table.label in labels]
 
 
 def _read_pieces(
-    parts: list[Part], typed: ReadOptions, remembered: ReadOptions, notes: list[str]
+    parts: list[StationTable], typed: ReadOptions, remembered: ReadOptions, warnings: list[str]
 ) -> list[_Piece]:
     pieces: list[_Piece] = []
     for part in parts:
         table, facts = part.table, part.table.facts
-        voices = OptionSources(typed, facts.stated, remembered, facts.usual)
-        notes += filter(None, (*facts.notes, part.stamps.note))
+        sources = OptionSources(typed, facts.stated, remembered, facts.usual)
+        warnings += filter(None, (*facts.warnings, part.stamps.warning))
         with blaming(table.label):
-            clock = settle(table, part.stamps, voices, notes)
+            clock = to_utc(table, part.stamps, sources, warnings)
             own: list[str] = []
-            series = series_of(table, voices, own)
+            series = series_of(table, sources, own)
         if table.continues and pieces and not any(c.name for c in table.columns):
             series = _as_before(series, pieces[-1].series)
         elif pieces:
@@ -126,12 +122,15 @@ def _read_pieces(
                 broken=[(int(n), "other columns") for n in table.lines],
             )
         several = table.label != parts[0].table.label
-        notes += [f"{table.label}: {note}" if several and "(line" in note else note for note in own]
+        warnings += [
+            f"{table.label}: {warning}" if several and "(line" in warning else warning
+            for warning in own
+        ]
         pieces.append(_Piece(part, clock, series, np.flatnonzero(~np.isnan(clock.utc))))
     return pieces
 
 
-def _as_before(series: list[Series], earlier: list[Series]) -> list[Series]:
+def _as_before(series: list[ChannelValues], earlier: list[ChannelValues]) -> list[ChannelValues]:
     """Let a speed and direction that were found by their ranges go on under the earlier names."""
     renamed = []
     for one in (s for s in series if not s.unknown):
@@ -145,10 +144,12 @@ def _as_before(series: list[Series], earlier: list[Series]) -> list[Series]:
     return renamed
 
 
-def _in_another_unit(series: list[Series], earlier: list[Series]) -> list[Series]:
+def _in_another_unit(
+    series: list[ChannelValues], earlier: list[ChannelValues]
+) -> list[ChannelValues]:
     """Let `Speed (knots)` go on in the channel of an earlier `Speed (m/s)`."""
 
-    def sensor(one: Series) -> tuple[str, str]:
+    def sensor(one: ChannelValues) -> tuple[str, str]:
         return meaning_of(one.column.title).bare, one.channel.kind
 
     names = {one.channel.name for one in series}
@@ -162,7 +163,7 @@ def _in_another_unit(series: list[Series], earlier: list[Series]) -> list[Series
     ]
 
 
-def _note_broken(pieces: list[_Piece], notes: list[str]) -> int:
+def _warn_of_broken_lines(pieces: list[_Piece], warnings: list[str]) -> int:
     """Tell of skipped lines and of text after the records; refuse what is mostly broken."""
     by_label: dict[str, list[tuple[int, str]]] = {}
     for piece in pieces:
@@ -170,27 +171,27 @@ def _note_broken(pieces: list[_Piece], notes: list[str]) -> int:
         by_label.setdefault(table.label, []).extend((*table.broken, *piece.clock.broken))
         if table.after:
             lines = on_lines([line for line, _ in table.after])
-            notes.append(f"The text after the records ({lines}) was taken for notes.")
+            warnings.append(f"The text after the records ({lines}) was taken for notes.")
     skipped = sum(map(len, by_label.values()))
     rows = sum(len(piece.rows) for piece in pieces)
     for label, broken in by_label.items():
         shown = listed([f"line {line} ({cause})" for line, cause in sorted(broken)], MOST_SHOWN)
         if broken and not rows:
-            raise NoTableError(f"No line could be read: {shown}", "Mend or remove those lines")
+            raise NoTableError(f"No line could be read: {shown}", "Fix or remove those lines")
         if broken:
             where = f" of {label}" if len(by_label) > 1 else ""
-            notes.append(f"Skipped {counted(len(broken), 'broken line')}{where}: {shown}.")
+            warnings.append(f"Skipped {counted(len(broken), 'broken line')}{where}: {shown}.")
     return skipped
 
 
-def _require_wind(pieces: list[_Piece], typed: ReadOptions, notes: list[str]) -> None:
+def _require_wind(pieces: list[_Piece], typed: ReadOptions, warnings: list[str]) -> None:
     series = [one for piece in pieces for one in piece.series]
     columns = [column for piece in pieces for column in piece.part.table.columns]
     titles = listed(list(dict.fromkeys(column.title for column in columns)), 30) or "none"
     choices = [parse_choice(text) for text in typed.columns]
     absent = [c.name for c in choices if c.role != "station" and not any(map(c.names, columns))]
     if absent:
-        notes.append(
+        warnings.append(
             f"--column names {listed(absent, MOST_SHOWN)}, but the file's columns are: {titles}."
         )
     kinds = {s.channel.kind for s in series if s.channel.statistic != "sd"}
@@ -225,7 +226,7 @@ def _starts(pieces: list[_Piece]) -> list[Ints]:
     ]
 
 
-def _records(pieces: list[_Piece], starts: list[Ints], notes: list[str]) -> tuple[Records, int]:
+def _records(pieces: list[_Piece], starts: list[Ints], warnings: list[str]) -> tuple[Records, int]:
     """Return the records, and how many stamps were repeated with other values."""
     seconds, places = np.unique(np.concatenate(starts), return_inverse=True)
     channels = {s.channel.name: s.channel for piece in pieces for s in piece.series}
@@ -244,11 +245,11 @@ def _records(pieces: list[_Piece], starts: list[Ints], notes: list[str]) -> tupl
                 disputed[_overwrite(target, own, values)] = True
     if disputed.any():
         shown = listed([iso(timestamp(second)) for second in seconds[disputed][:3]], MOST_SHOWN)
-        notes.append(
+        warnings.append(
             f"{counted(int(disputed.sum()), 'stamp')} came more than once with different values, "
             f"and the last was kept (first at {shown})."
         )
-    return _filled(block, tuple(channels.values()), seconds, notes), int(disputed.sum())
+    return _filled(block, tuple(channels.values()), seconds, warnings), int(disputed.sum())
 
 
 def _overwrite(target: Floats, places: Ints, values: Floats) -> Ints:
@@ -261,7 +262,7 @@ def _overwrite(target: Floats, places: Ints, values: Floats) -> Ints:
 
 
 def _filled(
-    block: Floats, channels: tuple[Channel, ...], seconds: Ints, notes: list[str]
+    block: Floats, channels: tuple[Channel, ...], seconds: Ints, warnings: list[str]
 ) -> Records:
     """Return records of the channels that hold anything."""
     has_values = np.array([not np.isnan(values).all() for values in block], dtype=bool)
@@ -269,7 +270,7 @@ def _filled(
     if not has_values.any():
         raise NoTableError("Every value is missing", "There is nothing to store")
     if missed := [c.name for c in empty if c.kind != "other"]:
-        notes.append(f"These columns hold no values and were left out: {listed(missed, 6)}.")
+        warnings.append(f"These columns hold no values and were left out: {listed(missed, 6)}.")
     names = [c.name for c in channels if c not in empty]
     kept = (c if c.sensor in names else replace(c, sensor=None) for c in channels if c not in empty)
     values = block[has_values] if empty else block

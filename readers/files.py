@@ -7,15 +7,15 @@ from pathlib import Path
 
 from readers import limits
 from readers.assembly import assemble
-from readers.columns.choices import parse_choice
+from readers.columns.column_option import parse_choice
 from readers.columns.units import speed_unit, unit_of
 from readers.errors import NoTableError, blaming
 from readers.formats.catalogue import tables_of
 from readers.options import ReadOptions
-from readers.parts import Part, Remembered, parts_of
 from readers.reading import Reading
+from readers.station_tables import Remembered, StationTable, station_tables
 from readers.tables.table import Table
-from readers.unpack.archives import Member, unpack
+from readers.unpack.archives import unpack
 from readers.unpack.text import texts_of
 from wind.channels import Kind
 from wind.errors import InputError
@@ -72,39 +72,35 @@ def read_file(
 ) -> list[Reading]:
     """Return a reading for each station in a file, a workbook or an archive of them.
 
-    `options` outrank what the file states. `remembered` gives a station's earlier options, which
-    only fill in what is still unsaid. Members and sheets that hold no wind records are passed over
-    with a warning; any other fault refuses the whole file.
+    Values are in m/s, degrees from north (where the wind comes from), °C, hPa and %. Stamps are in
+    UTC, at the start of their interval. `options` outrank what the file states. `remembered`
+    gives a station's earlier options, which only fill in what is still unsaid. Members and sheets
+    with no wind records are skipped with a warning; any other fault refuses the whole file.
     """
     check_options(options)
     remembered = cache(remembered)
-    passed_over: list[InputError] = []
-    tables = [table for member in unpack(name, data) for table in _tables(member, passed_over)]
-    stations: dict[str, list[Part]] = {}
+    skipped: list[InputError] = []
+    tables: list[Table] = []
+    for member in unpack(name, data):
+        try:
+            with blaming(member.label):
+                tables += tables_of(texts_of(member), skipped)
+        except NoTableError as error:
+            skipped.append(error)
+    stations: dict[str, list[StationTable]] = {}
     readings = []
     with blaming(name):
-        for part in parts_of(tables, options, remembered):
+        for part in station_tables(tables, options, remembered):
             stations.setdefault(part.station_id, []).append(part)
         for station_id, parts in stations.items():
             try:
                 readings.append(assemble(parts, options, remembered(station_id)))
             except NoTableError as error:
-                passed_over.append(error)
+                skipped.append(error)
         if not readings:
-            raise passed_over[-1] if passed_over else InputError("The archive is empty")
-    notes = tuple(
-        f"Passed over {error.file}: {error.cause}. {error.remedy}." for error in passed_over
-    )
-    return [replace(readings[0], warnings=readings[0].warnings + notes), *readings[1:]]
-
-
-def _tables(member: Member, passed_over: list[InputError]) -> list[Table]:
-    try:
-        with blaming(member.label):
-            return tables_of(texts_of(member), passed_over)
-    except NoTableError as error:
-        passed_over.append(error)
-        return []
+            raise skipped[-1] if skipped else InputError("The archive is empty")
+    warnings = tuple(f"Skipped {error.file}: {error.cause}. {error.remedy}." for error in skipped)
+    return [replace(readings[0], warnings=readings[0].warnings + warnings), *readings[1:]]
 
 
 def is_kept_unit(kind: Kind, unit_text: str | None) -> bool:

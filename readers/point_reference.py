@@ -27,16 +27,22 @@ _AIR: tuple[Kind, ...] = ("temperature", "pressure")
 def read_point_reference(
     name: str, data: bytes, height_m: float | None = None, options: ReadOptions | None = None
 ) -> Reference:
-    """Read a reference series. Of several heights it takes the nearest to `height_m`, or 10 m."""
+    """Read a reference series.
+
+    Speed is in m/s, direction in degrees from north and NaN in a calm, and stamps are UTC starts.
+    Of several heights it takes the nearest to `height_m` (metres above ground), or else to 10 m.
+    """
     readings = read_file(name, data, options or ReadOptions())
     with blaming(name):
         reading = _only(readings)
         records = reading.records
         cup = _cup(records, _USUAL_HEIGHT_M if height_m is None else height_m)
-        notes = [_source(records, cup, name), *map(_for_reference, reading.warnings)]
+        # Advice on stamps, and on options, applies to a station's files only.
+        kept = (w.partition(" --")[0] for w in reading.warnings if not w.startswith("Stamps were"))
+        notes = [_source(records, cup, name), *kept]
         frame = _on_the_hour(_frame(records, cup, notes), reading, notes)
     own_name = id_from_name(name.replace("\\", "/").rpartition("/")[2])
-    return Reference(own_name, frame, cup.height_m, notes=tuple(filter(None, notes)))
+    return Reference(own_name, frame, cup.height_m, notes=tuple(notes))
 
 
 def _only(readings: list[Reading]) -> Reading:
@@ -63,11 +69,6 @@ def _source(records: Records, cup: Channel, name: str) -> str:
         f" (it has {listed([f'{h:g}' for h in heights], MOST_SHOWN)} m)" if len(heights) > 1 else ""
     )
     return f"{cup.name}{at} was taken from {name}{choice}."
-
-
-def _for_reference(warning: str) -> str:
-    """Drop advice on options that apply to a station's files only, and on stamping."""
-    return "" if warning.startswith("Stamps were") else warning.partition(" --")[0]
 
 
 def _frame(records: Records, cup: Channel, notes: list[str]) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from wind.errors import Warnings
 from wind.flags import Flag
 from wind.records import Records
 from wind.stations import Station
@@ -27,7 +28,7 @@ class Reading:
     rows: int
     first: datetime
     last: datetime
-    warnings: tuple[str, ...] = ()
+    warnings: Warnings = ()
     skipped_lines: int = 0
     flags: tuple[Flag, ...] = ()
     date_order: str | None = None

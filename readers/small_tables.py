@@ -10,16 +10,17 @@ import pandas as pd
 from readers import limits
 from readers.columns.numerals import commas_may_group, number, points_group
 from readers.columns.units import is_foreign, unit_of
+from readers.columns.words import unique_names
 from readers.errors import blaming
 from readers.tables.cells import (
     SEPARATORS,
     SPACES,
+    is_comment,
     is_value,
-    line_is_remark,
     split_line,
     without_blank_end,
 )
-from readers.tables.headings import is_rule
+from readers.tables.header import is_rule
 from readers.unpack.archives import unpack
 from readers.unpack.text import Text, texts_of
 from readers.wording import quoted
@@ -42,7 +43,7 @@ def read_small_table(name: str, data: bytes) -> pd.DataFrame:
         limits.check(len(text), _MOST_LINES, "lines")
         lines = [(at + 1, line) for at, line in text.filled(0) if not is_rule(line)]
         separator = "\t" if text.sheet is not None else _separator([line for _, line in lines])
-        rows = {at: split_line(line, separator) for at, line in _without_remarks(lines, separator)}
+        rows = {at: split_line(line, separator) for at, line in _without_comments(lines, separator)}
         if not rows:
             raise InputError("The table is empty", "It needs a line of names and rows under it")
         return _frame(rows)
@@ -69,7 +70,7 @@ def numbers(column: pd.Series, file: str) -> Floats:
         cause = f"{quoted(cells[row])} is not a number" if cells[row] else "a number is missing"
         raise InputError(
             f"In {column.name}, {cause}",
-            "Mend or remove that line",
+            "Fix or remove that line",
             file=file,
             line=int(column.index[row]),
         )
@@ -86,7 +87,7 @@ def _only_text(name: str, data: bytes) -> Text:
 
 def _separator(lines: list[str]) -> str:
     """Take the first separator that most lines have the same number of."""
-    sample = [line for line in lines[:_SAMPLE_LINES] if not line_is_remark(line)] or lines
+    sample = [line for line in lines[:_SAMPLE_LINES] if not is_comment(line)] or lines
     shares = {}
     for separator in SEPARATORS:
         rows = [split_line(line, separator) for line in sample]
@@ -97,10 +98,10 @@ def _separator(lines: list[str]) -> str:
     return SPACES if best <= 0 else next(s for s in SEPARATORS if shares[s] >= 0.7 * best)
 
 
-def _without_remarks(lines: list[tuple[int, str]], separator: str) -> list[tuple[int, str]]:
+def _without_comments(lines: list[tuple[int, str]], separator: str) -> list[tuple[int, str]]:
     """Leave out comments, but for one that holds the names."""
-    first = next((at for at, (_, line) in enumerate(lines) if not line_is_remark(line)), 0)
-    kept = [pair for pair in lines if not line_is_remark(pair[1])]
+    first = next((at for at, (_, line) in enumerate(lines) if not is_comment(line)), 0)
+    kept = [pair for pair in lines if not is_comment(pair[1])]
     if first and any(map(is_value, split_line(lines[first][1], separator))):
         return [(lines[first - 1][0], lines[first - 1][1].lstrip("#/%! ")), *kept]
     return kept
@@ -114,7 +115,8 @@ def _frame(rows: dict[int, list[str]]) -> pd.DataFrame:
     if all(is_value(cell) for cell in names):
         names, top = [""] * len(names), top - 1
     body = {at: cells for at, cells in filled.items() if at > top and cells != filled.get(top)}
-    if body and _is_units(body[min(body)]) and _has_units_only(body[min(body)]):
+    first = body[min(body)] if body else []
+    if len(first) > 1 and _is_units(first) and not any(map(is_value, first)):
         units = zip_longest(names, body.pop(min(body)), fillvalue="")
         names = [f"{n} ({u.strip('()[]')})" if u.strip("-") else n for n, u in units]
     while len(names) > 1 and body and _is_note(body[max(body)]):
@@ -127,7 +129,8 @@ def _frame(rows: dict[int, list[str]]) -> pd.DataFrame:
                 line=at,
             )
     padded = [cells + [""] * (len(names) - len(cells)) for cells in body.values()]
-    return pd.DataFrame(padded, pd.Index(list(body), name="line"), _unique(names), dtype=str)
+    names = unique_names([name or f"column{at}" for at, name in enumerate(names, 1)])
+    return pd.DataFrame(padded, pd.Index(list(body), name="line"), names, dtype=str)
 
 
 def _header_line(rows: dict[int, list[str]]) -> int:
@@ -150,20 +153,5 @@ def _is_units(cells: list[str]) -> bool:
     return any(bracketed) or all(len(c) < 2 or unit_of(c) or is_foreign(c) for c in cells)
 
 
-def _has_units_only(cells: list[str]) -> bool:
-    return len(cells) > 1 and not any(map(is_value, cells))
-
-
 def _is_note(cells: list[str]) -> bool:
     return len(cells) == 1 and " " in cells[0] and not is_value(cells[0])
-
-
-def _unique(names: list[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    unique = []
-    for at, name in enumerate(names, 1):
-        seen[name] += 1
-        unique.append(
-            f"column{at}" if not name else name if seen[name] == 1 else f"{name}_{seen[name]}"
-        )
-    return unique

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from readers import limits
 from readers.columns import vocabulary
-from readers.columns.choices import EVERY_COLUMN, parse_choice
+from readers.columns.column_option import EVERY_COLUMN, parse_choice
 from readers.columns.names import meaning_of
 from readers.columns.words import bare_words, words
 from readers.tables.preamble import station_from
@@ -61,8 +61,8 @@ def stations_across(table: Table, choices: Sequence[str]) -> list[tuple[Table, N
     typed = any((choice.name, choice.role) == (EVERY_COLUMN, "station") for choice in chosen)
     if not (typed or (not chosen and _looks_like_stations(table))):
         return []
-    note = "Each column was taken as the wind speed of a station of that name."
-    table = table if typed else table.noting(note)
+    warning = "Each column was taken as the wind speed of a station of that name."
+    table = table if typed else table.warning(warning)
     ignored = [choice for choice in chosen if choice.role == "ignore"]
     columns = [c for c in table.columns if c.name and not any(x.names(c) for x in ignored)]
     return [

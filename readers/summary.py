@@ -1,7 +1,6 @@
 """A file's readings in a few figures, to check before anything is stored."""
 
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
@@ -49,15 +48,15 @@ class Summary:
 
 
 def summarise(readings: list[Reading]) -> Summary:
-    """Sum up one file's readings."""
+    """Sum up one file's readings. A vane's mean is circular, and leaves out calms."""
     longest = max(readings, key=lambda reading: reading.rows)
     minutes = longest.records.step_s / 60
     channels = {c.name: c for reading in readings for c in reading.records.channels}
     return Summary(
         format=", ".join(dict.fromkeys(reading.format for reading in readings)),
         rows=sum(reading.rows for reading in readings),
-        first=_written(min(reading.first for reading in readings)),
-        last=_written(max(reading.last for reading in readings)),
+        first=min(reading.first for reading in readings).isoformat(timespec="seconds"),
+        last=max(reading.last for reading in readings).isoformat(timespec="seconds"),
         step_minutes=(round(minutes) if minutes % 1 == 0 else minutes)
         if len(longest.records.frame) > 1
         else None,
@@ -70,10 +69,6 @@ def summarise(readings: list[Reading]) -> Summary:
         provider_flags=sum(len(reading.flags) for reading in readings),
         stations=[reading.station for reading in readings],
     )
-
-
-def _written(moment: datetime) -> str:
-    return moment.isoformat(timespec="seconds")
 
 
 def _channel(channel: Channel, readings: list[Reading]) -> ChannelSummary:

@@ -42,7 +42,7 @@ class Days:
 
     days: Floats
     order: str | None = None
-    note: str | None = None
+    warning: str | None = None
 
 
 def read_days(texts: list[str], which: Ints, clock: Floats, lines: Ints, clues: OrderClues) -> Days:
@@ -59,8 +59,8 @@ def read_days(texts: list[str], which: Ints, clock: Floats, lines: Ints, clues: 
         cause = f"The date {quoted(texts[which[row]])} could be day first or month first"
         raise DateOrderError(cause, _REMEDY, line=int(lines[row]), field="date_order")
     _refuse_mixed(read, order, texts, which, lines)
-    note = reason and f"Dates were read {_IN_WORDS[order]}, {reason}. --date-order changes that."
-    return Days(read[order], order, note)
+    warning = reason and f"Dates were read {_IN_WORDS[order]}, {reason}. --date-order changes that."
+    return Days(read[order], order, warning)
 
 
 def _count(days: Floats) -> int:
@@ -79,7 +79,7 @@ def _year_comes_first(read: dict[str, Floats]) -> bool:
 
 def _evident(read: dict[str, Floats]) -> tuple[str | None, str | None]:
     if _year_comes_first(read):
-        return "ymd", "since only so do they follow one another"
+        return "ymd", "since only then do they follow one another"
     day_first, month_first = _count(read["dmy"]), _count(read["mdy"])
     return (None if day_first == month_first else "dmy" if day_first > month_first else "mdy"), None
 
@@ -89,11 +89,13 @@ def _likely(
 ) -> tuple[str | None, str | None]:
     if clues.stated:
         return clues.stated, None
-    if not clues.strict:
-        if order := _only(read, lambda days: _runs_through_midnight(days, clock)):
-            return order, "since only so does each day run on into the next"
-        if order := _only(read, lambda days: _is_named(days, clues.file_name)):
-            return order, "to agree with the date in the file's name"
+    evidence: dict[str, Callable[[Floats], bool]] = {
+        "since only then does each day run on into the next": lambda d: _is_continuous(d, clock),
+        "to agree with the date in the file's name": lambda d: _is_named(d, clues.file_name),
+    }
+    for reason, fits in () if clues.strict else evidence.items():
+        if len(fitting := [order for order in ("dmy", "mdy") if fits(read[order])]) == 1:
+            return fitting[0], reason
     if clues.fallback:
         return clues.fallback, clues.source
     if all(re.fullmatch(r"\d+\. ?\d+\. ?\d+", text) for text in texts if text):
@@ -101,12 +103,7 @@ def _likely(
     return None, None
 
 
-def _only(read: dict[str, Floats], fits: Callable[[Floats], bool]) -> str | None:
-    fitting = [order for order in ("dmy", "mdy") if fits(read[order])]
-    return fitting[0] if len(fitting) == 1 else None
-
-
-def _runs_through_midnight(days: Floats, clock: Floats) -> bool:
+def _is_continuous(days: Floats, clock: Floats) -> bool:
     """Tell whether every change of date takes one ordinary step of less than a day."""
     seconds = days * DAY_S + clock
     seconds = np.unique(seconds[~np.isnan(seconds)])

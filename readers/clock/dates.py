@@ -60,8 +60,6 @@ _MONTHS = (
 )  # fmt: skip
 _EPOCH = date(1970, 1, 1).toordinal()
 
-Days = tuple[int | None, int | None, int | None]
-
 
 def month_number(word: str) -> int | None:
     """Return the month that a name or its abbreviation stands for."""
@@ -77,7 +75,7 @@ def full_year(year: int) -> int:
 
 
 @lru_cache(maxsize=50_000)
-def days_of(text: str) -> Days:
+def days_of(text: str) -> tuple[int | None, int | None, int | None]:
     """Return a date as days since 1970 in each of `ORDERS`; None where it cannot be so read."""
     figures = re.findall(r"\d+", text)
     if len(figures) == 1 and len(text) == 8:

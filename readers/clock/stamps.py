@@ -28,7 +28,7 @@ class Stamps:
     wall: Floats
     offsets: Floats
     order: str | None = None
-    note: str | None = None
+    warning: str | None = None
 
 
 def read_stamps(table: Table, found: StampColumns, clues: OrderClues) -> Stamps:
@@ -94,7 +94,7 @@ def _written(cells: pa.Array, clock: Floats, lines: Ints, clues: OrderClues) -> 
     own_clock, offsets = _clocks(pc.struct_field(halves, "clock"))
     texts, which = distinct(pc.struct_field(halves, "date"))
     read = read_days(texts, which, own_clock + clock, lines, clues)
-    return Stamps(read.days * DAY_S + own_clock, offsets, read.order, read.note)
+    return Stamps(read.days * DAY_S + own_clock, offsets, read.order, read.warning)
 
 
 def _clocks(cells: pa.Array) -> tuple[Floats, Floats]:

@@ -9,7 +9,6 @@ from readers.wording import on_lines
 from wind.arrays import Floats, Ints, Mask, runs
 from wind.stations import Station
 from wind.times import DAY_S, HOUR_S, epoch_seconds, local_steps, parse_zone
-from wind.wording import counted
 
 
 def offset_name(seconds: float) -> str:
@@ -24,7 +23,7 @@ def standard_zone(name: str) -> str:
 
 
 def wall_to_utc(wall: Ints, zone_name: str, lines: Ints) -> tuple[Floats, list[str]]:
-    """Return the UTC seconds of local times in file order; NaN where the clock skips them.
+    """Return UTC for local times in file order, both in seconds since 1970; NaN if skipped.
 
     Where the clock goes back, the first pass through the hour is summer time.
     """
@@ -65,14 +64,6 @@ def _second_pass(wall: Ints) -> Ints:
     if len(back) == 1:
         return np.arange(back[0] + 1, len(wall))
     return np.flatnonzero(pd.Index(wall).duplicated())
-
-
-def skipped_hour_note(zone_name: str, count: int) -> str:
-    """Say why times that do not exist in a zone matter."""
-    return (
-        f"{counted(count, 'stamp')} fell in the hour that {zone_name} skips in spring, so the "
-        f"clock may ignore summer time. If so, give --timezone {standard_zone(zone_name)}."
-    )
 
 
 def interval_starts(ends: Ints, lone_step_s: int) -> Ints:

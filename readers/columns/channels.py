@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from readers.columns import conversion, ranges, units
-from readers.columns.choices import chosen, parse_choice
-from readers.columns.measures import Measure, by_ranges, measures_of
-from readers.columns.words import words
+from readers.columns import conversion, speed_or_direction, units
+from readers.columns.column_option import chosen, parse_choice
+from readers.columns.measurements import Measurement, by_ranges, measurements_of
+from readers.columns.words import unique_names, words
 from readers.options import OptionSources
 from readers.tables.table import Column, Table
 from readers.wording import on_lines, quoted
@@ -24,7 +24,7 @@ _BLOWING_TO = re.compile(r"\bwind to dir|\b(dir|direction|blowing) (to|towards?)
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ChannelValues:
     """A channel's values for each row of its table. `unknown` is one of no recognised kind."""
 
     channel: Channel
@@ -33,34 +33,34 @@ class Series:
     unknown: bool = False
 
 
-def series_of(table: Table, voices: OptionSources, notes: list[str]) -> list[Series]:
-    """Read a table's measured columns, adding to `notes` all that was assumed or mended."""
-    choices = [parse_choice(text) for text in (*voices.remembered.columns, *voices.typed.columns)]
+def series_of(table: Table, sources: OptionSources, warnings: list[str]) -> list[ChannelValues]:
+    """Read a table's measured columns, adding to `warnings` all that was assumed or fixed."""
+    choices = [parse_choice(text) for text in (*sources.remembered.columns, *sources.typed.columns)]
     columns = list(filter(None, (chosen(column, choices) for column in table.columns)))
-    measures = _named_by_ranges(measures_of(columns), notes)
-    _note_unreadable(measures, table.lines, notes)
-    measures = conversion.with_units(measures, voices, notes)
-    measures = _unswapped(conversion.without_codes(measures, notes), table.lines, notes)
-    measures = [_as_coming_from(measure, notes) for measure in measures]
-    notes += filter(None, map(_doubt, measures))
+    measures = _named_by_ranges(measurements_of(columns), warnings)
+    _warn_of_unreadable(measures, table.lines, warnings)
+    measures = conversion.with_units(measures, sources, warnings)
+    measures = _unswapped(conversion.without_codes(measures, warnings), table.lines, warnings)
+    measures = [_as_coming_from(measure, warnings) for measure in measures]
+    warnings += filter(None, map(_implausible, measures))
     measures = _with_calms(measures + _from_components(measures))
-    names = _unique([_channel_name(measure) for measure in measures])
+    names = unique_names([_channel_name(measure) for measure in measures], taken=("time",))
     measures = [replace(m, name=name) for m, name in zip(measures, names, strict=True)]
     return [
-        Series(_channel(m, measures), conversion.kept_values(m), m.column, m.kind is None)
+        ChannelValues(_channel(m, measures), conversion.kept_values(m), m.column, m.kind is None)
         for m in measures
     ]
 
 
-def _named_by_ranges(measures: list[Measure], notes: list[str]) -> list[Measure]:
+def _named_by_ranges(measures: list[Measurement], warnings: list[str]) -> list[Measurement]:
     named = by_ranges(measures)
     told = [f"{m.column.title} as {m.kind}" for m in named if m not in measures]
     if told:
-        notes.append(f"There is no header; by their ranges, {' and '.join(told)} were taken.")
+        warnings.append(f"There is no header; by their ranges, {' and '.join(told)} were taken.")
     return named
 
 
-def _note_unreadable(measures: list[Measure], lines: Ints, notes: list[str]) -> None:
+def _warn_of_unreadable(measures: list[Measurement], lines: Ints, warnings: list[str]) -> None:
     for measure in measures:
         rows = np.flatnonzero(measure.unreadable)
         if not len(rows) or measure.kind == "other":
@@ -72,13 +72,13 @@ def _note_unreadable(measures: list[Measure], lines: Ints, notes: list[str]) -> 
                 "Name the column of speeds with --column NAME=speed",
                 line=int(lines[rows[0]]),
             )
-        notes.append(
+        warnings.append(
             f"{measure.name}: {counted(len(rows), 'cell')} such as {example} could not be read, "
             f"and so count as missing ({on_lines(lines[rows].tolist())})."
         )
 
 
-def _doubt(measure: Measure) -> str | None:
+def _implausible(measure: Measurement) -> str | None:
     """Say where a column's values do not look like what it was taken for."""
     if measure.kind == "other" and re.search(r"(?i)flag|quality|(?<![a-z])qc", measure.name):
         varies = len(np.unique(measure.values)) > 1
@@ -96,47 +96,47 @@ def _doubt(measure: Measure) -> str | None:
     return None
 
 
-def _as_coming_from(measure: Measure, notes: list[str]) -> Measure:
+def _as_coming_from(measure: Measurement, warnings: list[str]) -> Measurement:
     """Turn round a direction that is named for where the wind goes, as CF's `wind_to_direction`."""
     turns = measure.is_mean("direction") and measure.unit == units.DEGREES
     if not (turns and _BLOWING_TO.search(words(measure.name))):
         return measure
-    notes.append(f"{measure.name} is where the wind blows to, so it was turned by 180°.")
+    warnings.append(f"{measure.name} is where the wind blows to, so it was turned by 180°.")
     values = measure.values
     turned = np.where(values > 180, values - 180, values + 180)
     possible = (values >= 0) & (values <= 360)
     return replace(measure, name="direction", values=np.where(possible, turned, values))
 
 
-def _only(measures: list[Measure], kind: Kind) -> Measure | None:
+def _only(measures: list[Measurement], kind: Kind) -> Measurement | None:
     found = [measure for measure in measures if measure.is_mean(kind)]
     return found[0] if len(found) == 1 else None
 
 
-def _unswapped(measures: list[Measure], lines: Ints, notes: list[str]) -> list[Measure]:
+def _unswapped(measures: list[Measurement], lines: Ints, warnings: list[str]) -> list[Measurement]:
     cup, vane = _only(measures, "speed"), _only(measures, "direction")
     # Tenths have no telling range, and formats with fixed columns never swap them.
     if not cup or not vane or any(m.unit and m.unit.tenths != 1 for m in (cup, vane)):
         return measures
-    swapped = ranges.swapped_rows(cup.values, vane.values)
+    swapped = speed_or_direction.swapped_rows(cup.values, vane.values)
     if not swapped.any():
         return measures
     stretches = [f"{lines[a]} to {lines[b - 1]}" for a, b in zip(*runs(swapped), strict=True)]
-    notes.append(
+    warnings.append(
         f"Speed and direction had swapped places in {counted(int(swapped.sum()), 'row')} (lines "
         f"{listed(stretches, 6)}), as their ranges show, and were put back."
     )
-    mended = {
+    fixed = {
         one: replace(one, values=np.where(swapped, other.values, one.values))
         for one, other in ((cup, vane), (vane, cup))
     }
     # A code for a missing speed, such as 99.9, passes for a direction until it is back in place.
-    return conversion.without_codes([mended.get(measure, measure) for measure in measures], [])
+    return conversion.without_codes([fixed.get(measure, measure) for measure in measures], [])
 
 
-def _from_components(measures: list[Measure]) -> list[Measure]:
+def _from_components(measures: list[Measurement]) -> list[Measurement]:
     """Return a speed and a direction for each u and v at a height that has none."""
-    made: list[Measure] = []
+    made: list[Measurement] = []
     parts = [m for m in measures if m.meaning.component and m.statistic == "mean"]
     for u in (m for m in parts if m.meaning.component == "u"):
         v = next(
@@ -161,7 +161,7 @@ def _from_components(measures: list[Measure]) -> list[Measure]:
     return made
 
 
-def _with_calms(measures: list[Measure]) -> list[Measure]:
+def _with_calms(measures: list[Measurement]) -> list[Measurement]:
     """Where the direction says `calm`, a blank speed is 0 and other directions are void."""
     cup = _only(measures, "speed")
     worded = [m.calm for m in measures if m.is_mean("direction") and m.calm.any()]
@@ -171,7 +171,7 @@ def _with_calms(measures: list[Measure]) -> list[Measure]:
     return [replace(m, values=stilled) if m is cup else m for m in measures]
 
 
-def _channel_name(measure: Measure) -> str:
+def _channel_name(measure: Measurement) -> str:
     converted = measure.unit and measure.unit.converts and measure.unit.kind == measure.kind
     name = measure.meaning.bare if converted and measure.column.name else measure.name
     if converted and units.unit_of(name):
@@ -180,17 +180,7 @@ def _channel_name(measure: Measure) -> str:
     return re.sub(r"[\x00-\x1f\x7f]", " ", name)
 
 
-def _unique(names: list[str]) -> list[str]:
-    """Number the repeats of a name. `time` is taken by the stamps."""
-    taken, unique = {"time"}, []
-    for name in names:
-        numbered = (f"{name}_{number}" for number in range(2, len(names) + 3))
-        unique.append(name if name not in taken else next(n for n in numbered if n not in taken))
-        taken.add(unique[-1])
-    return unique
-
-
-def _channel(measure: Measure, measures: list[Measure]) -> Channel:
+def _channel(measure: Measurement, measures: list[Measurement]) -> Channel:
     mean = _mean_of(measure, measures) if measure.statistic != "mean" else None
     placed = measure if mean is None or measure.height_m is not None else mean
     boom_deg = placed.meaning.boom_deg if placed.column.boom_deg is None else placed.column.boom_deg
@@ -205,7 +195,7 @@ def _channel(measure: Measure, measures: list[Measure]) -> Channel:
     )
 
 
-def _mean_of(measure: Measure, measures: list[Measure]) -> Measure | None:
+def _mean_of(measure: Measurement, measures: list[Measurement]) -> Measurement | None:
     """Return the mean of the sensor that a deviation, minimum or maximum comes from."""
     means = [m for m in measures if m.kind == measure.kind and m.statistic == "mean"]
     if measure.column.sensor:

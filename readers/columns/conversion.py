@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from readers.columns import units
-from readers.columns.measures import Measure
-from readers.columns.missing import coded
+from readers.columns.measurements import Measurement
+from readers.columns.missing_codes import coded
 from readers.columns.units import Unit
 from readers.options import OptionSources
 from readers.wording import MOST_SHOWN, quoted
@@ -15,28 +15,32 @@ from wind.errors import InputError
 from wind.wording import counted, listed
 
 
-def with_units(measures: list[Measure], voices: OptionSources, notes: list[str]) -> list[Measure]:
+def with_units(
+    measures: list[Measurement], sources: OptionSources, warnings: list[str]
+) -> list[Measurement]:
     """Give every measure of a known kind its unit, and note each that had to be assumed."""
     speeds = [m for m in measures if m.kind == "speed" or m.meaning.component]
-    unit_of = _speed_units(speeds, voices, notes)
-    guessed: dict[Measure, Unit] = {}
+    unit_of = _speed_units(speeds, sources, warnings)
+    guessed: dict[Measurement, Unit] = {}
     for measure in measures:
         if measure.unit is None and measure.kind in ("temperature", "pressure"):
             guessed[measure] = _by_size(measure, measures)
     told = [f"{m.name} in {u.label}" for m, u in guessed.items() if m.statistic == "mean"]
     if told:
-        notes.append(f"No unit is stated, so by their size these were taken as: {listed(told, 6)}.")
+        warnings.append(
+            f"No unit is stated, so by their size these were taken as: {listed(told, 6)}."
+        )
     plain = {"direction": units.DEGREES, "humidity": units.PERCENT}
     unit_of |= guessed
     return [replace(m, unit=unit_of.get(m) or m.unit or plain.get(m.kind or "")) for m in measures]
 
 
 def _speed_units(
-    speeds: list[Measure], voices: OptionSources, notes: list[str]
-) -> dict[Measure, Unit]:
-    stated = voices.stated.unit and units.speed_unit(voices.stated.unit)
-    if voices.typed.unit:
-        return _typed_units(speeds, units.speed_unit(voices.typed.unit), stated or None, notes)
+    speeds: list[Measurement], sources: OptionSources, warnings: list[str]
+) -> dict[Measurement, Unit]:
+    stated = sources.stated.unit and units.speed_unit(sources.stated.unit)
+    if sources.typed.unit:
+        return _typed_units(speeds, units.speed_unit(sources.typed.unit), stated or None, warnings)
     if any(m.unit and m.unit.label == units.BEAUFORT.label for m in speeds if m.is_mean("speed")):
         raise InputError(
             "The speeds are Beaufort numbers, which stand for ranges and not for values",
@@ -44,21 +48,21 @@ def _speed_units(
         )
     bare = [m for m in speeds if m.unit is None]
     if stated and bare and stated.converts:
-        notes.append(f"Speeds were read in {stated.shown}, as the text around the table says.")
+        warnings.append(f"Speeds were read in {stated.shown}, as the text around the table says.")
     if stated or not bare:
         return dict.fromkeys(bare, stated) if stated else {}
     others = {m.unit for m in speeds if m.unit}
-    if voices.remembered.unit:
-        unit, why = units.speed_unit(voices.remembered.unit), "as in this station's earlier files"
-    elif voices.usual.unit:
-        unit, why = units.speed_unit(voices.usual.unit), "as fits this format and these values"
+    if sources.remembered.unit:
+        unit, why = units.speed_unit(sources.remembered.unit), "as in this station's earlier files"
+    elif sources.usual.unit:
+        unit, why = units.speed_unit(sources.usual.unit), "as fits this format and these values"
     elif len(others) == 1:
         unit, why = others.pop(), "as in the file's other speeds"
     else:
-        unit, why = units.METRES_PER_SECOND, "for want of any other sign"
+        unit, why = units.METRES_PER_SECOND, "as is most common"
     strange = next((m.meaning.unit_text for m in bare if m.meaning.unit_text), None)
     cause = f"The unit {quoted(strange)} is unknown" if strange else "No unit is stated"
-    notes.append(
+    warnings.append(
         f"{cause} for {listed([m.name for m in bare], 4)}: {unit.shown} was assumed, {why}. "
         "--unit changes that."
     )
@@ -66,8 +70,8 @@ def _speed_units(
 
 
 def _typed_units(
-    speeds: list[Measure], typed: Unit, stated: Unit | None, notes: list[str]
-) -> dict[Measure, Unit]:
+    speeds: list[Measurement], typed: Unit, stated: Unit | None, warnings: list[str]
+) -> dict[Measurement, Unit]:
     own = {m: m.unit or stated or typed for m in speeds}
     labels = {unit.label for unit in own.values()}
     if len(labels) > 1 and typed.label in labels:
@@ -75,11 +79,11 @@ def _typed_units(
         return own
     if others := sorted(labels - {typed.label}):
         shown = listed(others, MOST_SHOWN)
-        notes.append(f"The file gives speeds in {shown}, but --unit {typed.label} was used.")
+        warnings.append(f"The file gives speeds in {shown}, but --unit {typed.label} was used.")
     return {m: typed if typed.tenths != 1 else replace(typed, tenths=own[m].tenths) for m in speeds}
 
 
-def _by_size(measure: Measure, measures: list[Measure]) -> Unit:
+def _by_size(measure: Measurement, measures: list[Measurement]) -> Unit:
     if measure.statistic == "sd":
         mean = next((m for m in measures if m.is_mean(measure.kind or "other")), None)
         if mean:
@@ -98,7 +102,7 @@ def _by_size(measure: Measure, measures: list[Measure]) -> Unit:
     return next((unit for low, high, unit in sizes if low < middle < high), units.HECTOPASCALS)
 
 
-def without_codes(measures: list[Measure], notes: list[str]) -> list[Measure]:
+def without_codes(measures: list[Measurement], warnings: list[str]) -> list[Measurement]:
     """Make −999 and its kin missing, and note which were found."""
     found: list[Floats] = []
     cleared = []
@@ -114,11 +118,13 @@ def without_codes(measures: list[Measure], notes: list[str]) -> list[Measure]:
     if found:
         codes = np.concatenate(found)
         shown = listed([f"{code:g}" for code in np.unique(codes)], 6)
-        notes.append(f"Codes for a missing value ({shown}) stood in {counted(len(codes), 'cell')}.")
+        warnings.append(
+            f"Codes for a missing value ({shown}) stood in {counted(len(codes), 'cell')}."
+        )
     return cleared
 
 
-def kept_values(measure: Measure) -> Floats:
+def kept_values(measure: Measurement) -> Floats:
     """Return a measure's values in the kept unit. Other kinds stay as they are."""
     if measure.unit is None or measure.unit.kind != measure.kind:
         return measure.values

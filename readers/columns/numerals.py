@@ -14,7 +14,7 @@ from readers.columns.units import Unit, unit_of
 from readers.columns.words import plain
 from readers.tables.cells import PADDING
 from readers.tables.table import distinct, text_cells
-from wind.arrays import Floats, Ints, Mask
+from wind.arrays import Floats, Mask
 from wind.channels import Kind
 
 _MISSING = re.compile(
@@ -91,7 +91,9 @@ def _by_distinct_cells(cells: pa.Array, kind: Kind | None, name: str) -> Numeral
     values[rest] = np.array([_rescaled(*cell, units, kind) for cell in read], dtype=float)[which]
 
     def marked(marks: list[bool]) -> Mask:
-        return _spread(np.array(marks, dtype=bool)[which], rest, len(cells))
+        whole = np.zeros(len(cells), dtype=bool)
+        whole[rest] = np.array(marks, dtype=bool)[which]
+        return whole
 
     return Numerals(
         np.where(np.isinf(values), np.nan, values),
@@ -99,12 +101,6 @@ def _by_distinct_cells(cells: pa.Array, kind: Kind | None, name: str) -> Numeral
         calm=marked([bool(_CALM.fullmatch(plain(text))) for text in texts]),
         unit=units[0] if units else None,
     )
-
-
-def _spread(marks: Mask, rows: Ints, length: int) -> Mask:
-    whole = np.zeros(length, dtype=bool)
-    whole[rows] = marks
-    return whole
 
 
 def _rescaled(

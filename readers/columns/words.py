@@ -27,3 +27,12 @@ def words(name: str) -> str:
 def bare_words(name: str) -> str:
     """Return a name's words, less what it has in brackets."""
     return words(re.sub(r"[(\[].*?[)\]]", " ", name))
+
+
+def unique_names(names: list[str], taken: tuple[str, ...] = ()) -> list[str]:
+    """Number the repeats of a name, and the names that are already `taken`."""
+    unique = dict.fromkeys(taken)
+    for name in names:
+        numbered = (f"{name}_{number}" for number in range(2, len(names) + 3))
+        unique[name if name not in unique else next(n for n in numbered if n not in unique)] = None
+    return list(unique)[len(taken) :]

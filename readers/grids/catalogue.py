@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from readers.grids.files import GridFile, files_under, grid_files
 from readers.grids.layers import MONTH_S, Contents, Layer
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.fields import Grid
 from wind.times import time_index, usual_step
 from wind.wording import listed
@@ -26,7 +26,7 @@ class Catalogue:
     """
 
     layers: tuple[Layer, ...]
-    notes: tuple[str, ...]
+    warnings: Warnings
     files: tuple[GridFile, ...]
     workspace: Path
 
@@ -39,7 +39,7 @@ class Catalogue:
         names = dict.fromkeys(layer.name for layer in self.layers)
         found = [f"{n} ({', '.join(levels[n])})" if levels[n] else n for n in names]
         held = f"Found: {some_of(found, _VARIABLES_SHOWN)}" if found else "No variable was found"
-        return ". ".join((held, *self.notes))
+        return ". ".join((held, *self.warnings))
 
     @property
     def place(self) -> str:
@@ -64,15 +64,15 @@ def open_grids(paths: Iterable[Path]) -> Iterator[Catalogue]:
         layers: list[Layer] = []
         about: dict[str, list[str]] = defaultdict(list)
         for path in strangers:
-            about["Passed over, as neither netCDF nor GRIB"].append(path.name)
+            about["Skipped, as neither netCDF nor GRIB"].append(path.name)
         grids: list[Grid] = []
         for file in files:
             contents = _contents(file)
             layers += [replace(x, grid=_shared(x.grid, grids)) for x in contents.layers]
-            for note in contents.notes:
-                about[note].append(file.name)
-        notes = tuple(f"{some_of(names)}: {note}" for note, names in about.items())
-        yield Catalogue(tuple(layers), notes, tuple(files), Path(folder))
+            for warning in contents.warnings:
+                about[warning].append(file.name)
+        warnings = tuple(f"{some_of(names)}: {warning}" for warning, names in about.items())
+        yield Catalogue(tuple(layers), warnings, tuple(files), Path(folder))
 
 
 def is_monthly(layer: Layer) -> bool:

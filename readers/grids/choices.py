@@ -8,7 +8,7 @@ import numpy as np
 from readers.grids.cells import LAND_REACH_CELLS, Cell, cells_around, land_mask
 from readers.grids.winds import Product, Wind
 from wind.arrays import Mask
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.fields import SAME_PLACE_DEG, same_place
 from wind.stations import Station
 
@@ -50,7 +50,7 @@ class Choice:
     height_m: float | None
     picks: tuple[Pick, ...]
     height_note: str
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 class Chooser:
@@ -174,7 +174,7 @@ def _listed(heights: Sequence[float | None]) -> str:
 
 
 def _fuller_heights(taken: Sequence[Wind], offered: Sequence[Wind]) -> list[str]:
-    """Warn where a height that was passed over has a longer record than the one taken."""
+    """Warn where a height that was skipped has a longer record than the one taken."""
     count = sum(len(wind.u.seconds) for wind in taken)
     counts = {
         height: sum(len(wind.u.seconds) for wind in offered if wind.height_m == height)

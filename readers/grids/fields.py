@@ -41,19 +41,19 @@ def read_field(
     catalogue: Catalogue, request: FieldRequest, grid: Grid | None = None
 ) -> tuple[Field, list[str]]:
     """Return the field that is asked for, on `grid` if one is given, and notes on its reading."""
-    layers, notes = _layers(catalogue, request)
+    layers, warnings = _layers(catalogue, request)
     lines = [_in_period(line, request) for line in timelines(layers)]
     lines = [line for line in lines if len(line.seconds)]
     if not lines:
         raise InputError("The files have no time in that period", "Check --start and --end")
-    grid = grid or _thinned(_common_grid(lines, request.area), notes)
+    grid = grid or _thinned(_common_grid(lines, request.area), warnings)
     if lacking := [line for line in lines if _cells(line.grid, grid) is None]:
         raise InputError(
             f"The grid ({lacking[0].grid}) lacks points of the map's ({grid})",
             "Download the same grid and area, or fit a new map",
             file=lacking[0].layers[0].file.name,
         )
-    return _field(_parts(lines, grid), grid), notes
+    return _field(_parts(lines, grid), grid), warnings
 
 
 def _common_grid(lines: list[Timeline], area: Area | None) -> Grid:
@@ -68,10 +68,10 @@ def _common_grid(lines: list[Timeline], area: Area | None) -> Grid:
     return grid
 
 
-def _thinned(grid: Grid, notes: list[str]) -> Grid:
+def _thinned(grid: Grid, warnings: list[str]) -> Grid:
     stride = int(np.ceil(np.sqrt(grid.size / MOST_POINTS)))
     if stride > 1:
-        notes.append(f"The grid has {grid.size:,} points, so one in {stride} is taken each way")
+        warnings.append(f"The grid has {grid.size:,} points, so one in {stride} is taken each way")
     return Grid(grid.lats[::stride], grid.lons[::stride])
 
 
@@ -117,7 +117,7 @@ def _layers(catalogue: Catalogue, request: FieldRequest) -> tuple[list[Layer], l
     quantity = named[0].quantity if named else quantity_of(asked, Level("unknown"))
     found = [x for x in catalogue.layers if x.quantity == quantity]
     # A name that fixes its own level, such as t2m or H500, is not overruled by the default level.
-    if named and len({x.level for x in named}) == 1 and _names_its_level(named[0]):
+    if named and len({x.level for x in named}) == 1 and level_in(named[0].name).value is not None:
         found = [x for x in found if x.level == named[0].level]
     elif quantity == "height" or any(x.level.surface == "pressure" for x in found):
         level = Level("pressure", request.level_hpa)
@@ -134,10 +134,6 @@ def _layers(catalogue: Catalogue, request: FieldRequest) -> tuple[list[Layer], l
             field="level" if known else "variable",
         )
     return _checked(found, request)
-
-
-def _names_its_level(layer: Layer) -> bool:
-    return level_in(layer.name).value is not None
 
 
 def _checked(found: list[Layer], request: FieldRequest) -> tuple[list[Layer], list[str]]:

@@ -1,19 +1,16 @@
 """Which files are grids, and unpacking those that come compressed or in an archive."""
 
-import bz2
-import gzip
-import lzma
 import re
 import shutil
 import tarfile
 import zipfile
-import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from typing import IO, Any, Literal
+from typing import IO, Literal
 
+from readers.unpack.archives import DAMAGE, decompressor
 from wind.errors import InputError
 
 Format = Literal["netcdf", "grib"]
@@ -22,18 +19,10 @@ _HEAD_BYTES = 512
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF\r\n\x1a\n")
 # The eighth byte is the edition. A bulletin's heading may come first.
 _GRIB = re.compile(rb"GRIB...[\x01\x02]", re.DOTALL)
-_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
 # A tar of gzipped files, itself gzipped and then zipped.
 _DEEPEST = 4
 # zipfile raises RuntimeError for a password, and for a compression that it lacks.
-_DAMAGE = (
-    OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile,
-    tarfile.TarError,
-)  # fmt: skip
+_DAMAGE = (*DAMAGE, RuntimeError)
 
 
 @dataclass(frozen=True)
@@ -92,7 +81,7 @@ def _grid_streams(
     stream.seek(0)
     if head.startswith(_NETCDF):
         yield stream, name, "netcdf"
-    elif head.startswith((b"PK\x03\x04", *_COMPRESSIONS)) or head[257:262] == b"ustar":
+    elif head.startswith(b"PK\x03\x04") or decompressor(head) or head[257:262] == b"ustar":
         for inner, member in _members(stream, head) if depth < _DEEPEST else ():
             if not _is_hidden(member):
                 yield from _grid_streams(inner, f"{name}/{member}".rstrip("/"), depth + 1)
@@ -101,8 +90,7 @@ def _grid_streams(
 
 
 def _members(stream: IO[bytes], head: bytes) -> Iterator[tuple[IO[bytes], str]]:
-    opener = next((o for magic, o in _COMPRESSIONS.items() if head.startswith(magic)), None)
-    if opener:
+    if opener := decompressor(head):
         with opener(stream) as inner:
             yield inner, ""
     elif head.startswith(b"PK\x03\x04"):

@@ -73,12 +73,14 @@ def grib_contents(file: GridFile) -> Contents:
                 if isinstance(seen := headers[record.header], _Header):
                     row = (offset, size, part, record.run_s, seen.lead_s, seen.provisional)
                     rows[seen.kind].append(row)
-    notes = [seen for seen in headers.values() if isinstance(seen, str)]
+    warnings = [seen for seen in headers.values() if isinstance(seen, str)]
     members = {kind.member for kind in rows}
     if len(members) > 1:
-        notes.append(f"Of {len(members)} ensemble members, the first is read")
+        warnings.append(f"Of {len(members)} ensemble members, the first is read")
     first = {kind: found for kind, found in rows.items() if kind.member == min(members)}
-    return Contents([_layer(file, kind, np.array(found)) for kind, found in first.items()], notes)
+    return Contents(
+        [_layer(file, kind, np.array(found)) for kind, found in first.items()], warnings
+    )
 
 
 @contextmanager
@@ -119,7 +121,7 @@ def _text(handle: Any, key: str) -> str:
 
 
 def _header(record: Record, grids: dict[str, Axes]) -> _Header | str:
-    """Return what a record is, or why it is passed over."""
+    """Return what a record is, or why it is skipped."""
     with _decoded(record) as handle:
         grid_type, name = _text(handle, "gridType"), _text(handle, "shortName")
         is_plain = grid_type in ("regular_ll", "regular_gg")

@@ -78,10 +78,10 @@ class Layer:
 
 @dataclass(frozen=True)
 class Contents:
-    """A file's layers, and a sentence on each thing in it that was passed over."""
+    """A file's layers, and a sentence on each thing in it that was skipped."""
 
     layers: list[Layer]
-    notes: list[str]
+    warnings: list[str]
 
 
 def ordered_axes(lats: Floats, lons: Floats) -> Axes:

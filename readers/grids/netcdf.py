@@ -39,7 +39,7 @@ def netcdf_contents(file: GridFile) -> Contents:
             raise InputError("The file is cut short", "Download it again")
         lats, lons = _coordinates(dataset, *_LATITUDE), _coordinates(dataset, *_LONGITUDE)
         if not lats or not lons:
-            contents.notes.append("It has no grid of plain latitudes and longitudes")
+            contents.warnings.append("It has no grid of plain latitudes and longitudes")
         product = product_in(" ".join(str(value)[:500] for value in dataset.__dict__.values()))
         # A download can be ten thousand daily files, so what variables share is found once.
         shared: dict[Any, tuple[Axes, TimeLayout | None]] = {}
@@ -48,14 +48,14 @@ def netcdf_contents(file: GridFile) -> Contents:
             if lat is None or lon is None:
                 continue
             if lat.ndim and lat.dimensions == lon.dimensions:
-                contents.notes.append("It holds a list of places, not a grid")
+                contents.warnings.append("It holds a list of places, not a grid")
                 continue
             if (key := time_key(variable)) not in shared:
                 degrees = (np.asarray(c[...], dtype=float).ravel() for c in (lat, lon))
                 shared[key] = ordered_axes(*degrees), time_layout(dataset, variable)
             plane = (*(lat.dimensions or ("",)), *(lon.dimensions or ("",)))
             own = product or product_in(variable.name, file.name)
-            found = _layers(file, variable, plane, *shared[key], own, contents.notes)
+            found = _layers(file, variable, plane, *shared[key], own, contents.warnings)
             contents.layers.extend(found)
     return contents
 
@@ -107,7 +107,7 @@ def _layers(
     axes: Axes,
     times: TimeLayout | None,
     product: str | None,
-    notes: list[str],
+    warnings: list[str],
 ) -> Iterator[Layer]:
     layout = times or _NO_TIME
     known = {*plane, *layout.dimensions, "expver"}
@@ -115,14 +115,16 @@ def _layers(
     for dimension, size in zip(variable.dimensions, variable.shape, strict=True):
         if size > 1 and dimension not in known and dimension not in levels[0][1]:
             if not _MEMBER.match(dimension):
-                notes.append(f"{variable.name} runs along {dimension!r}, which is not understood")
+                warnings.append(
+                    f"{variable.name} runs along {dimension!r}, which is not understood"
+                )
                 return
-            notes.append(f"Of {size} ensemble members, the first is read")
+            warnings.append(f"Of {size} ensemble members, the first is read")
     names = attribute(variable, "standard_name"), attribute(variable, "long_name")
     for level, place in levels:
         quantity = quantity_of(variable.name, level, *names)
         if times is None and quantity != "land":
-            notes.append(f"{variable.name} has no time")
+            warnings.append(f"{variable.name} has no time")
             return
         reader = _Reader(file, variable.name, axes, layout.dimensions, plane, place)
         yield Layer(

@@ -16,6 +16,7 @@ from readers.grids.timeline import CYCLE_S, Timeline
 from readers.grids.winds import Product
 from wind.arrays import Floats, Ints, runs
 from wind.directions import from_components
+from wind.errors import Warnings
 from wind.fields import in_blocks
 from wind.grid_cells import Stretch
 from wind.times import time_index
@@ -33,7 +34,7 @@ class Sample:
     height_m: float | None
     stretches: tuple[Stretch, ...]
     notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def samples(

@@ -12,7 +12,7 @@ from readers.grids.layers import Layer
 from readers.grids.names import conversion
 from readers.grids.timeline import CYCLE_S, Timeline, timelines
 from wind.arrays import Ints
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.times import HOUR_S, iso, timestamp, usual_step
 
 UNNAMED_PRODUCT = "reanalysis"
@@ -43,7 +43,7 @@ class Product:
     temperature: tuple[Timeline, ...]
     pressure: tuple[Timeline, ...]
     masks: tuple[Layer, ...]
-    warnings: tuple[str, ...]
+    warnings: Warnings
     unpaired: tuple[Path, ...]
 
 
@@ -74,7 +74,7 @@ def products(catalogue: Catalogue) -> tuple[list[Product], list[str]]:
     useful = {x.file for x in winds} | {x.file for p in found for x in _extras(p)}
     if idle := [file.name for file in catalogue.files if file not in useful]:
         warnings.append(f"{some_of(idle)}: No wind near the ground was found")
-    return found, [*warnings, *map(str, errors), *catalogue.notes]
+    return found, [*warnings, *map(str, errors), *catalogue.warnings]
 
 
 def period(seconds: Ints) -> str:

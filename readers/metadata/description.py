@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from readers.options import ReadOptions
 from wind.channels import Channel
+from wind.errors import Warnings
 from wind.stations import Station
 
 
@@ -14,4 +15,4 @@ class StationDescription:
     station: Station
     channels: tuple[Channel, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
-    warnings: tuple[str, ...] = ()
+    warnings: Warnings = ()

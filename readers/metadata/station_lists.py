@@ -38,7 +38,7 @@ _POSITION = re.compile(r"(?i)[NSEW]?\s*[-+−]?\d[\d.,:°º'′\"″\s]*[NSEW]?"
 
 
 def read_metadata(name: str, data: bytes) -> list[StationDescription]:
-    """Return the stations that a file describes. One bad line refuses them all."""
+    """Return the stations of a file, in degrees north and east. One bad line refuses them all."""
     members = unpack(name, data)
     with blaming(name):
         if len(members) == 1 and not members[0].is_workbook:
@@ -52,9 +52,7 @@ def _json(text: bytes) -> object:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
-        raise InputError(
-            f"The JSON is broken ({error.msg})", "Mend it", line=error.lineno
-        ) from None
+        raise InputError(f"The JSON is broken ({error.msg})", "Fix it", line=error.lineno) from None
     except (RecursionError, ValueError):
         raise InputError("The JSON is nested too deeply, or holds too long a number") from None
 
@@ -128,7 +126,7 @@ def _degrees(text: str | None, what: str, low: float, high: float) -> float | No
 def _number(text: str, what: str) -> float:
     value = number(text)
     if value is None:
-        raise InputError(f"The {what} {quoted(text)} is not a number", "Mend it, or leave it blank")
+        raise InputError(f"The {what} {quoted(text)} is not a number", "Fix it, or leave it blank")
     return value
 
 

@@ -9,10 +9,11 @@ from readers.clock.zones import offset_name
 from readers.columns.names import meaning_of
 from readers.columns.numerals import number
 from readers.columns.units import unit_of
+from readers.formats.column_specs import STATISTICS
 from readers.metadata.description import StationDescription
 from readers.options import ReadOptions
 from readers.wording import quoted
-from wind.channels import Channel, Kind, Mounting, Statistic
+from wind.channels import Channel, Kind, Mounting
 from wind.errors import InputError
 from wind.stations import Station
 from wind.times import HOUR_S, parse_zone
@@ -25,13 +26,6 @@ _KINDS: dict[str, Kind] = {
     "air_temperature": "temperature",
     "air_pressure": "pressure",
     "relative_humidity": "humidity",
-}
-_STATISTICS: dict[str, Statistic] = {
-    "avg": "mean",
-    "sd": "sd",
-    "min": "min",
-    "max": "max",
-    "gust": "max",
 }
 _TYPES = {"mast": "mast", "lidar": "remote", "sodar": "remote", "floating_lidar": "remote"}
 # A logger's height may be the sensor's exact one, where the point's is rounded.
@@ -151,7 +145,7 @@ def _channels(point: _Entry, zone: tzinfo, warnings: list[str]) -> list[Channel]
     channels = []
     for config in configs:
         columns = {
-            _channel_name(_text(column, "column_name")): _STATISTICS.get(
+            _channel_name(_text(column, "column_name")): STATISTICS.get(
                 _text(column, "statistic_type_id").lower()
             )
             for column in _entries(config, "column_name")

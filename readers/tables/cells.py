@@ -85,7 +85,7 @@ def record_separator(line: str) -> str | None:
 
 
 def _is_record(cells: list[str], values: list[str], separator: str) -> bool:
-    if len(cells) < 2 or not values or line_is_remark(cells[0]):
+    if len(cells) < 2 or not values or is_comment(cells[0]):
         return False
     if is_date(cells[0]):
         return True
@@ -96,7 +96,7 @@ def _is_record(cells: list[str], values: list[str], separator: str) -> bool:
     return len(numbers) >= 3 or (stamped and len(values) >= 2 and bool(numbers))
 
 
-def line_is_remark(line: str) -> bool:
+def is_comment(line: str) -> bool:
     """Tell whether a line is marked as a comment."""
     # A spreadsheet's errors, such as #DIV/0!, are cells.
     return bool(re.match(r"(?!#N/A|#[A-Z/0]+[!?])(#|//|%|!)", line.lstrip(PADDING)))

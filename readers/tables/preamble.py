@@ -13,7 +13,7 @@ from readers.columns.units import BEAUFORT, unit_in
 from readers.columns.words import bare_words, plain, words
 from readers.options import ReadOptions
 from readers.tables.cells import PADDING, SEPARATORS, split_line, station_line, without_blank_end
-from readers.tables.table import Facts, filled_in
+from readers.tables.table import FileFacts, filled_in
 from wind.errors import InputError
 from wind.stations import Station
 from wind.times import parse_zone
@@ -81,7 +81,7 @@ def _stacked_pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
                 yield from zip(names, cells, strict=False)
 
 
-def facts_in(lines: Sequence[str], earlier: Facts) -> Facts:
+def facts_in(lines: Sequence[str], earlier: FileFacts) -> FileFacts:
     """Return `earlier` with what the lines say. Another station's id drops the earlier position."""
     if not lines:
         return earlier
@@ -115,15 +115,10 @@ def station_from(pairs: Iterable[tuple[str, str]]) -> Station:
     name = name or (place if place != identity else None)
     lat, lon = _degrees(said.get("lat"), 90), _degrees(said.get("lon"), 180)
     # Loggers and services write 0, 0 for a position that nobody has set.
-    if lat == lon == 0:
-        return Station(re.split(r"[,;]", identity)[0].strip(), name or None)
-    return Station(
-        id=re.split(r"[,;]", identity)[0].strip(),
-        name=name or None,
-        lat=lat,
-        lon=lon,
-        elevation_m=metres(*said["elevation_m"][::-1]) if "elevation_m" in said else None,
-    )
+    lat, lon = (None, None) if (unset := lat == lon == 0) else (lat, lon)
+    elevation = None if unset else said.get("elevation_m")
+    identity = re.split(r"[,;]", identity)[0].strip()
+    return Station(identity, name or None, lat, lon, elevation and metres(*elevation[::-1]))
 
 
 def _degrees(pair: tuple[str, str] | None, most: int) -> float | None:

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from readers.tables import aligned
+from readers.tables import fixed_width
 from readers.tables.cells import JOINS, SPACES, split_line
 from readers.tables.table import text_cells
 from readers.unpack.text import Text
@@ -27,7 +27,7 @@ class Dialect:
     separator: str
     width: int
     fields: int
-    spans: aligned.Spans = ()
+    spans: fixed_width.Spans = ()
 
 
 def lines_of(text: Text, start: int, stop: int) -> pa.Array:
@@ -76,8 +76,8 @@ def _regular(text: Text, start: int, stop: int, dialect: Dialect) -> list[pa.Arr
 def _separated(lines: pa.Array, separator: str) -> pa.Array:
     hard = ~matching(lines, rf'^[^"]*("[^"{separator}]*"[^"]*)*$')
     cut = (split_line(line, separator) for line in lines.filter(hard).to_pylist())
-    mended = [separator.join(cell.replace(separator, _HIDDEN) for cell in cells) for cells in cut]
-    lines = pc.replace_with_mask(pc.replace_substring(lines, '"', ""), hard, text_cells(mended))
+    fixed = [separator.join(cell.replace(separator, _HIDDEN) for cell in cells) for cells in cut]
+    lines = pc.replace_with_mask(pc.replace_substring(lines, '"', ""), hard, text_cells(fixed))
     return pc.split_pattern(lines, separator)
 
 
@@ -92,12 +92,12 @@ def _spaced(lines: pa.Array, dialect: Dialect) -> pa.Array:
     if not hard.any():
         return rows
     cut = (_spaced_cells(line, dialect.spans) for line in lines.filter(hard).to_pylist())
-    mended = pa.concat_arrays([rows, pa.array(list(cut), rows.type)])
-    return mended.take(np.where(hard, len(rows) + np.cumsum(hard) - 1, np.arange(len(rows))))
+    fixed = pa.concat_arrays([rows, pa.array(list(cut), rows.type)])
+    return fixed.take(np.where(hard, len(rows) + np.cumsum(hard) - 1, np.arange(len(rows))))
 
 
-def _spaced_cells(line: str, spans: aligned.Spans) -> list[str]:
-    placed = aligned.cells_by_place(line, spans) if spans and '"' not in line else None
+def _spaced_cells(line: str, spans: fixed_width.Spans) -> list[str]:
+    placed = fixed_width.cells_by_place(line, spans) if spans and '"' not in line else None
     return placed or split_line(line, SPACES)
 
 

@@ -15,10 +15,13 @@ from readers.options import ReadOptions
 from readers.tables.cells import PADDING
 from wind.arrays import Ints
 from wind.channels import Kind, Statistic
+from wind.errors import Warnings
 from wind.flags import Severity
 from wind.stations import Station
 
 _SAMPLE_ROWS = 60
+
+QualityMeanings = Mapping[str, tuple[Severity, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Quality:
 
     provider: str
     codes: pa.Array
-    meanings: Mapping[str, tuple[Severity, str]]
+    meanings: QualityMeanings
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Facts:
+class FileFacts:
     """What a file says of all its records. A station with an empty id is not named.
 
     `stated` is what the file itself says, and `usual` what its format mostly has. `standard_time`
@@ -89,7 +92,7 @@ class Facts:
     usual: ReadOptions = ReadOptions()  # noqa: RUF009
     standard_time: bool = False
     winter_zone: str | None = None
-    notes: tuple[str, ...] = ()
+    warnings: Warnings = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +107,7 @@ class Table:
     file_name: str
     columns: tuple[Column, ...]
     lines: Ints
-    facts: Facts = Facts()
+    facts: FileFacts = FileFacts()
     above: tuple[str, ...] = ()
     after: tuple[tuple[int, str], ...] = ()
     broken: tuple[tuple[int, str], ...] = ()
@@ -145,9 +148,9 @@ class Table:
             station=filled_in(Station(**{"id": "", **known}), self.facts.station)
         )
 
-    def noting(self, *notes: str) -> "Table":
+    def warning(self, *warnings: str) -> "Table":
         """Return the table with more warnings."""
-        return self.with_facts(notes=(*self.facts.notes, *notes))
+        return self.with_facts(warnings=(*self.facts.warnings, *warnings))
 
     def with_facts(self, **facts: Any) -> "Table":
         """Return the table with some of its facts replaced."""

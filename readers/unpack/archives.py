@@ -56,6 +56,11 @@ def unpack(name: str, data: bytes) -> list[Member]:
             ) from None
 
 
+def decompressor(head: bytes) -> Callable[[IO[bytes]], Any] | None:
+    """Return what opens a gzip, bzip2 or xz stream that begins with these bytes."""
+    return next((opener for magic, opener in _STREAMS.items() if re.match(magic, head)), None)
+
+
 class _Unpacker:
     """Counts what has been unpacked so far, so that nested archives share the limits."""
 
@@ -64,8 +69,7 @@ class _Unpacker:
 
     def members(self, file: Member, depth: int) -> Iterator[Member]:
         limits.check(depth, limits.ARCHIVE_DEPTH, "archives inside each other")
-        opener = next((o for magic, o in _STREAMS.items() if re.match(magic, file.data)), None)
-        if opener:
+        if opener := decompressor(file.data):
             data = self._drained(opener(io.BytesIO(file.data)))
             yield from self.members(Member(file.label, file.name, data), depth + 1)
         elif file.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):

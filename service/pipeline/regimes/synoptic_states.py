@@ -92,7 +92,11 @@ def fit_regimes(
             "left_out": [{"station": s, "reason": why} for s, why in left_out.items()],
             **grouped,
             "assigned": None,
-            "notes": [*catalogue.notes, *notes, *([aloft.note] if aloft.network.versions else [])],
+            "notes": [
+                *catalogue.warnings,
+                *notes,
+                *([aloft.note] if aloft.network.versions else []),
+            ],
             "warnings": [
                 *_map_warnings(found, trust),
                 *coupling_warnings(stations, left_out, bool(grouped["regions"])),

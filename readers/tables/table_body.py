@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from readers import limits
 from readers.errors import NoTableError
-from readers.tables.beginning import Beginning, find_beginning
-from readers.tables.cells import SEPARATORS, SPACES, line_is_remark, record_separator, split_line
-from readers.tables.headings import is_rule, looks_like_names
+from readers.tables.cells import SEPARATORS, SPACES, is_comment, record_separator, split_line
+from readers.tables.header import is_rule, looks_like_names
 from readers.tables.preamble import facts_in
 from readers.tables.splitting import lines_of, matching, split_lines
-from readers.tables.table import Column, Facts, Table, text_cells
+from readers.tables.table import Column, FileFacts, Table, text_cells
+from readers.tables.table_start import TableStart, find_start
 from readers.unpack.text import Text
 from readers.wording import quoted
 from wind.arrays import Ints, Mask, runs
@@ -30,21 +30,21 @@ _SEARCHED_LINES = 400
 _COMPARED_CELLS = 20
 
 
-def find_tables(text: Text, facts: Facts | None = None) -> list[Table]:
+def find_tables(text: Text, facts: FileFacts | None = None) -> list[Table]:
     """Return a text's tables. `facts` hold until the lines above a table say otherwise."""
-    beginning = find_beginning(text, 0)
+    beginning = find_start(text, 0)
     if beginning is None:
         raise NoTableError(
             "No records with a date were found",
             "A table needs a date or time, and at least one row of values under its names",
         )
     tables: list[Table] = []
-    facts = facts or Facts()
+    facts = facts or FileFacts()
     while beginning:
         limits.check(len(tables) + 1, limits.TABLES, "changes of header or layout")
         facts = facts_in(beginning.above, facts)
         table, following = _Body(text, beginning).read(facts)
-        tables.append(replace(table, continues=bool(tables) and beginning.heading is None))
+        tables.append(replace(table, continues=bool(tables) and beginning.header is None))
         beginning = following
     return tables
 
@@ -64,10 +64,10 @@ def _is_cut_short(cells: pa.Array) -> bool:
 class _Body:
     """Gathers one table's records, up to the end of the text or the beginning of the next."""
 
-    def __init__(self, text: Text, beginning: Beginning) -> None:
+    def __init__(self, text: Text, beginning: TableStart) -> None:
         self._text, self._beginning = text, beginning
-        header = beginning.heading.lines if beginning.heading else []
-        self._names = {text.line(at).strip() for at in header}
+        lines = beginning.header.lines if beginning.header else []
+        self._names = {text.line(at).strip() for at in lines}
         # Files that were joined end to end repeat their titles too.
         self._header = self._names | {line.strip() for line in beginning.above}
         self._batches: list[list[pa.Array]] = []
@@ -75,7 +75,7 @@ class _Body:
         self._others: list[tuple[int, int]] = []
         self._searches_in_vain = 0
 
-    def read(self, facts: Facts) -> tuple[Table, Beginning | None]:
+    def read(self, facts: FileFacts) -> tuple[Table, TableStart | None]:
         following = None
         for start, stop in self._bounds():
             columns, counts = split_lines(self._text, start, stop, self._beginning.dialect)
@@ -101,7 +101,9 @@ class _Body:
         width = beginning.dialect.width
         return np.asarray(stamped & (counts <= width if beginning.ragged else counts == width))
 
-    def _next_table(self, start: int, sound: Mask, facts: Facts) -> tuple[Beginning | None, int]:
+    def _next_table(
+        self, start: int, sound: Mask, facts: FileFacts
+    ) -> tuple[TableStart | None, int]:
         """Return the next table's beginning, if it is in this batch, and where this one ends."""
         if sound.all():
             return None, len(sound)
@@ -122,7 +124,7 @@ class _Body:
     def _filled(self, start: int, count: int) -> Mask:
         return matching(lines_of(self._text, start, start + count), r'[^\s,;|"\x{a0}]')
 
-    def _beginning_in(self, start: int, stop: int, facts: Facts) -> Beginning | None:
+    def _beginning_in(self, start: int, stop: int, facts: FileFacts) -> TableStart | None:
         stop = min(stop, len(self._text))
         lines = [line for _, line in self._text.filled(start, stop)]
         strange = [line for line in lines if line.strip() not in self._header]
@@ -134,13 +136,13 @@ class _Body:
         headed = restated or named_again or any(map(looks_like_names, titles))
         if not headed and len(strange) - len(titles) < _SHORTEST_TABLE:
             return None
-        following = find_beginning(self._text, start, min(stop + 1, len(self._text)))
-        if following and (restated or following.heading or self._is_new_layout(following, stop)):
+        following = find_start(self._text, start, min(stop + 1, len(self._text)))
+        if following and (restated or following.header or self._is_new_layout(following, stop)):
             return following
         self._searches_in_vain += 1
         return None
 
-    def _is_new_layout(self, following: Beginning, stop: int) -> bool:
+    def _is_new_layout(self, following: TableStart, stop: int) -> bool:
         """Tell records in another layout, with no header of their own, from broken lines."""
         own, other = self._beginning, following.dialect
         if following.first >= stop:
@@ -148,7 +150,7 @@ class _Body:
         if (other.separator, following.stamp) != (own.dialect.separator, own.stamp):
             return True
         measured = own.dialect.width - len(own.stamp.roles)
-        if own.heading and other.separator == SPACES and other.width < own.dialect.width:
+        if own.header and other.separator == SPACES and other.width < own.dialect.width:
             # Between spaces a blank cell leaves no trace, so a temperature could pass for a speed.
             return measured <= _SPEED_AND_DIRECTION
         counts = split_lines(self._text, following.first, stop, other)[1]
@@ -163,7 +165,7 @@ class _Body:
             self._others += zip((start + others).tolist(), counts[others].tolist(), strict=True)
         self._lines.append(start + 1 + np.flatnonzero(sound))
 
-    def _table(self, facts: Facts) -> Table:
+    def _table(self, facts: FileFacts) -> Table:
         text, beginning = self._text, self._beginning
         rescued = self._rescue()
         lines = np.concatenate(self._lines)
@@ -182,9 +184,9 @@ class _Body:
             tuple(broken), text.sheet,
         )  # fmt: skip
         if beginning.ragged:
-            table = table.noting("Many lines stop short, and their last cells count as missing.")
+            table = table.warning("Many lines stop short, and their last cells count as missing.")
         if last == len(text) and not text.ended and _is_cut_short(table.columns[-1].cells):
-            table = table.noting(
+            table = table.warning(
                 f"The file stops in line {last} with no line end, at a number with fewer digits "
                 "than those above it. If it was copied while being written, that value is cut."
             )
@@ -209,13 +211,13 @@ class _Body:
         return set((self._lines[-1] - 1).tolist())
 
     def _columns(self) -> tuple[Column, ...]:
-        heading, width = self._beginning.heading, self._beginning.dialect.width
-        names, below = (heading.names, heading.below) if heading else ([""] * width, [()] * width)
+        header, width = self._beginning.header, self._beginning.dialect.width
+        names, below = (header.names, header.below) if header else ([""] * width, [()] * width)
         cells = map(pa.concat_arrays, zip(*self._batches, strict=True))
         return tuple(map(Column, names, cells, below, range(1, width + 1)))
 
     def _is_harmless(self, line: str) -> bool:
-        return line.strip() in self._header or line_is_remark(line) or is_rule(line)
+        return line.strip() in self._header or is_comment(line) or is_rule(line)
 
     def _starts_like_a_record(self, line: str) -> bool:
         cells = split_line(line, self._beginning.dialect.separator)

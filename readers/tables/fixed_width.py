@@ -45,12 +45,9 @@ def with_empty_columns(spans: Spans, header: str) -> Spans:
     lone = [p for p in phrases if max(_overlap(p, span) for span in spans) <= 0]
     if len(header.split()) < len(spans):
         return spans
-    return tuple(sorted((*spans, *lone))) if _covered(spans, phrases) else spans
-
-
-def _covered(spans: Spans, phrases: list[tuple[int, int]]) -> bool:
-    """Tell whether every span but the two of a date and its time has a name over it."""
-    return all(any(_overlap(span, phrase) > 0 for phrase in phrases) for span in spans[2:])
+    # The two spans of a date and its time may share a name.
+    covered = all(any(_overlap(span, phrase) > 0 for phrase in phrases) for span in spans[2:])
+    return tuple(sorted((*spans, *lone))) if covered else spans
 
 
 def cells_by_place(line: str, spans: Spans) -> list[str] | None:

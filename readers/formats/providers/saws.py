@@ -1,4 +1,4 @@
-"""The South African Weather Service's workbooks and tables, and the masts of the Wind Atlas."""
+"""The South African Weather Service's workbooks and tables."""
 
 import calendar
 import re
@@ -12,11 +12,11 @@ from readers.errors import NoTableError
 from readers.tables.cells import SEPARATORS, SPACES, split_line
 from readers.tables.legend import with_legend
 from readers.tables.preamble import facts_in
-from readers.tables.table import Column, Facts, Table, text_cells
+from readers.tables.table import Column, FileFacts, Table, text_cells
 from readers.unpack.text import Text
 from wind.stations import Station
 
-BLOCK_SIGN = r"^\W*HOURLY DATA\s*:.*-.*\d{4}.*\n.*Climate Number"
+BLOCK_SIGNATURE = r"^\W*HOURLY DATA\s*:.*-.*\d{4}.*\n.*Climate Number"
 
 _SAST = "+02:00"
 _HOURS = 24
@@ -25,7 +25,7 @@ _STATION = re.compile(r"(?i)(.*?)[\s-]*Climate Number\s*:\s*(.+?)\s*(?:Lat\b|$)"
 
 
 @dataclass
-class _Series:
+class _Variable:
     """One variable of one station, gathered over its monthly blocks."""
 
     times: list[str] = field(default_factory=list)
@@ -34,12 +34,12 @@ class _Series:
     broken: list[tuple[int, str]] = field(default_factory=list)
 
 
-def find_blocks(text: Text, facts: Facts) -> list[Table]:
+def find_blocks(text: Text, facts: FileFacts) -> list[Table]:
     """Unroll the blocks, each a month of one station with a row a day and a column an hour."""
-    found: dict[tuple[Station, str], _Series] = {}
+    found: dict[tuple[Station, str], _Variable] = {}
     for title, lines in _blocks(text):
         station = next(filter(None, (_station(line) for _, line in lines[:3])), Station(""))
-        series = found.setdefault((station, title[1]), _Series())
+        series = found.setdefault((station, title[1]), _Variable())
         _unroll(lines, int(title[3]), month_number(title[2]) or 0, series)
     if not any(series.times for series in found.values()):
         raise NoTableError("No block has a row of days under DD, h01 ... h24", "Check its layout")
@@ -79,12 +79,12 @@ def _station(line: str) -> Station | None:
     named = _STATION.match(_flat(line))
     if not named:
         return None
-    place = facts_in([_flat(line)], Facts()).station
+    place = facts_in([_flat(line)], FileFacts()).station
     height = re.search(r"(?i)Height\s*:\s*(\d+)", line)
     return Station(named[2], named[1] or None, place.lat, place.lon, height and float(height[1]))
 
 
-def _unroll(lines: list[tuple[int, str]], year: int, month: int, series: _Series) -> None:
+def _unroll(lines: list[tuple[int, str]], year: int, month: int, series: _Variable) -> None:
     top = next((at for at, (_, line) in enumerate(lines) if re.search(r"(?i)\bh0?1\b", line)), None)
     if top is None or not month:
         series.broken += [(number, "its block has no hours or month") for number, _ in lines]
@@ -108,8 +108,3 @@ def _unroll(lines: list[tuple[int, str]], year: int, month: int, series: _Series
 def saws(table: Table) -> Table:
     """Hour 1 is taken to end at 01:00, South African Standard Time."""
     return with_legend(table).usually(timezone=_SAST, stamp="end", unit="m/s")
-
-
-def wasa(table: Table) -> Table:
-    """Names give the height, as in `WS_62_mean`; the values are calibrated to m/s and degrees."""
-    return table.stating(unit="m/s").at_station(type="mast")

@@ -37,7 +37,7 @@ def toa5(table: Table) -> Table:
     table = _with_wind_vectors(table)
     if any(column.name == "TIMESTAMP" for column in table.columns):
         return table.usually(stamp="end")
-    return table.noting(
+    return table.warning(
         "A Campbell logger stamps the end of each step, but this file was rewritten by another "
         "program (it has no column TIMESTAMP), which may have moved the stamps."
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from readers.columns.numerals import numerals
-from readers.formats.specs import Spec, specified
+from readers.formats.column_specs import Spec, specified
 from readers.tables.table import Table
 from wind.units import MPH_MS, SPEED_UNITS_MS
 
@@ -29,7 +29,7 @@ def weatherlink(table: Table) -> Table:
     }
     table = specified(table, specs).usually(stamp="end", unit=unit)
     return (
-        table.noting("Temperatures were taken as °F, like the other units.") if degrees else table
+        table.warning("Temperatures were taken as °F, like the other units.") if degrees else table
     )
 
 

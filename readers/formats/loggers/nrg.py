@@ -10,19 +10,13 @@ from readers.columns.names import COMPASS, meaning_of
 from readers.columns.numerals import number
 from readers.columns.units import unit_of
 from readers.columns.words import words
+from readers.formats.column_specs import STATISTICS
 from readers.tables.preamble import metres, pairs_in, value_of
 from readers.tables.table import Column, Table
-from wind.channels import Kind, Statistic
+from wind.channels import Kind
 
 _Block = dict[str, str]
 
-_STATISTICS: dict[str, Statistic] = {
-    "sd": "sd",
-    "min": "min",
-    "max": "max",
-    "gust": "max",
-    "gustdir": "max",
-}
 _PRO_NAME = re.compile(r"(?i)Ch(\d+)_([^_]*)_([^_]*)_([^_]*)_([^_]+)_(.*)")
 _VERTICAL = re.compile(r"(?i)vert|27106")
 
@@ -41,7 +35,7 @@ def symphonie_pro(table: Table) -> Table:
             column,
             kind=_kind(name[6], f"{name[2]} {block.get('description', '')}"),
             unit=name[6],
-            statistic=_STATISTICS.get(name[5].lower(), "mean"),
+            statistic=STATISTICS.get(name[5].lower(), "mean"),
             height_m=metres(name[3]),
             boom_deg=COMPASS.get(name[4].upper()) if bearing is None else bearing % 360,
             sensor="_".join((f"Ch{name[1]}", name[2], name[3], name[4], "Avg", name[6])),
@@ -64,7 +58,7 @@ def data_retriever(table: Table) -> Table:
             return column
         block = blocks.get(int(name[1]), {})
         kind = _kind(block.get("units", ""), block.get("description", ""))
-        statistic = _STATISTICS.get(name[2].lower(), "mean")
+        statistic = STATISTICS.get(name[2].lower(), "mean")
         # A vane's minimum only repeats its offset.
         if (kind, statistic) == ("direction", "min"):
             return None
@@ -96,7 +90,7 @@ def old_data_retriever(table: Table) -> Table:
         # Zero is also what the logger says when nobody has set its zone.
         table = table.with_facts(stated=replace(table.facts.stated, timezone=None))
     if re.fullmatch(r"[\d.]+", value_of(table.above, "longitude") or ""):
-        table = table.with_facts(station=replace(table.facts.station, lat=None, lon=None)).noting(
+        table = table.with_facts(station=replace(table.facts.station, lat=None, lon=None)).warning(
             "The header's longitude has no sign or hemisphere, so the position was left out. "
             "`windkeep station set` takes it."
         )

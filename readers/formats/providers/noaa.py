@@ -1,4 +1,4 @@
-"""NOAA's Integrated Surface Database in its three forms, its daily summaries, and NDBC's buoys."""
+"""NOAA's Integrated Surface Database (ISD) in its three forms, and its daily summaries."""
 
 import re
 from dataclasses import replace
@@ -7,18 +7,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from readers.formats.specs import Spec, specified
+from readers.formats.column_specs import Spec, specified
 from readers.tables.splitting import lines_of, matching
-from readers.tables.table import Column, Facts, Quality, Table
+from readers.tables.table import Column, FileFacts, Quality, QualityMeanings, Table
 from readers.unpack.text import Text
-from wind.flags import Severity
 
 # The control section, and the mandatory one up to the sea-level pressure's quality code.
 ISD_LINE = (
     r"^\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{5}[-+]\d{4}.{9}"
     r"\d{3}..\d{4}..{17}[-+]\d{4}.[-+]\d{4}.\d{5}."
 )
-_WARNINGS: dict[str, tuple[Severity, str]] = {
+_WARNINGS: QualityMeanings = {
     "2": ("suspect", "suspect"),
     "3": ("bad", "erroneous"),
     "6": ("suspect", "suspect"),
@@ -43,23 +42,9 @@ _DAILY = {
     "GUST": Spec("speed", "knots", "max", missing=(999.9,)),
     "TEMP": Spec("temperature", "°F", missing=(9999.9,)),
 }
-_BUOY_DIRECTION = Spec("direction", "°", missing=(999,))
-_BUOY_PRESSURE = Spec("pressure", "hPa", missing=(9999,))
-_BUOY = {
-    "WDIR": _BUOY_DIRECTION, "WD": _BUOY_DIRECTION, "DIR": _BUOY_DIRECTION,
-    "WSPD": Spec("speed", "m/s", missing=(99,)),
-    "SPD": Spec("speed", "m/s", missing=(99,)),
-    "GST": Spec("speed", "m/s", "max", missing=(99,)),
-    "GSP": Spec("speed", "m/s", "max", missing=(99,)),
-    "GDR": Spec("direction", "°", "max", missing=(999,)),
-    "PRES": _BUOY_PRESSURE, "BAR": _BUOY_PRESSURE,
-    "ATMP": Spec("temperature", "°C", missing=(99, 999)),
-    "MWD": Spec("other", missing=(999,)),
-    "GTIME": None, "GMN": None,
-}  # fmt: skip
 
 
-def find_isd(text: Text, facts: Facts) -> list[Table]:
+def find_isd(text: Text, facts: FileFacts) -> list[Table]:
     """Cut the fixed-width form at the places that NOAA's format document gives."""
     lines = lines_of(text, 0, len(text))
     sound = matching(lines, ISD_LINE)
@@ -149,14 +134,3 @@ def isd_lite(table: Table) -> Table:
 def daily_summary(table: Table) -> Table:
     """The Global Summary of the Day is in knots and °F, and does not say so."""
     return isd(specified(table, _DAILY, rest=None))
-
-
-def buoy(table: Table) -> Table:
-    """Missing values are runs of nines as wide as their column, so a direction of 99 is real."""
-    station = re.match(
-        r"(?i)([a-z0-9]{5})(?:[hc]\d{4}|[1-9abc]20\d\d|\.txt|\.cwind|_5day)", table.file_name
-    )
-    table = specified(table, _BUOY, rest=Spec("other", missing=(99, 999, 9999)))
-    # The line of units outranks the format's usual ones.
-    table = table.each_column(lambda c: replace(c, unit=None) if any(c.below) else c)
-    return isd(table).at_station(id=station[1].upper() if station else "")

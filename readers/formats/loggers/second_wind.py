@@ -33,8 +33,8 @@ def nomad(table: Table) -> Table:
         return table
     stored = np.any(measured, axis=0)
     if lost := int((~stored).sum()):
-        note = f"{counted(lost, 'row')} of zeros, which stand for lost records, were left out."
-        table = table.rows(np.flatnonzero(stored)).noting(note)
+        warning = f"{counted(lost, 'row')} of zeros, which stand for lost records, were left out."
+        table = table.rows(np.flatnonzero(stored)).warning(warning)
     # So is a channel that was set up and never logged.
     return table.each_column(lambda c: c if not c.kind or numerals(c.cells).values.any() else None)
 

@@ -12,6 +12,7 @@ from readers.options import OptionSources
 from readers.tables.table import Table
 from wind.arrays import Floats
 from wind.times import HOUR_S, parse_zone
+from wind.wording import counted
 
 _EARLIEST, _LATEST = (
     np.datetime64(str(year), "s").astype(np.int64)
@@ -29,32 +30,35 @@ class Clock:
     broken: list[tuple[int, str]]
 
 
-def settle(table: Table, stamps: Stamps, voices: OptionSources, notes: list[str]) -> Clock:
-    """Bring a table's stamps to UTC, adding to `notes` what had to be assumed."""
+def to_utc(table: Table, stamps: Stamps, sources: OptionSources, warnings: list[str]) -> Clock:
+    """Bring a table's stamps to UTC, adding to `warnings` what had to be assumed."""
     readable = (stamps.wall >= _EARLIEST) & (stamps.wall < _LATEST)
     rows = np.flatnonzero(readable)
     wall, offsets = stamps.wall[rows].astype(np.int64), stamps.offsets[rows]
     written = ~np.isnan(offsets)
-    zone = _zone(table, offsets, voices, notes)
-    local, remarks = zones.wall_to_utc(wall, zone, table.lines[rows])
+    zone = _zone(table, offsets, sources, warnings)
+    local, zone_warnings = zones.wall_to_utc(wall, zone, table.lines[rows])
     if written.any():
         agrees = np.isin(offsets[written], np.unique(wall - local)).all() or _has_offsets(
             zone, offsets
         )
-        if voices.typed.timezone and not agrees:
-            notes.append(f"The stamps carry their own offset, but --timezone {zone} was used.")
+        if sources.typed.timezone and not agrees:
+            warnings.append(f"The stamps carry their own offset, but --timezone {zone} was used.")
         else:
-            local, remarks = np.where(written, wall - offsets, local), []
+            local, zone_warnings = np.where(written, wall - offsets, local), []
     if skipped := int(np.isnan(local).sum()):
-        notes.append(zones.skipped_hour_note(zone, skipped))
-    notes += remarks
+        warnings.append(
+            f"{counted(skipped, 'stamp')} fell in the hour that {zone} skips in spring, so the "
+            f"clock may ignore summer time. If so, give --timezone {zones.standard_zone(zone)}."
+        )
+    warnings += zone_warnings
     utc = np.full(len(readable), np.nan)
     utc[rows] = local
     broken = [(int(line), "no such date or time") for line in table.lines[~readable]]
     broken += [
         (int(line), f"no such time in {zone}") for line in table.lines[rows][np.isnan(local)]
     ]
-    return Clock(utc, zone, _stamp(voices, notes), broken)
+    return Clock(utc, zone, _stamp(sources, warnings), broken)
 
 
 def _has_offsets(zone: str, offsets: Floats) -> bool:
@@ -66,13 +70,13 @@ def _has_offsets(zone: str, offsets: Floats) -> bool:
     return winter is not None and bool(np.isin(known - winter.total_seconds(), (0, 3600)).all())
 
 
-def _zone(table: Table, offsets: Floats, voices: OptionSources, notes: list[str]) -> str:
+def _zone(table: Table, offsets: Floats, sources: OptionSources, warnings: list[str]) -> str:
     typed, stated, remembered = (
-        v.timezone for v in (voices.typed, voices.stated, voices.remembered)
+        v.timezone for v in (sources.typed, sources.stated, sources.remembered)
     )
     written = offsets[~np.isnan(offsets)]
     if typed and stated and parse_zone(typed).utcoffset(None) != parse_zone(stated).utcoffset(None):
-        notes.append(f"The file's clock is {stated}, but --timezone {typed} was used.")
+        warnings.append(f"The file's clock is {stated}, but --timezone {typed} was used.")
     if not typed and len(written) * 2 > len(offsets):
         return zones.offset_name(written[0])
     if stated and not typed:
@@ -80,46 +84,46 @@ def _zone(table: Table, offsets: Floats, voices: OptionSources, notes: list[str]
     if zone := typed or remembered:
         zone = zones.standard_zone(zone) if table.facts.standard_time else zone
         if not typed:
-            notes.append(f"The file names no time zone, so the station's was used: {zone}.")
+            warnings.append(f"The file names no time zone, so the station's was used: {zone}.")
         return zone
     if name := table.facts.winter_zone:
         zone = zones.offset_name(ZONE_HOURS[name] * HOUR_S)
-        notes.append(
+        warnings.append(
             f"The file's clock is {name}, which was read as {zone} all year. If it keeps summer "
             "time, give --timezone with a place, such as Europe/Paris."
         )
         return zone
-    if voices.usual.timezone:
-        notes.append(
-            f"The file names no time zone, so it was read as {voices.usual.timezone}, as is usual "
+    if sources.usual.timezone:
+        warnings.append(
+            f"The file names no time zone, so it was read as {sources.usual.timezone}, as is usual "
             "in this format. --timezone changes that."
         )
-        return voices.usual.timezone
+        return sources.usual.timezone
     cause = (
         "keeps local standard time but names no zone"
         if table.facts.standard_time
         else "states no time zone"
     )
-    notes.append(f"The file {cause}, so it was read as UTC. --timezone changes that.")
+    warnings.append(f"The file {cause}, so it was read as UTC. --timezone changes that.")
     return "UTC"
 
 
-def _stamp(voices: OptionSources, notes: list[str]) -> str:
-    typed, stated = voices.typed.stamp, voices.stated.stamp
+def _stamp(sources: OptionSources, warnings: list[str]) -> str:
+    typed, stated = sources.typed.stamp, sources.stated.stamp
     if typed and stated and typed != stated:
-        notes.append(
+        warnings.append(
             f"The file's stamps mark the {stated} of a step, but --stamp {typed} was used."
         )
     if stamp := typed or stated:
         return stamp
-    if stamp := voices.remembered.stamp:
+    if stamp := sources.remembered.stamp:
         why = ", as in this station's earlier files"
-    elif stamp := voices.usual.stamp:
+    elif stamp := sources.usual.stamp:
         why = ", as this format has it"
     else:
         stamp, why = "start", ""
     moved = ", and were moved to its start" if stamp == "end" else ""
-    notes.append(
+    warnings.append(
         f"Stamps were taken to mark the {stamp} of each step{why}{moved}. --stamp changes that."
     )
     return stamp

@@ -7,7 +7,7 @@ from readers.clock.dates import is_clock, is_date
 from readers.columns import vocabulary
 from readers.columns.units import is_foreign, unit_of
 from readers.columns.words import bare_words
-from readers.tables import aligned
+from readers.tables import fixed_width
 from readers.tables.cells import (
     SEPARATORS,
     SPACES,
@@ -27,23 +27,23 @@ _KEY_AND_VALUE = re.compile(r"\w\s*[:=][\s,;]*[-+]?\w|\w:\s*[,;\t]")
 
 
 @dataclass(frozen=True)
-class Heading:
+class Header:
     """A table's names, the header cells `below` each, and which of the lines above they took."""
 
     names: list[str]
     below: list[tuple[str, ...]]
     lines: list[int]
-    spans: aligned.Spans = ()
+    spans: fixed_width.Spans = ()
 
 
-def find_heading(
-    above: list[tuple[int, str]], rows: list[list[str]], separator: str, spans: aligned.Spans
-) -> Heading | None:
+def find_header(
+    above: list[tuple[int, str]], rows: list[list[str]], separator: str, spans: fixed_width.Spans
+) -> Header | None:
     """Find the names among the numbered lines just above `rows`, the first records."""
     near = [(at, _unmarked(line)) for at, line in above[-_HEADER_REACH:] if not is_rule(line)]
     scored = []
     for place, (_, line) in enumerate(near):
-        own_spans = aligned.with_empty_columns(spans, line) if spans else spans
+        own_spans = fixed_width.with_empty_columns(spans, line) if spans else spans
         cells = _header_cells(line, rows, separator, own_spans)
         if (score := _score(line, cells, rows)) is not None:
             scored.append((score, place, cells, own_spans))
@@ -59,7 +59,7 @@ def find_heading(
         lines.insert(0, near[place - 1][0])
     under = [at for at, line in near[place + 1 :] if _is_lower_row(cut[at], names, line)]
     below = [tuple(_cell(cut[at], column) for at in under) for column in range(len(names))]
-    return Heading(names, below, lines + under, spans)
+    return Header(names, below, lines + under, spans)
 
 
 def _could_be_names(names: list[str], rows: list[list[str]], next_to_records: bool) -> bool:
@@ -107,7 +107,7 @@ def _is_known(name: str) -> bool:
 
 
 def _header_cells(
-    line: str, rows: list[list[str]], separator: str, spans: aligned.Spans
+    line: str, rows: list[list[str]], separator: str, spans: fixed_width.Spans
 ) -> list[str]:
     if separator != SPACES:
         cells = [cell[:_LONGEST_NAME] for cell in split_line(line, separator)]
@@ -116,7 +116,7 @@ def _header_cells(
     return _spaced_names(line, rows, spans)
 
 
-def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> list[str]:
+def _spaced_names(line: str, rows: list[list[str]], spans: fixed_width.Spans) -> list[str]:
     """Try ever looser ways to cut a header until there is a name for each column."""
     line, row = line[:_LONGEST_SPACED_HEADER], max(rows, key=len)
     width = len(spans) or len(row)
@@ -136,7 +136,7 @@ def _spaced_names(line: str, rows: list[list[str]], spans: aligned.Spans) -> lis
         ):
             return names
     if spans:
-        return aligned.names_by_place(line, spans)
+        return fixed_width.names_by_place(line, spans)
     return with_units if len(with_units) == width else []
 
 

@@ -10,7 +10,7 @@ from readers.clock.dates import is_clock, is_date
 from readers.clock.stamp_columns import StampColumns, find_stamp_columns
 from readers.columns import vocabulary
 from readers.columns.words import bare_words, words
-from readers.tables import aligned
+from readers.tables import fixed_width
 from readers.tables.cells import (
     SPACES,
     is_number,
@@ -20,7 +20,7 @@ from readers.tables.cells import (
     split_line,
     without_blank_end,
 )
-from readers.tables.headings import Heading, find_heading, is_timely, looks_like_names
+from readers.tables.header import Header, find_header, is_timely, looks_like_names
 from readers.tables.splitting import Dialect
 from readers.unpack.text import Text
 from wind.errors import InputError
@@ -34,7 +34,7 @@ _TITLE_REACH = 6
 
 
 @dataclass(frozen=True)
-class Beginning:
+class TableStart:
     """A table's first line, its header if it has one, and the lines of text `above` that.
 
     `key_pattern` matches the key cell of `stamp` in a record, and not in a title or header.
@@ -43,7 +43,7 @@ class Beginning:
 
     first: int
     dialect: Dialect
-    heading: Heading | None
+    header: Header | None
     stamp: StampColumns
     key_pattern: str
     ragged: bool
@@ -51,7 +51,7 @@ class Beginning:
     strays: tuple[int, ...] = ()
 
 
-def find_beginning(text: Text, start: int, stop: int | None = None) -> Beginning | None:
+def find_start(text: Text, start: int, stop: int | None = None) -> TableStart | None:
     """Find the first records from line `start` that have times, and begin before `stop`."""
     above: list[tuple[int, str]] = []
     failures = 0
@@ -71,32 +71,32 @@ def find_beginning(text: Text, start: int, stop: int | None = None) -> Beginning
 
 def _begin(
     text: Text, index: int, separator: str, above: list[tuple[int, str]]
-) -> Beginning | None:
+) -> TableStart | None:
     lines = _alike(text, index, separator)
-    spans = aligned.find_spans(lines) if separator == SPACES else ()
+    spans = fixed_width.find_spans(lines) if separator == SPACES else ()
     rows = [split_line(line, separator) for line in lines[:_SAMPLE_LINES]]
     limits.check(max(map(len, rows)), limits.COLUMNS, "columns", index + 1)
-    heading = find_heading(above, rows, separator, spans)
+    header = find_header(above, rows, separator, spans)
     # What passed for a header may be a title, and then the records have none.
-    for header in (heading, None) if heading else (None,):
-        dialect = Dialect(separator, 0, 0, header.spans if header else spans)
-        if found := _under(header, _cut(lines[:_SAMPLE_LINES], dialect), dialect, index):
-            key_name = found.heading.names[found.stamp.key] if found.heading else ""
+    for tried in (header, None) if header else (None,):
+        dialect = Dialect(separator, 0, 0, tried.spans if tried else spans)
+        if found := _under(tried, _cut(lines[:_SAMPLE_LINES], dialect), dialect, index):
+            key_name = found.header.names[found.stamp.key] if found.header else ""
             if not is_timely(bare_words(key_name)) and not _stands_alone(text, index, rows):
                 return None
-            if _is_above_names(text, index, header):
+            if _is_above_names(text, index, tried):
                 return None
-            top = header.lines[0] if header else index
+            top = tried.lines[0] if tried else index
             titles = [(at, line) for at, line in above if at < top]
             strays = tuple(at + 1 for at, line in titles if _is_stray_record(line))
             return replace(found, above=tuple(line for _, line in titles), strays=strays)
     return None
 
 
-def _is_above_names(text: Text, index: int, heading: Heading | None) -> bool:
+def _is_above_names(text: Text, index: int, header: Header | None) -> bool:
     """Tell whether a line of figures, such as a site's position or period, is only a title."""
     first, *near = (line for _, line in islice(text.filled(index), _TITLE_REACH))
-    if _names_wind(" ".join(heading.names)) if heading else _is_stray_record(first):
+    if _names_wind(" ".join(header.names)) if header else _is_stray_record(first):
         return False
     return any(
         looks_like_names(line) and _names_wind(line) and not record_separator(line) for line in near
@@ -122,28 +122,28 @@ def _is_stray_record(line: str) -> bool:
 
 def _cut(lines: list[str], dialect: Dialect) -> list[list[str]]:
     if dialect.spans:
-        return [aligned.cells_by_place(joined(line), dialect.spans) or [] for line in lines]
+        return [fixed_width.cells_by_place(joined(line), dialect.spans) or [] for line in lines]
     return [split_line(line, dialect.separator) for line in lines]
 
 
 def _under(
-    heading: Heading | None, rows: list[list[str]], dialect: Dialect, index: int
-) -> Beginning | None:
+    header: Header | None, rows: list[list[str]], dialect: Dialect, index: int
+) -> TableStart | None:
     """Return the beginning that these rows make under a header, if they have times."""
     fields = Counter(map(len, rows)).most_common(1)[0][0]
-    heading = heading and _fitted(heading, rows, fields)
-    width = len(heading.names) if heading else fields
+    header = header and _fitted(header, rows, fields)
+    width = len(header.names) if header else fields
     usual = [row for row in rows if len(row) == fields]
     samples = [[row[at] if at < fields else "" for row in usual] for at in range(width)]
-    stamp = find_stamp_columns(heading.names if heading else [""] * width, samples)
+    stamp = find_stamp_columns(header.names if header else [""] * width, samples)
     if stamp is None:
         return None
-    _refuse_unnamed_cells(heading, usual, dialect.separator, index)
+    _refuse_unnamed_cells(header, usual, dialect.separator, index)
     short = sum(len(row) < width for row in rows)
-    return Beginning(
-        first=heading.lines[-1] + 1 if heading else index,
+    return TableStart(
+        first=header.lines[-1] + 1 if header else index,
         dialect=replace(dialect, width=width, fields=max(fields, width)),
-        heading=heading,
+        header=header,
         stamp=stamp,
         key_pattern=_key_pattern(samples[stamp.key]),
         ragged=dialect.separator != SPACES and short >= max(3, _RAGGED_SHARE * len(rows)),
@@ -172,10 +172,10 @@ def _shape(cells: list[str]) -> int:
     return dated if dated >= 0 or sum(map(is_value, cells[:12])) >= 2 else -2
 
 
-def _fitted(heading: Heading, rows: list[list[str]], fields: int) -> Heading:
+def _fitted(header: Header, rows: list[list[str]], fields: int) -> Header:
     """Match names to cells: R leaves its row labels unnamed, and a time may share a name."""
     row = next(row for row in rows if len(row) == fields)
-    names, below = heading.names, heading.below
+    names, below = header.names, header.below
     if len(names) == fields - 1 and row[-1]:
         timed = (at for at in range(1, fields) if is_date(row[at - 1]) and is_clock(row[at]))
         counted = (
@@ -186,7 +186,7 @@ def _fitted(heading: Heading, rows: list[list[str]], fields: int) -> Heading:
             names, below = [*names[:at], "", *names[at:]], [*below[:at], (), *below[at:]]
     filled = max(len(without_blank_end(row)) for row in rows if len(row) == fields)
     width = max(len(without_blank_end(names)), min(filled, len(names)))
-    return replace(heading, names=names[:width], below=below[:width])
+    return replace(header, names=names[:width], below=below[:width])
 
 
 def _stands_alone(text: Text, index: int, rows: list[list[str]]) -> bool:
@@ -197,11 +197,11 @@ def _stands_alone(text: Text, index: int, rows: list[list[str]]) -> bool:
 
 
 def _refuse_unnamed_cells(
-    heading: Heading | None, rows: list[list[str]], separator: str, index: int
+    header: Header | None, rows: list[list[str]], separator: str, index: int
 ) -> None:
-    if heading is None or len(rows) < 2:
+    if header is None or len(rows) < 2:
         return
-    width = len(heading.names)
+    width = len(header.names)
     if sum(len(without_blank_end(row)) > width for row in rows) * 2 > len(rows):
         raise InputError(
             f"The records have {len(rows[0])} cells, but the header has {width} names",

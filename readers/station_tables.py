@@ -25,7 +25,7 @@ Remembered = Callable[[str], ReadOptions]
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class StationTable:
     """One station's rows of a table, less the columns that gave the station and the `stamps`."""
 
     table: Table
@@ -40,18 +40,19 @@ class _Unread:
     table: Table
     times: Table
     found: StampColumns
-
-    @property
-    def station_id(self) -> str:
-        return _id_of(self.table)
+    station_id: str
 
 
-def parts_of(tables: list[Table], options: ReadOptions, remembered: Remembered) -> list[Part]:
+def station_tables(
+    tables: list[Table], options: ReadOptions, remembered: Remembered
+) -> list[StationTable]:
     """Return the parts of all the tables of one file, in order."""
     unread = list(_by_station(tables, options, remembered))
     limits.check(len({part.station_id for part in unread}), limits.STATIONS, "stations")
     stamps = _all_stamps(unread, options, remembered)
-    parts = [Part(u.table, read, u.station_id) for u, read in zip(unread, stamps, strict=True)]
+    parts = [
+        StationTable(u.table, read, u.station_id) for u, read in zip(unread, stamps, strict=True)
+    ]
     joined = [_joined(list(alike)) for _, alike in groupby(parts, _likeness)]
     return _sheets_as_stations(joined)
 
@@ -82,7 +83,8 @@ def _by_station(
                 times = replace(table, columns=tuple(clock))
                 times = times if rows is None else times.rows(rows)
                 for wide, picked in widened(station):
-                    yield _Unread(wide, times if picked is None else times.rows(picked), roles)
+                    own = times if picked is None else times.rows(picked)
+                    yield _Unread(wide, own, roles, _id_of(wide))
 
 
 def _with_clock_named(table: Table, clock: list[Column]) -> Table:
@@ -154,13 +156,13 @@ def _all_stamps(
     return [evident.get(part) or by_fallback(part) for part in unread]
 
 
-def _likeness(part: Part) -> object:
+def _likeness(part: StationTable) -> object:
     table = part.table
     specs = [(c.name, c.below, c.unit, c.kind, c.quality is None) for c in table.columns]
     return table.label, table.facts, specs
 
 
-def _joined(parts: list[Part]) -> Part:
+def _joined(parts: list[StationTable]) -> StationTable:
     """Join parts that differ only in how their lines were written."""
     if len(parts) == 1:
         return parts[0]
@@ -177,7 +179,7 @@ def _joined(parts: list[Part]) -> Part:
         np.concatenate([part.stamps.wall for part in parts]),
         np.concatenate([part.stamps.offsets for part in parts]),
         next((part.stamps.order for part in parts if part.stamps.order), None),
-        next((part.stamps.note for part in parts if part.stamps.note), None),
+        next((part.stamps.warning for part in parts if part.stamps.warning), None),
     )
     return replace(parts[0], table=table, stamps=stamps)
 
@@ -188,24 +190,24 @@ def _joined_column(columns: tuple[Column, ...]) -> Column:
     return replace(columns[0], cells=pa.concat_arrays([c.cells for c in columns]), quality=quality)
 
 
-def _sheets_as_stations(parts: list[Part]) -> list[Part]:
+def _sheets_as_stations(parts: list[StationTable]) -> list[StationTable]:
     """Sheets of no named station are one station's, unless they cover the same time and columns."""
     sheets = [p for p in parts if p.table.sheet is not None and not p.table.facts.station.id]
     rivals = {a.station_id for a, b in pairwise(sheets) if _are_rivals(a, b)}
-    note = "Sheets with the same columns and times were taken as stations, named after the sheets."
+    warning = "Sheets with the same columns and times were each taken as a station."
 
-    def own_station(part: Part) -> Part:
+    def own_station(part: StationTable) -> StationTable:
         name = str(part.table.sheet).strip()
         unnamed = re.fullmatch(r"(?i)(sheet|tabelle|feuil|hoja|foglio|blad|planilha) ?\d*", name)
         name = f"{part.station_id}-{name}" if unnamed else name
-        return Part(part.table.at_station(id=name).noting(note), part.stamps, name)
+        return StationTable(part.table.at_station(id=name).warning(warning), part.stamps, name)
 
-    def one_station(part: Part) -> Part:
+    def one_station(part: StationTable) -> StationTable:
         names = list(
             dict.fromkeys(p.table.sheet for p in sheets if p.station_id == part.station_id)
         )
         joined = f"The sheets {listed(names, 6)} name no station, and were taken as one station's."
-        return replace(part, table=part.table.noting(joined)) if len(names) > 1 else part
+        return replace(part, table=part.table.warning(joined)) if len(names) > 1 else part
 
     return [
         p if p not in sheets else own_station(p) if p.station_id in rivals else one_station(p)
@@ -213,7 +215,7 @@ def _sheets_as_stations(parts: list[Part]) -> list[Part]:
     ]
 
 
-def _are_rivals(a: Part, b: Part) -> bool:
+def _are_rivals(a: StationTable, b: StationTable) -> bool:
     if a.station_id != b.station_id or a.table.sheet == b.table.sheet:
         return False
     shared = np.isin(a.stamps.wall, b.stamps.wall).sum()

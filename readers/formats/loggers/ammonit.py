@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from readers.columns.numerals import number
+from readers.formats.column_specs import STATISTICS
 from readers.tables.preamble import degrees, metres, zone_named
 from readers.tables.table import Column, Table
 from wind.channels import Kind, Statistic
@@ -16,7 +17,6 @@ _QUANTITIES: dict[str, Kind] = {
     "pressure": "pressure",
     "humidity": "humidity",
 }
-_STATISTICS: dict[str, Statistic] = {"avg": "mean", "stddev": "sd", "min": "min", "max": "max"}
 _OLD_KINDS: dict[str, Kind] = {
     "s": "speed", "d": "direction", "t": "temperature", "b": "pressure", "h": "humidity",
 }  # fmt: skip
@@ -34,13 +34,13 @@ def meteo(table: Table) -> Table:
         if statistic.lower() == "count":
             return None
         section = sections.get(sensor.lower(), {})
-        known = statistic.lower() in _STATISTICS and ";" in sensor
+        known = statistic.lower() in STATISTICS and ";" in sensor
         return replace(
             column,
             kind=_QUANTITIES.get(sensor.rpartition(";")[2].lower().replace(" ", "_"), "other")
             if known
             else "other",
-            statistic=_STATISTICS.get(statistic.lower(), "mean"),
+            statistic=STATISTICS.get(statistic.lower(), "mean"),
             unit=section.get("unit"),
             height_m=metres(section.get("sensor_height", "")),
             boom_deg=number(section.get("sensor_orientation", "")),
@@ -61,8 +61,8 @@ def _sections(lines: list[str]) -> dict[str, dict[str, str]]:
     sections: dict[str, dict[str, str]] = {}
     section: dict[str, str] = {}
     for line in lines:
-        if heading := re.search(r"\[(.+)\]", line):
-            section = sections.setdefault(heading[1].lower(), {})
+        if header := re.search(r"\[(.+)\]", line):
+            section = sections.setdefault(header[1].lower(), {})
         elif setting := re.search(r'(\w+)=([^,\t"]*)', line):
             section[setting[1]] = setting[2].strip(" ;")
     return sections

@@ -1,11 +1,12 @@
 """What a format knows of its columns, in a form short enough for a table."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from readers.columns import vocabulary
 from readers.columns.words import bare_words
-from readers.tables.table import Column, Table
+from readers.tables.table import Column, Quality, QualityMeanings, Table
 from wind.channels import Kind, Statistic
 
 
@@ -27,6 +28,11 @@ class Spec:
 
 
 OTHER = Spec("other")
+# How loggers and the Task 43 data model name a statistic, in lower case.
+STATISTICS: dict[str, Statistic] = {
+    "avg": "mean", "sd": "sd", "stdev": "sd", "stddev": "sd", "min": "min", "max": "max",
+    "gust": "max", "gustdir": "max",
+}  # fmt: skip
 
 
 def specified(table: Table, specs: Mapping[str, Spec | None], rest: Spec | None = OTHER) -> Table:
@@ -34,18 +40,25 @@ def specified(table: Table, specs: Mapping[str, Spec | None], rest: Spec | None 
 
     None leaves a column out. Those that say where or when a record was made stay as they are.
     """
-    by_name = {_key(name): spec for name, spec in specs.items()}
+    by_name = {name.lower().replace(" ", "_"): spec for name, spec in specs.items()}
     timing = table.stamp_columns().roles.values()
 
     def described(at: int, column: Column) -> Column | None:
         if at in timing or vocabulary.station_field(bare_words(column.name)):
             return column
-        spec = by_name.get(_key(column.name), rest)
+        spec = by_name.get(column.name.lower().replace(" ", "_"), rest)
         return spec.on(column) if spec else None
 
     columns = (described(at, column) for at, column in enumerate(table.columns))
     return replace(table, columns=tuple(filter(None, columns)))
 
 
-def _key(name: str) -> str:
-    return name.lower().replace(" ", "_")
+def with_codes_beside(table: Table, name: str, provider: str, meanings: QualityMeanings) -> Table:
+    """Make each column whose name fits a pattern the quality codes of the column before it."""
+    columns: list[Column] = []
+    for column in table.columns:
+        if columns and re.search(name, column.name, re.IGNORECASE):
+            columns[-1] = replace(columns[-1], quality=Quality(provider, column.text, meanings))
+        else:
+            columns.append(column)
+    return replace(table, columns=tuple(columns))

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from readers.columns import ranges, vocabulary
-from readers.columns.missing import coded
+from readers.columns import vocabulary
+from readers.columns.missing_codes import coded
 from readers.columns.names import Meaning, meaning_of
 from readers.columns.numerals import numerals
+from readers.columns.speed_or_direction import are_a_pair, is_direction_like, is_speed_like
 from readers.columns.units import HECTOPASCALS, PASCALS, Unit, unit_of
 from readers.columns.words import bare_words, words
 from readers.tables.table import Column
@@ -21,7 +22,7 @@ _WORDED_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Measure:
+class Measurement:
     """A column's numbers and meaning. `kind` is None while it is unknown, and `unit` too."""
 
     column: Column
@@ -44,9 +45,9 @@ class Measure:
         return self.kind == kind and self.statistic == "mean"
 
 
-def measures_of(columns: list[Column]) -> list[Measure]:
+def measurements_of(columns: list[Column]) -> list[Measurement]:
     """Read the columns that hold measurements, leaving out text, counters and labels."""
-    measures: list[Measure] = []
+    measures: list[Measurement] = []
     components = {meaning_of(c.name).component for c in columns if c.kind in (None, "speed")}
     for column in _with_bare_speed(columns, components):
         if column.kind is None and _is_bookkeeping(column, columns):
@@ -74,7 +75,7 @@ def _is_bookkeeping(column: Column, columns: list[Column]) -> bool:
     return bool(vocabulary.BOOKKEEPING.fullmatch(said)) or column.below[:1] == ("RN",)
 
 
-def _measure(column: Column, previous: Measure | None, has_components: bool) -> Measure:
+def _measure(column: Column, previous: Measurement | None, has_components: bool) -> Measurement:
     meaning = meaning_of(column.name, (column.unit, *column.below) if column.unit else column.below)
     if meaning.component and (column.kind or not has_components):
         # A lone `V (m/s)` is a speed, unless its values turn out to be signed.
@@ -101,7 +102,7 @@ def _measure(column: Column, previous: Measure | None, has_components: bool) -> 
         spelt_out = column.kind or unit or len(words(column.name).partition(" ")[0]) > 3
         kind = kind if spelt_out or _could_be_air(values) else "other"
     fits = unit is not None and (unit.kind == kind or bool(meaning.component))
-    return Measure(
+    return Measurement(
         column, meaning, column.title, kind, column.statistic or meaning.statistic or "mean",
         unit if fits else None, values, read.unreadable, read.calm,
     )  # fmt: skip
@@ -122,7 +123,7 @@ def _could_be_air(values: Floats) -> bool:
     return bool((np.abs(values) < 20).sum() <= 0.05 * len(values))
 
 
-def _holds_measurements(measure: Measure) -> bool:
+def _holds_measurements(measure: Measurement) -> bool:
     known = measure.values[~np.isnan(measure.values)]
     if measure.kind not in (None, "other"):
         return (
@@ -138,20 +139,20 @@ def _holds_measurements(measure: Measure) -> bool:
     return len(known) > int(measure.unreadable.sum())
 
 
-def by_ranges(measures: list[Measure]) -> list[Measure]:
+def by_ranges(measures: list[Measurement]) -> list[Measurement]:
     """Name the speed and direction of a table with no header, where only one column fits each."""
     unknown = [m for m in measures if m.kind is None and not m.column.name]
     if any(m.is_mean("speed") for m in measures):
         return measures
     known = {m: np.where(coded(m.values, "direction", None), np.nan, m.values) for m in unknown}
-    speeds = [m for m in unknown if ranges.is_speed_like(_less_nines(known[m]))]
-    vanes = [m for m in unknown if ranges.is_direction_like(known[m])]
-    if len(unknown) == 2 and ranges.are_a_pair(*(_less_nines(v) for v in known.values())):
+    speeds = [m for m in unknown if is_speed_like(_less_nines(known[m]))]
+    vanes = [m for m in unknown if is_direction_like(known[m])]
+    if len(unknown) == 2 and are_a_pair(*(_less_nines(v) for v in known.values())):
         slower, faster = sorted(unknown, key=lambda m: float(np.nanmedian(known[m])))
         speeds, vanes = [slower], [faster]
     if len(speeds) != 1 or len(vanes) != 1:
         return measures
-    kinds: dict[Measure, Kind] = {speeds[0]: "speed", vanes[0]: "direction"}
+    kinds: dict[Measurement, Kind] = {speeds[0]: "speed", vanes[0]: "direction"}
     return [replace(m, kind=kinds[m], name=kinds[m]) if m in kinds else m for m in measures]
 
 
