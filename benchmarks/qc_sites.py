@@ -59,12 +59,12 @@ def iberia(neighbours=6, reach_km=300):
         name: Records(indexed(rows.drop(columns="station_id"), "date"), channels)
         for name, rows in winds.groupby("station_id")
     }
-    subjects = []
+    stations = []
     for place in places.itertuples():
         km = distance_km(place.lat, place.lon, places.lat, places.lon)
         near = [places.station_id[i] for i in np.argsort(km)[1:][:neighbours] if km[i] <= reach_km]
         others = tuple(Neighbour(name, records[name]) for name in near)
-        subjects.append(
+        stations.append(
             CheckInput(Station(place.station_id), records[place.station_id], None, others)
         )
-    return subjects
+    return stations

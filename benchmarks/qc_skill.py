@@ -37,8 +37,8 @@ class PlantedScore:
 
 
 def mast_score():
-    subject, log = qc_sites.mast(), qc_sites.mast_log()
-    flags, records = run_checks(subject).flags, subject.records
+    inputs, log = qc_sites.mast(), qc_sites.mast_log()
+    flags, records = run_checks(inputs).flags, inputs.records
     stamps = records.frame.index
 
     def during(entry):
@@ -68,19 +68,19 @@ def mast_score():
     )
 
 
-def flagged_shares(subject):
+def flagged_shares(inputs):
     """Return the shares of records with a bad flag on any channel, and with any flag."""
-    flags = run_checks(subject).flags
+    flags = run_checks(inputs).flags
     bad = (flag for flag in flags if flag.severity == "bad")
-    return tuple(covered(subject.records.seconds, part).mean() for part in (bad, flags))
+    return tuple(covered(inputs.records.seconds, part).mean() for part in (bad, flags))
 
 
 def planted_score(sites, kind, seeds):
     """A fault counts as found only by the check for its kind; a false flag counts from any."""
-    counts, mended = Counter(), []
+    counts, undone = Counter(), []
     for planted in (plant(site, kind, seed) for site in sites for seed in seeds):
-        seconds, faulty = planted.subject.records.seconds, planted.faulty
-        flags = [f for f in run_checks(planted.subject).flags if f.channel == planted.channel]
+        seconds, faulty = planted.inputs.records.seconds, planted.faulty
+        flags = [f for f in run_checks(planted.inputs).flags if f.channel == planted.channel]
         claims = [flag for flag in flags if flag.check in KINDS[kind]]
         counts.update(
             found=covered(seconds, claims)[faulty].sum(),
@@ -90,9 +90,9 @@ def planted_score(sites, kind, seeds):
         )
         if planted.size is not None:
             repairs = [flag.repair for flag in claims if flag.repair]
-            mended.append(len(repairs) == 1 and undoes(repairs[0], planted.size))
+            undone.append(len(repairs) == 1 and undoes(repairs[0], planted.size))
     shares = counts["found"] / counts["faulty"], counts["false"] / counts["sound"]
-    return PlantedScore(*shares, np.mean(mended) if mended else None)
+    return PlantedScore(*shares, np.mean(undone) if undone else None)
 
 
 def undoes(repair, size):
@@ -107,7 +107,7 @@ def rival_scores(sites, seeds):
     arrays = {}
     for kind in KINDS:
         for number, planted in enumerate(plant(s, kind, seed) for s in sites for seed in seeds):
-            records = planted.subject.records
+            records = planted.inputs.records
             table = [records.seconds, records.values(planted.channel), planted.faulty]
             arrays[f"{kind.__name__} {number}"] = np.array(table, dtype=float)
     with tempfile.TemporaryDirectory() as folder:
@@ -124,10 +124,10 @@ def show_mast():
     print("  valid records flagged bad:", shares)
 
 
-def gust_ratio(subject, flag):
-    """The checks find a level without the gusts, so those are a witness of their own."""
-    gusts = subject.records.frame["gust_ms"]
-    inside = covered(subject.records.seconds, [flag])
+def gust_ratio(inputs, flag):
+    """The checks find a level without the gusts, so those are independent evidence."""
+    gusts = inputs.records.frame["gust_ms"]
+    inside = covered(inputs.records.seconds, [flag])
     same_months = gusts.index.month.isin(gusts.index.month[inside])
     return gusts[inside].mean() / gusts[~inside & same_months].mean()
 
@@ -135,14 +135,14 @@ def gust_ratio(subject, flag):
 def show_iberia():
     print("Iberia: findings on the mean speed")
     steps = 0
-    for subject in qc_sites.iberia():
-        for flag in (f for f in run_checks(subject).flags if f.channel == "speed_ms"):
+    for inputs in qc_sites.iberia():
+        for flag in (f for f in run_checks(inputs).flags if f.channel == "speed_ms"):
             steps += flag.check == "step"
             if flag.check != "step":
                 period = f"{flag.start:%Y-%m-%d} {flag.end:%Y-%m-%d}"
-                print(f"  {subject.station.id:6}{period} {flag.check} {flag.severity}: {flag.note}")
+                print(f"  {inputs.station.id:6}{period} {flag.check} {flag.severity}: {flag.note}")
             if flag.check == "level":
-                print(f"        The gusts were {gust_ratio(subject, flag):.2f} times their usual.")
+                print(f"        The gusts were {gust_ratio(inputs, flag):.2f} times their usual.")
     print(f"  and {steps} steps")
 
 

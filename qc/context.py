@@ -1,4 +1,4 @@
-"""A station under examination: what the checks read, and how they word a finding."""
+"""The check context: the records that the checks read, and how they raise a flag."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
@@ -7,7 +7,8 @@ import numpy as np
 
 from qc.inputs import CheckInput
 from qc.settings import Settings
-from qc.statistics.runs import Trace, marked, trace_of
+from qc.statistics.daily_means import Days
+from qc.statistics.runs import Spells, Trace, trace_of
 from wind.arrays import Floats, Ints, Mask
 from wind.channels import Channel, Kind
 from wind.flags import Flag, Severity, by_channel, covered
@@ -35,6 +36,7 @@ class CheckContext:
         self.inputs, self.settings = inputs, settings
         self.records: Records = inputs.records
         self.seconds, self.steps = self.records.seconds, self.records.steps_s
+        self.days = Days(self.seconds)
         self.flags: list[Flag] = []
         # What the running check wants said beside its status, such as a period it cannot see.
         self.status_notes: list[str] = []
@@ -59,10 +61,10 @@ class CheckContext:
         """Return the mean channels of a kind that hold any value, highest first."""
         return [c for c in self.records.of_kind(kind) if c.name in self._filled]
 
-    def cups(self) -> list[Channel]:
+    def anemometers(self) -> list[Channel]:
         """Return the anemometers, for a check that cannot run without one."""
-        if cups := self.sensors("speed"):
-            return cups
+        if anemometers := self.sensors("speed"):
+            return anemometers
         raise CannotRunError("there is no anemometer")
 
     def others(self, channel: Channel) -> list[Channel]:
@@ -86,9 +88,12 @@ class CheckContext:
         """Return values, one for each record, without their blanks."""
         return trace_of(self.seconds, values, self.steps)
 
-    def rows(self, trace: Trace, indices: Ints | slice = slice(None)) -> Ints:
-        """Return the records that a trace's values came from."""
-        return np.searchsorted(self.seconds, trace.seconds[indices])
+    def spells(self, values: Floats, test: Callable[[Floats], Mask]) -> Spells:
+        """Return the runs of values that pass a test. A few blanks do not end a run."""
+        trace = self.trace(values)
+        first, last = trace.runs(test(trace.values))
+        rows = self.seconds.searchsorted(trace.seconds[[first, last]])
+        return Spells(rows[0], rows[1], trace.durations(first, last))
 
     def rows_before(self, span_s: int) -> Ints:
         """Return, for each record, the earliest one that is at most `span_s` before it."""
@@ -115,7 +120,7 @@ class CheckContext:
         return found
 
     def bearings(self, vane: Channel) -> Floats:
-        """Return a vane's directions as a witness to other sensors.
+        """Return a vane's directions as evidence about other sensors.
 
         What is left out (the impossible, calms, a day without movement) depends on no setting,
         so that a setting for directions never changes the flags on a speed.
@@ -125,9 +130,7 @@ class CheckContext:
             usable = (raw >= 0) & (raw <= 360)
             if cup := self.records.nearest(vane, "speed"):
                 usable &= (raw != 0) | (self.records.values(cup.name) != 0)
-            first, last = (whole := Trace(self.seconds, raw, self.steps)).repeats()
-            dead = (whole.durations(first, last) >= DAY_S) & (last - first >= 10)
-            usable &= ~marked(len(raw), first[dead], last[dead])
+            usable &= ~Trace(self.seconds, raw, self.steps).stuck(DAY_S, 11)
             self._bearings[vane.name] = np.where(usable, raw, np.nan)
         return self._bearings[vane.name]
 
@@ -155,10 +158,15 @@ class CheckContext:
             found[wide[before] & (stamps[before] != seconds)] = np.nan
         return found % 360 if column == "direction" else found
 
-    def flagged(self, channel: Channel, *checks: str) -> Mask:
-        """Mark the records of a channel that those checks have flagged so far."""
+    def unflagged(self, channel: Channel, *checks: str) -> Floats:
+        """Return a channel's values, less those that the named checks have flagged so far."""
         found = (f for f in self.flags if f.channel == channel.name and f.check in checks)
-        return covered(self.seconds, found)
+        return np.where(covered(self.seconds, found), np.nan, self.values(channel))
+
+    def note_gaps(self, values: Floats, lack: str) -> None:
+        """Add a status note if over 5 % of the values are missing. `lack` ends the sentence."""
+        if (share := np.isnan(values).mean()) > 0.05:
+            self.status_notes.append(f"{share:.0%} of the records have no {lack}")
 
     def family(self, channel: Channel) -> list[Channel]:
         """Return a mean channel with its deviation and extremes; any other channel alone."""
@@ -174,6 +182,14 @@ class CheckContext:
         if row + 1 < len(self.seconds):
             end = min(end, self.seconds[row + 1])
         return int(first_s), int(end)
+
+    def row_period(self, first: int, last: int) -> tuple[int, int]:
+        """Return the start and end of the records from one row to another, both included."""
+        return self.period(self.seconds[first], self.seconds[last])
+
+    def day_period(self, first: int, stop: int) -> tuple[int, int]:
+        """Return the start and end of `days` from index `first` up to `stop`."""
+        return self.row_period(self.days.first_rows[first], self.days.first_rows[stop] - 1)
 
     def flag(
         self,
@@ -213,9 +229,8 @@ class CheckContext:
         channels = self.family(channel) if severity == "bad" else [channel]
         flags = []
         for a, b in zip(first, last, strict=True):
-            period = self.period(self.seconds[a], self.seconds[b])
             words = note(a + np.flatnonzero(marks[a : b + 1]))
-            flags += self.flag(channels, check, severity, period, words)
+            flags += self.flag(channels, check, severity, self.row_period(a, b), words)
         return flags
 
     @cached_property

@@ -1,4 +1,4 @@
-"""What the checks are given: a station's records, and whatever can bear witness to them."""
+"""What the checks are given: a station's records, and the series to compare them with."""
 
 from dataclasses import dataclass
 

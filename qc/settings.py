@@ -85,7 +85,10 @@ PROFILES = {
 
 
 def settings_for(records: Records, chosen: Mapping[str, Any] | None = None) -> Settings:
-    """Return a profile with the `chosen` values laid over it. The records suggest the profile."""
+    """Return a profile with the `chosen` values in place of its own. Each key ends in its unit.
+
+    Unless `chosen` names the profile, it is `mast` or `aws`, as the records suggest.
+    """
     chosen = chosen or {}
     settings = replace(PROFILES[chosen.get("profile") or _suggested_profile(records)], **chosen)
     for lower, upper in _ORDERED:

@@ -15,17 +15,10 @@ _CHOICES = {"profile": tuple(PROFILES), "zero_direction": ("calm", "north")}
 _AUTOMATIC_CHECKS = tuple(name for name in CHECKS if name != "manual")
 # A number lies strictly between these. Any that is not listed is above zero.
 _BOUNDS = {
-    "min_temperature_c": (-math.inf, math.inf),
-    "max_temperature_c": (-math.inf, math.inf),
-    "icing_below_c": (-math.inf, math.inf),
-    "level_factor": (1, math.inf),
-    "variance_factor": (1, math.inf),
-    "gust_factor": (1, math.inf),
-    "drag_share": (0, 1),
-    "neighbour_correlation": (0, 1),
-    "turn_deg": (0, 180),
-    "vanes_deg": (0, 180),
-    "shadow_width_deg": (0, 180),
+    **{key: (-math.inf, math.inf) for key in _KEYS if key.endswith("_c")},
+    **dict.fromkeys(("level_factor", "variance_factor", "gust_factor"), (1, math.inf)),
+    **dict.fromkeys(("drag_share", "neighbour_correlation"), (0, 1)),
+    **dict.fromkeys(("turn_deg", "vanes_deg", "shadow_width_deg"), (0, 180)),
 }
 
 
@@ -58,14 +51,10 @@ def settings_in(
         )
     shared = dict(_table(document.get("qc", {}), "qc", file))
     stations = _table(shared.pop("stations", {}), "qc.stations", file)
+    tables = {name: _table(table, f"qc.stations.{name}", file) for name, table in stations.items()}
     return SettingsFile(
         _checked_table(shared, " in [qc]", file),
-        {
-            name: _checked_table(
-                _table(values, f"qc.stations.{name}", file), f" in [qc.stations.{name}]", file
-            )
-            for name, values in stations.items()
-        },
+        {name: _checked_table(t, f" in [qc.stations.{name}]", file) for name, t in tables.items()},
     )
 
 

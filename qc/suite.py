@@ -60,7 +60,11 @@ class Outcome:
 
 
 def run_checks(inputs: CheckInput, settings: Settings | None = None) -> Outcome:
-    """Check a station; without `settings`, by the profile that its records suggest."""
+    """Check a station; without `settings`, by the profile that its records suggest.
+
+    Values are in `KEPT_UNITS`, NaN where missing, on UTC stamps that start their intervals. Flags
+    are in the time of the records given. After Argent (2015), section 2.3, with checks for masts.
+    """
     context = CheckContext(inputs, settings or settings_for(inputs.records))
     statuses = tuple(_run(context, name) for name in CHECKS)
     flags = sorted(context.flags, key=lambda f: (f.start.value, f.channel, f.check))

@@ -6,6 +6,7 @@ import numpy as np
 
 from qc.context import CannotRunError, CheckContext
 from qc.homogeneity.lags import LAGS, Mismatch, mismatch
+from qc.statistics.change_points import best_stretches
 from wind.arrays import Floats
 from wind.flags import Flag
 from wind.repairs import Repair
@@ -33,16 +34,16 @@ class _Shifted:
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag a shifted period on every channel as `suspect`, and propose the shift."""
-    cups = context.cups()
+    anemometers = context.anemometers()
     if context.inputs.reference is None:
         raise CannotRunError("there is no reference")
     if context.records.step_s > _COARSEST_S:
         raise CannotRunError("it needs a record at least every 3 hours")
-    match = mismatch(context, max(cups, key=lambda c: np.count_nonzero(context.values(c) >= 0)))
+    fullest = max(anemometers, key=lambda c: np.count_nonzero(context.values(c) >= 0))
+    match = mismatch(context, fullest)
     if match is None:
         raise CannotRunError("it needs 10 days shared with the reference")
-    if (unseen := np.isnan(context.reference("speed")).mean()) > 0.05:
-        context.status_notes.append(f"the reference does not cover {unseen:.0%} of the records")
+    context.note_gaps(context.reference("speed"), "reference")
     natural, periods = _natural_lag_and_periods(match)
     # Shifts are whole hours, so one that rounds to the limit has reached it.
     shifted = [
@@ -86,21 +87,12 @@ def _natural_lag_and_periods(match: Mismatch) -> tuple[float, list[_Shifted]]:
 def _periods(match: Mismatch, natural: int, commonest: int) -> list[_Shifted]:
     # A coarse reference misplaces whole weather systems, for days in a row.
     evidence = _evidence(match.daily, natural, commonest) / np.sqrt(match.reference_step_h)
-    found: list[_Shifted] = []
-    pending = [(0, len(evidence))]
-    while pending and len(found) < _MOST_PERIODS:
-        start, end = pending.pop()
-        totals = np.vstack([np.zeros(len(LAGS)), np.cumsum(evidence[start:end], axis=0)])
-        gains = totals - np.minimum.accumulate(totals, axis=0)
-        stop, lag = np.unravel_index(gains.argmax(), gains.shape)
-        if gains[stop, lag] < _EVIDENCE:
-            continue
-        first = int(stop - totals[stop::-1, lag].argmin())
-        days = match.daily[start + first : start + stop]
-        if days.any(axis=1).sum() >= _FEWEST_DAYS:
-            found.append(_Shifted(start + first, start + int(stop), _best_lag(days.sum(axis=0))))
-        pending += [(start, start + first), (start + int(stop), end)]
-    return found
+    # A day with no evidence does not lengthen a period.
+    return [
+        _Shifted(first, stop, _best_lag(match.daily[first:stop].sum(axis=0)))
+        for first, stop in best_stretches(evidence - 1e-9, _EVIDENCE)
+        if match.daily[first:stop].any(axis=1).sum() >= _FEWEST_DAYS
+    ][:_MOST_PERIODS]
 
 
 def _evidence(daily: Floats, natural: int, commonest: int) -> Floats:
@@ -127,10 +119,9 @@ def _flags(context: CheckContext, match: Mismatch, period: _Shifted, natural: fl
     first_s, last_s = match.ends(period.first, period.stop, round(period.lag), round(natural))
     # Wrong from end to end of what the reference sees, a clock is wrong beyond it too.
     whole = first_s == match.start_s and last_s == match.start_s + len(match.observed) * HOUR_S
-    first, stop = (
-        (0, len(context.seconds)) if whole else context.seconds.searchsorted((first_s, last_s))
-    )
-    span = context.period(context.seconds[first], context.seconds[stop - 1])
+    rows = context.seconds.searchsorted((first_s, last_s))
+    first, stop = (0, len(context.seconds)) if whole else rows
+    span = context.row_period(first, stop - 1)
     channels = context.records.channels
     start, end = map(timestamp, span)
     repair = Repair(tuple(c.name for c in channels), start, end, shift_hours=shift)

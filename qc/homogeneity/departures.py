@@ -1,4 +1,4 @@
-"""Periods in which a daily quantity departs from what its season and witnesses lead one to expect.
+"""Periods in which a daily quantity departs from its season and its comparison series.
 
 The quantity is a logarithm, so that a departure is a factor.
 """
@@ -9,19 +9,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qc.context import CheckContext
-from qc.statistics.change_points import Sensitivity, cuts, dated_edge, levels, weather_noise
+from qc.statistics.change_points import (
+    Sensitivity,
+    change_points,
+    dated_edge,
+    levels,
+    weather_noise,
+)
 from qc.statistics.daily_means import YEAR_DAYS, Days, anomalies, seasons
 from wind.arrays import Floats, Ints, Mask
 from wind.times import DAY_S
 
-# A witness that saw fewer days than this is not heard.
+# A comparison series with fewer days than this is not used.
 _FEWEST_DAYS = 20
 _WEEK, _MONTH = 7, 30
 # No season is trusted to be much quieter than the year.
 _LEAST_SEASON = 0.6
 # Even twin cups differ by this much from week to week.
 _LEAST_NOISE = 0.01
-# Records within this many days of a cut are searched for the moment of the change.
+# Records within this many days of a change point are searched for the moment of the change.
 _DATING_DAYS = 6
 
 
@@ -42,10 +48,10 @@ class Departure:
 
 @dataclass(frozen=True, eq=False)
 class Segmented:
-    """A daily quantity as segments at different levels, over a season and its witnesses.
+    """A daily quantity as segments at different levels, after season and comparison series.
 
     `days` are the indices of the days with values, and `bounds` index them in turn. `expected`
-    is what the season and the witnesses explain, on every day.
+    is what the season and the comparison series explain, on every day.
     """
 
     days: Ints
@@ -106,50 +112,47 @@ def _merged(earlier: Departure, later: Departure) -> Departure:
 
 
 def segmented(
-    days: Days, daily: Floats, witnesses: Sequence[Floats], sensitivity: Sensitivity
+    days: Days, daily: Floats, comparisons: Sequence[Floats], sensitivity: Sensitivity
 ) -> Segmented | None:
     """Cut a daily quantity into segments; None if it has too few days.
 
-    Each witness is a daily series about zero, NaN where it is absent. Levels, season and the
-    weight of each witness are fitted together, so that none is mistaken for another.
+    Each comparison series is daily, about zero, NaN where it is absent. Levels, season and the
+    weight of each series are fitted together, so that none is mistaken for another.
     """
     used = np.flatnonzero(~np.isnan(daily))
     if len(used) < max(_FEWEST_DAYS, 2 * sensitivity.days):
         return None
-    heard = [w for w in witnesses if np.count_nonzero(~np.isnan(w[used])) >= _FEWEST_DAYS]
-    values, testimony = daily[used], np.array(heard).reshape(len(heard), len(daily)).T[used]
-    company = ~np.isnan(testimony) @ 2 ** np.arange(len(heard))
-    testimony = np.nan_to_num(testimony)
-    design = np.column_stack([testimony, seasons(days.numbers[used])])
-    # Changes from day to day weigh the witnesses before any break is known.
-    explained = testimony @ np.linalg.lstsq(np.diff(testimony, axis=0), np.diff(values))[0]
+    usable = [w for w in comparisons if np.count_nonzero(~np.isnan(w[used])) >= _FEWEST_DAYS]
+    values, predictors = daily[used], np.array(usable).reshape(len(usable), len(daily)).T[used]
+    available = ~np.isnan(predictors) @ 2 ** np.arange(len(usable))
+    predictors = np.nan_to_num(predictors)
+    design = np.column_stack([predictors, seasons(days.numbers[used])])
+    # Changes from day to day weigh the comparison series before any break is known.
+    explained = predictors @ np.linalg.lstsq(np.diff(predictors, axis=0), np.diff(values))[0]
     if len(used) >= 2 * YEAR_DAYS:
         # Left in at first, a strong season would be cut into segments, and stay there.
         explained = values - anomalies(days.numbers[used], values - explained)
-    weights = _weights(values - explained, company, _WEEK)
+    weights = _weights(values - explained, available, _WEEK)
     for _ in range(2):
-        bounds = cuts(values - explained, weights, sensitivity)
+        bounds = change_points(values - explained, weights, sensitivity)
         explained = design @ _slopes(design, values, weights, bounds)
         rest = values - explained
         rest -= np.repeat(levels(rest, weights, bounds).real, np.diff(bounds))
-        weights = np.minimum(*(_weights(rest, company, block) for block in (_WEEK, _MONTH)))
+        weights = np.minimum(*(_weights(rest, available, block) for block in (_WEEK, _MONTH)))
         weights /= _seasonal_variance(days.numbers[used], rest)
-    bounds = cuts(values - explained, weights, sensitivity)
+    bounds = change_points(values - explained, weights, sensitivity)
     found = np.real(levels(values - explained, weights, bounds))
     expected = np.interp(np.arange(len(daily)), used, explained)
     return Segmented(used, bounds, found, weights, expected)
 
 
-def dated(
-    context: CheckContext, days: Days, departure: Departure, sizes: Floats
-) -> tuple[int, int]:
+def dated(context: CheckContext, departure: Departure, sizes: Floats) -> tuple[int, int]:
     """Return a departure's start and end. `sizes` is each record's own departure, or NaN."""
-    present = np.flatnonzero(~np.isnan(sizes))
+    days, present = context.days, np.flatnonzero(~np.isnan(sizes))
     stamps = context.seconds[present]
     first, stop = np.searchsorted(present, days.first_rows[[departure.first, departure.stop]])
     if first == stop:
-        rows = days.first_rows[[departure.first, departure.stop]] - (0, 1)
-        return context.period(*context.seconds[rows])
+        return context.day_period(departure.first, departure.stop)
     middle, reach = (first + stop) // 2, _DATING_DAYS * DAY_S
     if departure.first > 0 and first > 0:
         low = stamps.searchsorted(stamps[first - 1] - reach)
@@ -173,11 +176,11 @@ def within(seconds: Ints, period: tuple[int, int]) -> Mask:
     return np.asarray((seconds >= period[0]) & (seconds < period[1]))
 
 
-def _weights(residuals: Floats, company: Ints, block_days: int) -> Floats:
-    """Return inverse variances. Days with the same witnesses share one."""
+def _weights(residuals: Floats, available: Ints, block_days: int) -> Floats:
+    """Return inverse variances. Days with the same comparison series share one."""
     noise = np.full(len(residuals), weather_noise(residuals, block_days))
-    for witnesses in np.unique(company):
-        if np.count_nonzero(alike := company == witnesses) >= 3 * _FEWEST_DAYS:
+    for comparisons in np.unique(available):
+        if np.count_nonzero(alike := available == comparisons) >= 3 * _FEWEST_DAYS:
             noise[alike] = weather_noise(residuals[alike], block_days)
     return np.asarray(np.maximum(noise, _LEAST_NOISE) ** -2)
 

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from qc.context import CheckContext
 from qc.statistics.daily_means import running_sums
-from wind.arrays import Floats
+from wind.arrays import Floats, Ints
 from wind.averaging import hourly_means
 from wind.channels import Channel
+from wind.directions import components
 from wind.times import DAY_S, HOUR_S, epoch_seconds, usual_step
 
 Vectors = NDArray[np.complex128]
@@ -19,14 +20,14 @@ Vectors = NDArray[np.complex128]
 LAGS = np.arange(-26, 27)
 _FEWEST_DAYS = 10
 _FEWEST_HOURS = 6
-# The daily cycle, the scale and the turn are those of this many days on either side.
+# The daily cycle, the scale and the veer are those of this many days on either side.
 _AROUND_DAYS = 10
 # Changes over this many hours date the weather more sharply than the wind itself.
 _CHANGE_H = 4
 _DATING_DAYS = 3
 # Temperature follows the clock so closely that it can move an end further, and counts for more.
-_WARMTH_DAYS = 21
-_WARMTH_WEIGHT = 3.0
+_TEMPERATURE_DAYS = 21
+_TEMPERATURE_WEIGHT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +54,13 @@ class Mismatch:
     def ends(self, first: int, stop: int, lag: int, natural: int) -> tuple[int, int]:
         """Return when some days' `lag` takes over from the `natural` one, and when it ends."""
         seen = np.flatnonzero(self.daily.any(axis=1))
-        warmth = self._warmth_gains(lag, natural)
+        thermal = self._temperature_gains(lag, natural)
+        usual, shifted = (self._pair(0, len(self.observed), k) for k in (natural, lag))
+        wind = np.abs(usual[0] - usual[1]) - np.abs(shifted[0] - shifted[1])
         # A thermometer on another logger may have kept the right time.
-        followed = warmth[24 * first : 24 * stop].sum() > 0
-        gains = self._gains(lag, natural) + followed * _WARMTH_WEIGHT * warmth
-        totals = np.append(0, np.cumsum(gains))
-        reach = 24 * min(_WARMTH_DAYS if followed else _DATING_DAYS, (stop - first) // 2)
+        followed = thermal[24 * first : 24 * stop].sum() > 0
+        totals = np.append(0, np.cumsum(wind + followed * _TEMPERATURE_WEIGHT * thermal))
+        reach = 24 * min(_TEMPERATURE_DAYS if followed else _DATING_DAYS, (stop - first) // 2)
         start, end = 0, len(self.observed)
         if first > seen[0] + _DATING_DAYS:
             low = max(0, 24 * first - reach)
@@ -68,13 +70,7 @@ class Mismatch:
             end = low + int(totals[low : 24 * stop + reach + 1].argmax())
         return self.start_s + start * HOUR_S, self.start_s + end * HOUR_S
 
-    def _gains(self, lag: int, natural: int) -> Floats:
-        """Return how much better each hour's wind matches at `lag`."""
-        pairs = (self._pair(0, len(self.observed), k) for k in (natural, lag))
-        costs = [np.abs(own - theirs) for own, theirs in pairs]
-        return np.asarray(costs[0] - costs[1])
-
-    def _warmth_gains(self, lag: int, natural: int) -> Floats:
+    def _temperature_gains(self, lag: int, natural: int) -> Floats:
         own, theirs = self.warming
         costs = [np.abs(own - theirs[k - LAGS[0] :][: len(own)]) for k in (natural, lag)]
         return np.asarray(np.nan_to_num(costs[0] - costs[1]).clip(-1, 1))
@@ -99,10 +95,10 @@ def mismatch(context: CheckContext, cup: Channel) -> Mismatch | None:
     their_speed, their_direction = (context.reference_at(c, wider) for c in ("speed", "direction"))
     if np.isnan(direction).mean() > 0.5 or np.isnan(their_direction).all():
         direction, their_direction = np.zeros(len(speed)), np.zeros(len(wider))
-    east, north = _parts(speed, direction)
+    east, north = components(speed, direction)
     observed = _on_hours(context, east, hours) + 1j * _on_hours(context, north, hours)
-    east, north = _parts(their_speed, their_direction)
-    observed = _turned_onto(observed, (east + 1j * north)[margin:-margin])
+    east, north = components(their_speed, their_direction)
+    observed = _without_veer(observed, (east + 1j * north)[margin:-margin])
     observed, reference = _changes(observed), _changes(east + 1j * north)
     reference = reference[margin + LAGS[0] : len(reference) - margin + LAGS[-1]]
     daily = _daily_costs(observed, reference)
@@ -121,12 +117,7 @@ def _warming(temperature: Floats) -> Floats:
     return np.asarray(changes / max(sizes.mean(), 1e-9) if len(sizes) else changes)
 
 
-def _parts(speed: Floats, direction: Floats) -> tuple[Floats, Floats]:
-    angle = np.radians(np.where(speed == 0, 0, direction))
-    return speed * np.sin(angle), speed * np.cos(angle)
-
-
-def _on_hours(context: CheckContext, values: Floats, hours: NDArray[np.int64]) -> Floats:
+def _on_hours(context: CheckContext, values: Floats, hours: Ints) -> Floats:
     """Return hourly means, filled in between reports that are up to three hours apart."""
     means = hourly_means(context.records, values, coverage=0.3).dropna()
     if len(means) < 2:
@@ -137,13 +128,10 @@ def _on_hours(context: CheckContext, values: Floats, hours: NDArray[np.int64]) -
     return np.where(close, np.interp(hours, stamps, means, left=np.nan, right=np.nan), np.nan)
 
 
-def _around(daily: Vectors | Floats) -> Vectors:
-    return running_sums(daily, _AROUND_DAYS)
-
-
-def _turned_onto(observed: Vectors, reference: Vectors) -> Vectors:
-    """Take out the turn between the two, so that a turned vane does not hide or mimic a shift."""
-    agreement = _around(np.nan_to_num(reference * observed.conj()).reshape(-1, 24).sum(axis=1))
+def _without_veer(observed: Vectors, reference: Vectors) -> Vectors:
+    """Remove the veer between the two, so that a turned vane does not hide or mimic a shift."""
+    daily = np.nan_to_num(reference * observed.conj()).reshape(-1, 24).sum(axis=1)
+    agreement = running_sums(daily, _AROUND_DAYS)
     return np.asarray(observed * np.repeat(np.exp(1j * np.angle(agreement)), 24))
 
 
@@ -156,9 +144,10 @@ def _changes(wind: Vectors) -> Vectors:
     changes = np.pad(wind[_CHANGE_H:] - wind[:-_CHANGE_H], half, constant_values=np.nan)
     known = ~np.isnan(changes).reshape(-1, 24)
     table = np.nan_to_num(changes).reshape(-1, 24)
-    counts = _around(known.astype(np.float64)).real
-    table = np.where(known, table - _around(table) / np.maximum(counts, 1), 0)
-    power = _around((np.abs(table) ** 2).sum(axis=1)).real / np.maximum(counts.sum(axis=1), 1)
+    counts = running_sums(known, _AROUND_DAYS)
+    table = np.where(known, table - running_sums(table, _AROUND_DAYS) / np.maximum(counts, 1), 0)
+    power = running_sums((np.abs(table) ** 2).sum(axis=1), _AROUND_DAYS)
+    power /= np.maximum(counts.sum(axis=1), 1)
     return np.asarray(table / np.sqrt(np.maximum(power, 1e-9))[:, None]).ravel()
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from qc.context import CannotRunError, CheckContext
 from qc.homogeneity.departures import Departure, Segmented, dated, segmented, within
-from qc.homogeneity.reporting_resolution import AROUND_ERROR, factor_around, off_grain
-from qc.homogeneity.unit_changes import Explanation, explain, fits_a_unit, nearest_unit
+from qc.homogeneity.reporting_resolution import AROUND_ERROR, factor_around, off_resolution
+from qc.homogeneity.unit_changes import explain, fits_a_unit, nearest_unit
 from qc.statistics.change_points import Sensitivity
-from qc.statistics.comparison_series import outside_witnesses
-from qc.statistics.daily_means import YEAR_DAYS, Days, anomalies, logarithm, row_medians
+from qc.statistics.comparison_series import comparison_series
+from qc.statistics.daily_means import YEAR_DAYS, anomalies, logarithm, row_medians
 from wind.arrays import Floats
 from wind.channels import Channel
 from wind.flags import Flag, Severity
@@ -18,13 +18,13 @@ from wind.repairs import Repair
 from wind.times import DAY_S, timestamp
 
 # Standard errors and days that a change needs: against other cups, and against all else.
-_BESIDE = (8.0, 3)
+_ON_MAST = (8.0, 3)
 _OUTSIDE = (6.5, 10)
 # Weeks of still air under a high are far more common than weeks of gales.
 _LULL_Z = 8.5
 # In a short record, this much of a change may be a season that was never seen twice.
 _SEASON_ERROR = 0.035
-# The sensor's own record must show this share of a change, or the witness may be what changed.
+# The sensor's own record must show this share of a change, or the comparison series changed.
 _OWN_SHARE = 0.4
 # Wrong units inflate. Most of a record is taken to be wrong only if it is this many times its
 # reference and this fast at 10 m, and the other level holds this share of the days.
@@ -49,26 +49,23 @@ class _Finding:
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag a lasting change: `bad` if it fits a unit, else `suspect`. Propose the factor."""
-    days, cups = Days(context.seconds), context.cups()
-    witnesses = outside_witnesses(context, days)
+    anemometers, comparisons = context.anemometers(), comparison_series(context)
     findings: list[_Finding] = []
-    speeds = {cup: context.values(cup) for cup in cups}
-    if len(cups) > 1:
-        findings = [f for cup in cups for f in _beside(context, days, cup, witnesses)]
+    speeds = {cup: context.values(cup) for cup in anemometers}
+    if len(anemometers) > 1:
+        findings = [f for cup in anemometers for f in _on_mast(context, cup, comparisons)]
         for finding in findings:
             inside = within(context.seconds, finding.period)
             speeds[finding.cup] = np.where(inside, np.nan, speeds[finding.cup])
-    outside = [_outside(context, days, cup, speeds[cup], witnesses) for cup in cups]
+    outside = [_outside(context, cup, speeds[cup], comparisons) for cup in anemometers]
     if all(found is None for found in outside):
         raise CannotRunError(f"it needs {2 * _OUTSIDE[1]} days of speeds")
-    if not witnesses:
-        context.status_notes.append(
-            "with no reference or neighbour, the station's own seasons judged"
-        )
-    for cup, found in zip(cups, outside, strict=True):
-        findings += _by_grain(context, cup, speeds[cup], found or [])
+    if not comparisons:
+        context.status_notes.append("only the station's own seasons were compared")
+    for cup, found in zip(anemometers, outside, strict=True):
+        findings += _by_resolution(context, cup, speeds[cup], found or [])
     flags = [flag for group in _grouped(findings) for flag in _flags(context, group)]
-    return flags or _whole_record(context, cups[0])
+    return flags or _whole_record(context, anemometers[0])
 
 
 def _whole_record(context: CheckContext, cup: Channel) -> list[Flag]:
@@ -77,13 +74,8 @@ def _whole_record(context: CheckContext, cup: Channel) -> list[Flag]:
     both = ~np.isnan(speed + context.reference("speed"))
     if reference is None or np.count_nonzero(both) * context.records.step_s < _OUTSIDE[1] * DAY_S:
         return []
-    low, theirs = (
-        values[both].mean() * _to_ten_metres(height)
-        for values, height in (
-            (speed, cup.height_m),
-            (context.reference("speed"), reference.height_m),
-        )
-    )
+    low = speed[both].mean() * _to_ten_metres(cup.height_m)
+    theirs = context.reference("speed")[both].mean() * _to_ten_metres(reference.height_m)
     if (ratio := low / max(theirs, 0.1)) < _WHOLE_RATIO:
         return []
     words = f"the mean speed is {ratio:.1f} times the reference's"
@@ -94,7 +86,7 @@ def _whole_record(context: CheckContext, cup: Channel) -> list[Flag]:
     channels = [c for c in context.records.channels if c.kind == "speed"]
     note = f"Throughout, {words}; the limit is {_WHOLE_RATIO:g}. The files may be in {unit}."
     repair = Repair(tuple(c.name for c in channels), factor=factor)
-    whole = context.period(context.seconds[0], context.seconds[-1])
+    whole = context.row_period(0, -1)
     return context.flag(channels, "level", "suspect", whole, note, repair)
 
 
@@ -102,11 +94,9 @@ def _sensitivity(context: CheckContext, needs: tuple[float, int]) -> Sensitivity
     return Sensitivity(float(np.log(context.settings.level_factor)), *needs)
 
 
-def _beside(
-    context: CheckContext, days: Days, cup: Channel, witnesses: dict[str, Floats]
-) -> list[_Finding]:
+def _on_mast(context: CheckContext, cup: Channel, comparisons: dict[str, Floats]) -> list[_Finding]:
     """Compare a cup with the others on the mast."""
-    own = logarithm(context.values(cup))
+    days, own = context.days, logarithm(context.values(cup))
     ratios = [own - logarithm(context.values(other)) for other in context.others(cup)[:4]]
     daily = [days.means(ratio) for ratio in ratios]
     shared = [i for i, ratio in enumerate(daily) if not np.isnan(ratio).all()]
@@ -114,22 +104,22 @@ def _beside(
         return []
     usual_ratios = np.array([np.nanmedian(daily[i]) for i in shared])
     excess = row_medians(np.column_stack([daily[i] for i in shared]) - usual_ratios)
-    sensitivity = _sensitivity(context, _BESIDE)
+    sensitivity = _sensitivity(context, _ON_MAST)
     if not (fit := segmented(days, excess, [], sensitivity)):
         return []
     usual = fit.usual(sensitivity.size)
     findings = []
     for departure in fit.departures(usual, sensitivity):
-        if _is_its_own(context, days, cup, departure, witnesses):
+        if _is_its_own(context, cup, departure, comparisons):
             sizes = row_medians(np.column_stack([ratios[i] for i in shared]) - usual_ratios)
-            period = dated(context, days, departure, sizes - usual)
-            factor = _factor_beside(context, cup, period)
+            period = dated(context, departure, sizes - usual)
+            factor = _factor_on_mast(context, cup, period)
             if abs(np.log(factor)) >= sensitivity.size:
-                findings.append(_Finding(cup, period, factor, departure.error, "the other cups"))
+                findings.append(_Finding(cup, period, factor, departure.error, "the other sensors"))
     return findings
 
 
-def _factor_beside(context: CheckContext, cup: Channel, period: tuple[int, int]) -> float:
+def _factor_on_mast(context: CheckContext, cup: Channel, period: tuple[int, int]) -> float:
     """Return how a cup's ratio to the others in a period compares with that at other times."""
     own, inside, factors = context.values(cup), within(context.seconds, period), []
     for other in context.others(cup)[:4]:
@@ -143,17 +133,13 @@ def _factor_beside(context: CheckContext, cup: Channel, period: tuple[int, int])
 
 
 def _is_its_own(
-    context: CheckContext,
-    days: Days,
-    cup: Channel,
-    departure: Departure,
-    witnesses: dict[str, Floats],
+    context: CheckContext, cup: Channel, departure: Departure, comparisons: dict[str, Floats]
 ) -> bool:
     """Whether this cup moved further from the weather than the others did."""
-    weather = np.nan_to_num(next(iter(witnesses.values()), 0.0))
+    weather = np.nan_to_num(next(iter(comparisons.values()), 0.0))
 
     def moved(channel: Channel) -> float:
-        daily = logarithm(days.means(context.values(channel))) - weather
+        daily = logarithm(context.days.means(context.values(channel))) - weather
         inside = daily[departure.first : departure.stop]
         if np.isnan(inside).all():
             return float("inf")
@@ -163,14 +149,15 @@ def _is_its_own(
 
 
 def _outside(
-    context: CheckContext, days: Days, cup: Channel, speed: Floats, witnesses: dict[str, Floats]
+    context: CheckContext, cup: Channel, speed: Floats, comparisons: dict[str, Floats]
 ) -> list[_Finding] | None:
     """Compare a cup with the reference, the neighbours and its own seasons."""
-    sensitivity, means = _sensitivity(context, _OUTSIDE), days.means(speed)
+    days, sensitivity = context.days, _sensitivity(context, _OUTSIDE)
+    means = days.means(speed)
     daily = logarithm(means)
-    if not (fit := segmented(days, daily, list(witnesses.values()), sensitivity)):
+    if not (fit := segmented(days, daily, list(comparisons.values()), sensitivity)):
         return None
-    usual = _usual(context, days, cup, means, fit, sensitivity.size)
+    usual = _usual(context, cup, means, fit, sensitivity.size)
     departures = fit.departures(usual, sensitivity)
     ordinary = ~np.isnan(daily)
     for departure in departures:
@@ -179,7 +166,7 @@ def _outside(
         return []
     season = daily - anomalies(days.numbers, np.where(ordinary, daily, np.nan))
     own = daily - np.interp(np.arange(len(daily)), np.flatnonzero(ordinary), season[ordinary])
-    sizes = _record_sizes(context, days, speed, fit.expected + usual)
+    sizes = _record_sizes(context, speed, fit.expected + usual)
     sizes -= np.nanmean(sizes[days.at_records(ordinary.astype(np.float64)) > 0])
     # In a wrong unit, a gale passes for a gross error; without it the factor would be too low.
     raw, top = context.records.values(cup.name), context.settings.max_speed_ms
@@ -189,32 +176,28 @@ def _outside(
         span = slice(departure.first, departure.stop)
         if np.nanmean(own[span]) / departure.size < _OWN_SHARE:
             continue
-        heard = [name for name, w in witnesses.items() if np.isnan(w[span]).mean() < 0.5]
+        usable = [name for name, w in comparisons.items() if np.isnan(w[span]).mean() < 0.5]
         # A ratio of sums is what the repair must undo; a mean of logarithms leans on calm days.
-        ratios = [
-            _ratio(uncut[span], fit.expected[span]),
-            _ratio(means[ordinary], fit.expected[ordinary]),
-        ]
-        period = dated(context, days, departure, sizes)
-        against = " and ".join(heard) or "its own seasons"
-        size = np.log(ratios[0] / ratios[1])
+        during = _ratio(uncut[span], fit.expected[span])
+        size = np.log(during / _ratio(means[ordinary], fit.expected[ordinary]))
+        period = dated(context, departure, sizes)
+        against = " and ".join(usable) or "its own seasons"
         doubt = _SEASON_ERROR if len(fit.days) < 1.5 * YEAR_DAYS else 0.0
         needed = (sensitivity.z if size > 0 else _LULL_Z) * np.hypot(departure.error, doubt)
         if abs(size) >= max(sensitivity.size, needed):
             # Part of a year may have a season of its own.
-            error = np.hypot(
-                departure.error, _SEASON_ERROR / 2 * (span.stop - span.start < YEAR_DAYS)
-            )
+            seasonal = _SEASON_ERROR / 2 * (span.stop - span.start < YEAR_DAYS)
+            error = np.hypot(departure.error, seasonal)
             findings.append(_Finding(cup, period, float(np.exp(size)), float(error), against))
     return findings
 
 
-def _by_grain(
+def _by_resolution(
     context: CheckContext, cup: Channel, speed: Floats, found: list[_Finding]
 ) -> list[_Finding]:
     """Date findings by the values that they take, and add those that the weather's noise hid."""
-    for first, last in off_grain(speed):
-        period = context.period(context.seconds[first], context.seconds[last])
+    for first, last in off_resolution(speed):
+        period = context.row_period(first, last)
         near = next((f for f in found if f.period[0] < period[1] and period[0] < f.period[1]), None)
         if near and np.abs(np.subtract(near.period, period)).sum() < (period[1] - period[0]) / 2:
             found = [replace(f, period=period) if f is near else f for f in found]
@@ -228,21 +211,21 @@ def _ratio(means: Floats, expected: Floats) -> float:
     return float(max(means[present].sum(), 1e-6) / np.exp(expected[present]).sum())
 
 
-def _record_sizes(context: CheckContext, days: Days, speed: Floats, expected: Floats) -> Floats:
+def _record_sizes(context: CheckContext, speed: Floats, expected: Floats) -> Floats:
     """Return the logarithm of each record over what was expected of it. A calm has none."""
-    reference = logarithm(context.reference("speed"))
+    days, reference = context.days, logarithm(context.reference("speed"))
     hourly = np.nan_to_num(reference - days.at_records(days.means(reference)))
     sizes = logarithm(speed) - days.at_records(expected) - 0.7 * hourly
     return np.where(speed > 0, sizes, np.nan)
 
 
 def _usual(
-    context: CheckContext, days: Days, cup: Channel, means: Floats, fit: Segmented, size: float
+    context: CheckContext, cup: Channel, means: Floats, fit: Segmented, size: float
 ) -> float:
     """Return the level of most days, unless the reference shows those to be in the wrong unit."""
     usual, reference = fit.usual(size), context.inputs.reference
     lower = np.array([fits_a_unit(float(np.exp(usual - level))) for level in fit.levels])
-    ratios = means / np.maximum(days.means(context.reference("speed")), 0.1)
+    ratios = means / np.maximum(context.days.means(context.reference("speed")), 0.1)
     too_few = fit.lengths[lower].sum() < _RIGHT_SHARE * len(fit.days)
     if too_few or reference is None or np.isnan(ratios).all():
         return usual
@@ -257,7 +240,7 @@ def _to_ten_metres(height_m: float | None) -> float:
 
 
 def _grouped(findings: list[_Finding]) -> list[list[_Finding]]:
-    """Gather the cups that changed together, so that one repair mends them all."""
+    """Gather the cups that changed together, so that one repair fixes them all."""
     groups: list[list[_Finding]] = []
     for finding in findings:
         for group in groups:
@@ -276,15 +259,13 @@ def _flags(context: CheckContext, group: list[_Finding]) -> list[Flag]:
     factor = float(np.median([f.factor for f in group]))
     finding = replace(group[0], period=(start, end), factor=factor)
     inside = within(context.seconds, finding.period)
-    cause: Explanation = explain(context.values(finding.cup), inside, factor, finding.error)
+    undo, certain, words = explain(context.values(finding.cup), inside, factor, finding.error)
     channels = [c for f in group for c in _changed_with(context, f.cup, finding)]
-    severity: Severity = "bad" if cause.certain else "suspect"
-    repair = Repair(
-        tuple(c.name for c in channels), timestamp(start), timestamp(end), factor=cause.repair
-    )
+    severity: Severity = "bad" if certain else "suspect"
+    repair = Repair(tuple(c.name for c in channels), timestamp(start), timestamp(end), undo)
     note = (
         f"The speed was {factor:.2f} times that expected from {finding.against}; the limit is "
-        f"{context.settings.level_factor:.2f} either way. {cause.words}"
+        f"{context.settings.level_factor:.2f} either way. {words}"
     )
     return context.flag(channels, "level", severity, finding.period, note.strip(), repair)
 

@@ -1,25 +1,28 @@
 """Speeds reported in whole units take few values, and a wrong unit moves them off those."""
 
+from itertools import islice
+
 import numpy as np
 
 from qc.context import CheckContext
 from qc.homogeneity.departures import within
+from qc.statistics.change_points import best_stretches
 from wind.arrays import Floats, Ints, Mask
 from wind.times import DAY_S
 from wind.units import SPEED_UNITS_MS
 
 # Coarsest first (m/s). Whole km/h are too fine to tell from speeds in tenths.
-_GRAINS_MS = (1.0, SPEED_UNITS_MS["knots"], 0.5, SPEED_UNITS_MS["mph"])
+_RESOLUTIONS_MS = (1.0, SPEED_UNITS_MS["knots"], 0.5, SPEED_UNITS_MS["mph"])
 # Whole units are stored to a tenth of a m/s, by a rounded factor: NOAA has 17 knots as 8.8.
 _ROUNDING_MS = 0.06
 _USUAL_SHARE = 0.6
-# A wrong value often lands on the grain by chance, and a sound one hardly ever leaves it.
-_ON_GRAIN_COST = 0.5
+# A wrong value often lands on the resolution by chance, and a sound one hardly ever leaves it.
+_ON_GRID_COST = 0.5
 _FEWEST_OFF = 48
 _MOST_STRETCHES = 20
 _COMMON_SHARE = 0.002
 _EXPLAINED_SHARE = 0.97
-# A stretch off the grain is at another level if it differs by this factor from so many days on
+# A stretch off the resolution is at another level if it differs by this factor from so many days on
 # either side. Weather makes that factor uncertain by this much, as a logarithm.
 _LEAST_FACTOR = 1.4
 _AROUND_DAYS = 45
@@ -28,34 +31,24 @@ AROUND_ERROR = 0.12
 _STRETCH_DAYS = (10, 135)
 
 
-def grain_of(speed: Floats) -> float | None:
+def reporting_resolution(speed: Floats) -> float | None:
     """Return the step of which most speeds are whole multiples; None if they are finer."""
     blowing = speed[speed > 0]
     if len(blowing) < _FEWEST_OFF:
         return None
     sample = blowing[:: len(blowing) // 2000 + 1]
-    grain = max(_GRAINS_MS, key=lambda size: _on(sample, size).mean())
-    return grain if _on(sample, grain).mean() >= _USUAL_SHARE else None
+    resolution = max(_RESOLUTIONS_MS, key=lambda size: _on(sample, size).mean())
+    return resolution if _on(sample, resolution).mean() >= _USUAL_SHARE else None
 
 
-def off_grain(speed: Floats) -> list[tuple[int, int]]:
-    """Return the first and last record of each stretch that leaves the station's grain."""
-    if (grain := grain_of(speed)) is None:
+def off_resolution(speed: Floats) -> list[tuple[int, int]]:
+    """Return the first and last record of each stretch that leaves the reporting resolution."""
+    if (resolution := reporting_resolution(speed)) is None:
         return []
     rows = np.flatnonzero(speed > 0)
-    totals = np.append(0, np.cumsum(np.where(_on(speed[rows], grain), -_ON_GRAIN_COST, 1.0)))
-    found: list[tuple[int, int]] = []
-    pending = [(0, len(rows))]
-    while pending and len(found) < _MOST_STRETCHES:
-        start, end = pending.pop()
-        part = totals[start : end + 1]
-        gains = part - np.minimum.accumulate(part)
-        if gains.max() >= _FEWEST_OFF:
-            stop = int(gains.argmax())
-            first = start + int(part[:stop].argmin())
-            found.append((int(rows[first]), int(rows[start + stop - 1])))
-            pending += [(start, first), (start + stop, end)]
-    return sorted(found)
+    gains = np.where(_on(speed[rows], resolution), -_ON_GRID_COST, 1.0)
+    stretches = islice(best_stretches(gains[:, None], _FEWEST_OFF), _MOST_STRETCHES)
+    return sorted((int(rows[first]), int(rows[stop - 1])) for first, stop in stretches)
 
 
 def factor_around(context: CheckContext, speed: Floats, period: tuple[int, int]) -> float | None:
@@ -74,21 +67,21 @@ def factor_around(context: CheckContext, speed: Floats, period: tuple[int, int])
 
 
 def is_scaled(speed: Floats, inside: Mask, factor: float) -> bool:
-    """Whether the speeds `inside` are the station's grain times `factor`, perhaps rounded again."""
-    grain, values = grain_of(speed[~inside]), speed[inside & (speed > 0)]
-    if grain is None or len(values) < _FEWEST_OFF:
+    """Whether the speeds `inside` are the resolution times `factor`, perhaps rounded again."""
+    resolution, values = reporting_resolution(speed[~inside]), speed[inside & (speed > 0)]
+    if resolution is None or len(values) < _FEWEST_OFF:
         return False
-    # A slow spell that keeps the grain would pass for any smaller one, rounded.
-    if factor < 1 and _on(values, grain).mean() >= _EXPLAINED_SHARE:
+    # A slow spell that keeps the resolution would pass for any smaller one, rounded.
+    if factor < 1 and _on(values, resolution).mean() >= _EXPLAINED_SHARE:
         return False
     # Knots that were passed on as whole mph skip some, so the station's own values are used.
     rest = speed[~inside & (speed > 0)]
-    known, uses = np.unique(rest[_on(rest, grain)].round(3), return_counts=True)
+    known, uses = np.unique(rest[_on(rest, resolution)].round(3), return_counts=True)
     known = known[uses >= _COMMON_SHARE * uses.sum()]
     seen, counts = np.unique(values[values <= known.max(initial=0) * factor], return_counts=True)
     return bool(counts.sum() >= len(values) / 2) and any(
         _take_just_those(seen, counts, (true * factor).round(decimals))
-        for true in (known, (known / grain).round() * grain)
+        for true in (known, (known / resolution).round() * resolution)
         for decimals in (0, 1, 2)
     )
 
@@ -103,5 +96,5 @@ def _take_just_those(seen: Floats, counts: Ints, expected: Floats) -> bool:
     )
 
 
-def _on(speed: Floats, grain: float) -> Mask:
-    return np.asarray(np.abs(speed - np.round(speed / grain) * grain) <= _ROUNDING_MS)
+def _on(speed: Floats, resolution: float) -> Mask:
+    return np.asarray(np.abs(speed - np.round(speed / resolution) * resolution) <= _ROUNDING_MS)

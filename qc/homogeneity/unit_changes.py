@@ -1,7 +1,5 @@
 """Names the change of unit that would explain a factor."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from qc.homogeneity.reporting_resolution import is_scaled
@@ -13,20 +11,11 @@ _FACTORS = {name: 1 / size for name, size in SPEED_UNITS_MS.items() if size != 1
 # A factor fits within this many standard errors, but within these bounds (as logarithms).
 _ERRORS = 3.0
 _TOLERANCE = (0.05, 0.2)
-# Between them the units fit almost any rough factor, so it must be known this well to condemn
-# a period: one that is too fast, and one that is too slow, which has many other causes.
+# Between them the units fit almost any rough factor, so it must be known this well for a `bad`
+# period: one that is too fast, and one that is too slow, which has many other causes.
 _CERTAIN_ERROR = {1: 0.075, -1: 0.012}
 # Of a period that is too slow by a unit's factor, the rest of the record may be what is wrong.
 _CLEAR_MINORITY = 0.25
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """The factor that repairs a period, whether a wrong unit is `certain`, and that in words."""
-
-    repair: float
-    certain: bool = False
-    words: str = ""
 
 
 def fits_a_unit(factor: float) -> bool:
@@ -40,8 +29,11 @@ def nearest_unit(factor: float) -> tuple[str, float]:
     return unit, SPEED_UNITS_MS[unit]
 
 
-def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explanation:
-    """Explain why the speeds `inside` are `factor` times too large. `error` is of its logarithm."""
+def explain(speed: Floats, inside: Mask, factor: float, error: float) -> tuple[float, bool, str]:
+    """Return the factor that repairs the speeds `inside`, whether a unit is certain, and why.
+
+    They are `factor` times too large, and `error` is that of its logarithm.
+    """
     power = 1 if factor > 1 else -1
     misses = {name: abs(np.log(factor**power / unit)) for name, unit in _FACTORS.items()}
     tolerance = np.clip(_ERRORS * error, *_TOLERANCE)
@@ -49,13 +41,13 @@ def explain(speed: Floats, inside: Mask, factor: float, error: float) -> Explana
     exact = [name for name in near if is_scaled(speed, inside, _FACTORS[name] ** power)]
     fitting = exact if len(exact) == 1 else [name for name in near if misses[name] <= tolerance]
     if not fitting:
-        return Explanation(round(1 / factor, 3))
+        return round(1 / factor, 3), False, ""
     unit = fitting[0]
     words = f"That fits {unit} read as m/s" if power > 0 else f"That fits m/s converted as {unit}"
     if len(fitting) > 1:
         words += f", though {fitting[1]} cannot be ruled out"
     repair = _FACTORS[unit] ** -power
     if power < 0 and inside[~np.isnan(speed)].mean() > _CLEAR_MINORITY:
-        return Explanation(repair, False, f"{words}, or the rest may be in {unit}.")
+        return repair, False, f"{words}, or the rest may be in {unit}."
     certain = len(exact) == 1 or error <= _CERTAIN_ERROR[power] * max(1, np.log(factor) / np.log(2))
-    return Explanation(repair, certain, f"{words}." if certain else f"{words}, but only roughly.")
+    return repair, certain, f"{words}." if certain else f"{words}, but only roughly."

@@ -6,8 +6,8 @@ import numpy as np
 
 from qc.context import CannotRunError, CheckContext
 from qc.homogeneity.departures import Departure, dated, within
-from qc.statistics.change_points import Sensitivity, cuts, levels, weather_noise
-from qc.statistics.daily_means import Days, running_sums
+from qc.statistics.change_points import Sensitivity, change_points, levels, weather_noise
+from qc.statistics.daily_means import running_sums
 from wind.arrays import Floats, Ints
 from wind.channels import Channel
 from wind.directions import circular_mean, direction_difference, sector_of
@@ -20,7 +20,7 @@ _FEWEST_DAYS = 5
 _RECORD_DAYS = 20
 # One spell of weather can turn the wind, so a shorter period needs up to twice the angle.
 _SPELL_DAYS = 21
-# In lighter winds than this quantile of the witness's, directions wander.
+# In lighter winds than this quantile of the comparison series', directions wander.
 _LIGHT_QUANTILE = 0.25
 # Terrain turns each sector's wind in its own way.
 _SECTORS = 12
@@ -28,7 +28,7 @@ _SECTORS = 12
 _AROUND_DAYS = 15
 _ROUNDS = 6
 # Vanes on one mast agree this many times as closely as a vane and a reanalysis.
-_BESIDE = 2
+_ON_MAST = 2
 # Terrain does not turn every wind by this much (°), so such a turn is never the usual one.
 _UNNATURAL_DEG = 45.0
 # The length of the mean unit vector of turns, below which they share no fixed angle.
@@ -36,7 +36,7 @@ _STEADY = 0.6
 
 
 @dataclass(frozen=True)
-class _Turned:
+class _Offset:
     period: tuple[int, int]
     angle: float
     against: str
@@ -49,38 +49,28 @@ def check(context: CheckContext) -> list[Flag]:
     vanes = context.sensors("direction")
     if not vanes:
         raise CannotRunError("there is no vane")
-    days = Days(context.seconds)
-    found = {vane: _turned(context, days, vane) for vane in vanes}
-    if all(turns is None for turns in found.values()):
-        raise CannotRunError(
-            f"it needs {_RECORD_DAYS} days shared with a reference, or with a second vane"
-        )
-    if len(vanes) == 1 and (unseen := np.isnan(context.reference("direction")).mean()) > 0.05:
-        context.status_notes.append(f"the reference does not cover {unseen:.0%} of the records")
-    return [
-        flag
-        for vane in vanes
-        for turned in found[vane] or ()
-        for flag in _flags(context, vane, turned)
-    ]
+    found = {vane: _offsets(context, vane) for vane in vanes}
+    if all(veers is None for veers in found.values()):
+        raise CannotRunError(f"it needs {_RECORD_DAYS} days shared with a reference or second vane")
+    if len(vanes) == 1:
+        context.note_gaps(context.reference("direction"), "reference")
+    return [f for v in vanes for offset in found[v] or () for f in _flags(context, v, offset)]
 
 
-def _turned(context: CheckContext, days: Days, vane: Channel) -> list[_Turned] | None:
+def _offsets(context: CheckContext, vane: Channel) -> list[_Offset] | None:
     direction, limit = _directions(context, vane), context.settings.turn_deg
     beside = None
     if context.others(vane):
-        turns = np.column_stack(
-            [_turns_beside(context, vane, other) for other in context.others(vane)]
-        )
-        found = _periods(context, days, _least_turn(turns), limit / _BESIDE, "the other vanes")
+        veers = np.column_stack([_veer_on_mast(context, vane, v) for v in context.others(vane)])
+        found = _periods(context, _least_veer(veers), limit / _ON_MAST, "the other vanes")
         beside = found and [
-            replace(_measured(context, turns, t), blamed=own is not None)
+            replace(_measured(context, veers, t), blamed=own is not None)
             for t in found
             if (own := _is_its_own(context, vane, t)) is not False
         ]
         for turned in beside or ():
             direction = np.where(within(context.seconds, turned.period), np.nan, direction)
-    outside = _periods(context, days, _turns_outside(context, direction), limit, "the reference")
+    outside = _periods(context, _veer_from_reference(context, direction), limit, "the reference")
     return None if beside is None and outside is None else (beside or []) + (outside or [])
 
 
@@ -94,33 +84,30 @@ def _in_wind(speed: Floats, values: Floats) -> Floats:
     return np.where(speed < np.nanquantile(speed[::7], _LIGHT_QUANTILE), np.nan, values)
 
 
-def _turns_beside(context: CheckContext, vane: Channel, other: Channel) -> Floats:
-    """Return the turns from another vane, less the usual one if the veer can explain it."""
-    turns = direction_difference(_directions(context, other), _directions(context, vane))
-    turns = _in_wind(context.nearest_values(vane, "speed"), turns)
-    usual = 0.0 if np.isnan(turns).all() else np.nanmedian(turns)
-    return (
-        direction_difference(usual, turns)
-        if abs(usual) < context.settings.turn_deg / _BESIDE
-        else turns
-    )
+def _veer_on_mast(context: CheckContext, vane: Channel, other: Channel) -> Floats:
+    """Return the differences from another vane, less the usual one if the veer can explain it."""
+    veers = direction_difference(_directions(context, other), _directions(context, vane))
+    veers = _in_wind(context.nearest_values(vane, "speed"), veers)
+    usual = 0.0 if np.isnan(veers).all() else np.nanmedian(veers)
+    is_veer = abs(usual) < context.settings.turn_deg / _ON_MAST
+    return direction_difference(usual, veers) if is_veer else veers
 
 
-def _least_turn(turns: Floats) -> Floats:
-    """Return each record's smallest turn: a vane that agrees with any other is not the odd one."""
-    best = np.nan_to_num(np.abs(turns), nan=np.inf).argmin(axis=1)
-    return np.asarray(turns[np.arange(len(turns)), best])
+def _least_veer(veers: Floats) -> Floats:
+    """Return each record's smallest difference: a vane that agrees with any other is sound."""
+    best = np.nan_to_num(np.abs(veers), nan=np.inf).argmin(axis=1)
+    return np.asarray(veers[np.arange(len(veers)), best])
 
 
-def _turns_outside(context: CheckContext, direction: Floats) -> Floats:
-    """Return the turns from the reference, less what sets each of its sectors apart."""
+def _veer_from_reference(context: CheckContext, direction: Floats) -> Floats:
+    """Return the differences from the reference, less what sets each of its sectors apart."""
     reference = context.reference("direction")
-    turns = _in_wind(context.reference("speed"), direction_difference(reference, direction))
-    known = np.flatnonzero(~np.isnan(turns))
+    veers = _in_wind(context.reference("speed"), direction_difference(reference, direction))
+    known = np.flatnonzero(~np.isnan(veers))
     if not len(known):
-        return turns
+        return veers
     # Measured against the surrounding weeks, a sector's turn owes nothing to a turned period.
-    vectors, sectors = np.exp(1j * np.radians(turns[known])), sector_of(reference[known], _SECTORS)
+    vectors, sectors = np.exp(1j * np.radians(veers[known])), sector_of(reference[known], _SECTORS)
     day = (context.seconds[known] - context.seconds[known[0]]) // DAY_S
     cells, size = day * _SECTORS + sectors, (day[-1] + 1) * _SECTORS
     sums = np.bincount(cells, vectors.real, size) + 1j * np.bincount(cells, vectors.imag, size)
@@ -128,14 +115,14 @@ def _turns_outside(context: CheckContext, direction: Floats) -> Floats:
     for _ in range(_ROUNDS):
         around = running_sums(table @ np.exp(-1j * own), _AROUND_DAYS)
         own = np.angle(np.exp(-1j * np.angle(around)) @ table)
-    turns[known] = direction_difference(np.degrees(own[sectors]), turns[known])
-    return turns
+    veers[known] = direction_difference(np.degrees(own[sectors]), veers[known])
+    return veers
 
 
 def _periods(
-    context: CheckContext, days: Days, turns: Floats, limit: float, against: str
-) -> list[_Turned] | None:
-    angles = np.radians(turns)
+    context: CheckContext, veers: Floats, limit: float, against: str
+) -> list[_Offset] | None:
+    days, angles = context.days, np.radians(veers)
     daily = days.means(np.cos(angles)) + 1j * days.means(np.sin(angles))
     used = np.flatnonzero(~np.isnan(daily))
     if len(used) < _RECORD_DAYS:
@@ -144,7 +131,7 @@ def _periods(
     noise = max(0.01, weather_noise(np.unwrap(np.angle(vectors))))
     weights = np.abs(vectors) ** 2 / np.mean(np.abs(vectors) ** 2) / noise**2 + 1e-6
     unit = np.exp(1j * np.angle(vectors))
-    bounds = cuts(unit, weights, Sensitivity(float(np.radians(limit)), _Z, _FEWEST_DAYS))
+    bounds = change_points(unit, weights, Sensitivity(float(np.radians(limit)), _Z, _FEWEST_DAYS))
     means, lengths = levels(unit, weights, bounds), np.diff(bounds)
     steady = np.abs(levels(vectors, np.ones(len(vectors)), bounds)) >= _STEADY
     usual = _usual(np.degrees(np.angle(means)), lengths, limit)
@@ -156,43 +143,43 @@ def _periods(
     for i in np.flatnonzero(large & steady & (lengths >= _FEWEST_DAYS)):
         before, size, after = sizes[i : i + 3]
         # As a share of the way from the usual direction to the turned one, a turn has no seam.
-        share = _towards(direction_difference(usual, turns), size)
+        share = _towards(direction_difference(usual, veers), size)
         ends = _towards(np.array([before, after]), size)
         first, stop = int(used[bounds[i]]), int(used[bounds[i + 1] - 1]) + 1
-        period = dated(context, days, Departure(first, stop, 1.0, 0.0, *ends), share)
-        found.append(_Turned(period, float(size), against, limit))
+        period = dated(context, Departure(first, stop, 1.0, 0.0, *ends), share)
+        found.append(_Offset(period, float(size), against, limit))
     return found
 
 
-def _towards(turns: Floats, size: float) -> Floats:
+def _towards(veers: Floats, size: float) -> Floats:
     """Return 0 for no turn and 1 for a turn of `size`, never far beyond either."""
-    nearer = np.abs(turns) - np.abs(direction_difference(size, turns))
+    nearer = np.abs(veers) - np.abs(direction_difference(size, veers))
     return np.asarray(np.clip(nearer / abs(size) / 2 + 0.5, 0, 1))
 
 
 def _usual(angles: Floats, lengths: Ints, limit: float) -> float:
-    """Return the turn that most days have, among those that terrain could cause."""
+    """Return the offset that most days have, among those that terrain could cause."""
     natural = np.abs(angles) < _UNNATURAL_DEG
     if not natural.any():
         return 0.0
     angles, lengths = angles[natural], lengths[natural]
     near = np.abs(angles[:, None] - angles) < limit / 2
-    # Of two long periods, the one that agrees with the witness is likelier to be right.
+    # Of two long periods, the one that agrees with the comparison series is likelier to be right.
     crowd = near[np.argmax(near @ lengths / (1 + (angles / 20) ** 2))]
     return float(np.average(angles[crowd], weights=lengths[crowd]))
 
 
-def _measured(context: CheckContext, turns: Floats, turned: _Turned) -> _Turned:
+def _measured(context: CheckContext, veers: Floats, turned: _Offset) -> _Offset:
     """Measure the angle against each other vane apart, since the least of their turns is low."""
     inside = within(context.seconds, turned.period)
     angles = [
-        direction_difference(circular_mean(t[~inside]), circular_mean(t[inside])) for t in turns.T
+        direction_difference(circular_mean(t[~inside]), circular_mean(t[inside])) for t in veers.T
     ]
     angle = direction_difference(0, circular_mean(angles))
     return turned if np.isnan(angle) else replace(turned, angle=float(angle))
 
 
-def _is_its_own(context: CheckContext, vane: Channel, turned: _Turned) -> bool | None:
+def _is_its_own(context: CheckContext, vane: Channel, turned: _Offset) -> bool | None:
     """Whether this vane is the one that moved; None where nothing can tell."""
     inside = within(context.seconds, turned.period)
     working = [v for v in context.others(vane) if np.isnan(context.values(v)[inside]).mean() < 0.5]
@@ -200,16 +187,16 @@ def _is_its_own(context: CheckContext, vane: Channel, turned: _Turned) -> bool |
         return True
 
     def moved(channel: Channel) -> float:
-        turns = direction_difference(context.reference("direction"), _directions(context, channel))
-        usual = np.nan_to_num(circular_mean(turns[~inside]))
-        return float(abs(direction_difference(usual, circular_mean(turns[inside]))))
+        veers = direction_difference(context.reference("direction"), _directions(context, channel))
+        usual = np.nan_to_num(circular_mean(veers[~inside]))
+        return float(abs(direction_difference(usual, circular_mean(veers[inside]))))
 
     if np.isnan(moved(vane)):
         return None
     return not any(moved(other) > moved(vane) for other in working)
 
 
-def _flags(context: CheckContext, vane: Channel, turned: _Turned) -> list[Flag]:
+def _flags(context: CheckContext, vane: Channel, turned: _Offset) -> list[Flag]:
     channels = [c for c in context.family(vane) if c.is_bearing]
     start, end = map(timestamp, turned.period)
     repair = Repair(tuple(c.name for c in channels), start, end, angle_deg=-round(turned.angle))

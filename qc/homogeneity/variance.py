@@ -5,7 +5,7 @@ import numpy as np
 from qc.context import CannotRunError, CheckContext
 from qc.homogeneity.departures import dated, segmented
 from qc.statistics.change_points import Sensitivity
-from qc.statistics.daily_means import Days, anomalies, logarithm
+from qc.statistics.daily_means import anomalies, logarithm
 from wind.arrays import Floats
 from wind.channels import Channel
 from wind.flags import Flag
@@ -20,8 +20,7 @@ _FEWEST_SPARSE_DAYS = 20
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag days to months whose hour-to-hour changes don't fit the season, mean and reference."""
-    days = Days(context.seconds)
-    found = [_abnormal(context, days, cup) for cup in context.cups()]
+    found = [_abnormal(context, cup) for cup in context.anemometers()]
     if all(flags is None for flags in found):
         raise CannotRunError("it needs 20 days of speeds, or 40 of daily ones")
     return [flag for flags in found for flag in flags or ()]
@@ -36,33 +35,34 @@ def _changes(context: CheckContext, speed: Floats) -> Floats:
     return np.where(far_enough, np.abs(speed - speed[earlier]), np.nan)
 
 
-def _abnormal(context: CheckContext, days: Days, cup: Channel) -> list[Flag] | None:
+def _abnormal(context: CheckContext, cup: Channel) -> list[Flag] | None:
     # A period that is too fast changes too much as well, and has been reported.
-    speed = np.where(context.flagged(cup, "level"), np.nan, context.values(cup))
+    days, speed = context.days, context.unflagged(cup, "level")
     # A calm cuts a change short.
     changes = _changes(context, np.where(speed > 0, speed, np.nan))
-    daily = _within_steps(context, days, logarithm(days.means(changes)))
+    daily = _within_steps(context, logarithm(days.means(changes)))
     mean = logarithm(days.means(speed))
     if np.isnan(daily + mean).all():
         return None
     reference = logarithm(days.means(_changes(context, context.reference("speed"))))
     mean -= np.nanmean(mean)
-    witnesses = [mean, anomalies(days.numbers, reference)]
+    comparisons = [mean, anomalies(days.numbers, reference)]
     fewest = _FEWEST_SPARSE_DAYS if context.records.step_s > _SPARSE_S else _FEWEST_DAYS
     sensitivity = Sensitivity(float(np.log(context.settings.variance_factor)), _Z, fewest)
-    if not (fit := segmented(days, daily, witnesses, sensitivity)):
+    if not (fit := segmented(days, daily, comparisons, sensitivity)):
         return None
     usual = fit.usual(sensitivity.size)
     flags = []
     for departure in fit.departures(usual, sensitivity):
-        span = slice(departure.first, departure.stop)
-        if _is_calm(days, speed, span):
+        # A period that is mostly calm has nothing to change.
+        during = speed[days.first_rows[departure.first] : days.first_rows[departure.stop]]
+        if np.count_nonzero(during == 0) > np.count_nonzero(during > 0):
             continue
         # On each record, a measure that is linear in the changes and has the departure's size.
         expected = days.at_records(np.exp(fit.expected))
         relative = changes / expected / np.nanmean(changes / expected)
         sizes = (relative - 1) * departure.size / np.expm1(departure.size)
-        period = dated(context, days, departure, sizes)
+        period = dated(context, departure, sizes)
         if period[1] - period[0] < (fewest - 1) * DAY_S:
             continue
         between = "day to day" if context.records.step_s >= DAY_S else "hour to hour"
@@ -75,16 +75,10 @@ def _abnormal(context: CheckContext, days: Days, cup: Channel) -> list[Flag] | N
     return flags
 
 
-def _within_steps(context: CheckContext, days: Days, daily: Floats) -> Floats:
+def _within_steps(context: CheckContext, daily: Floats) -> Floats:
     """Centre the days of each time step apart: longer means are smoother, and rightly so."""
-    octaves = np.round(np.log2(context.steps[days.first_rows[:-1]] / HOUR_S))
+    octaves = np.round(np.log2(context.steps[context.days.first_rows[:-1]] / HOUR_S))
     centred = daily.copy()
     for octave in np.unique(octaves[~np.isnan(daily)]):
         centred[octaves == octave] -= np.nanmedian(daily[octaves == octave])
     return centred
-
-
-def _is_calm(days: Days, speed: Floats, span: slice) -> bool:
-    """Whether the period is mostly calm, when it has nothing to change."""
-    during = speed[days.first_rows[span.start] : days.first_rows[span.stop]]
-    return bool(np.count_nonzero(during == 0) > np.count_nonzero(during > 0))

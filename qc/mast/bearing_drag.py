@@ -4,7 +4,6 @@ import numpy as np
 
 from qc.context import CheckContext
 from qc.mast.shadow_sectors import STEADY_MS
-from qc.statistics.daily_means import Days
 from wind.arrays import Floats, Mask, runs
 from wind.channels import Channel
 from wind.flags import Flag
@@ -13,7 +12,7 @@ from wind.times import DAY_S
 # Ratios are medians of this many days, and a drag lasts as long.
 _DAYS = 15
 _FEWEST_RECORDS = 6
-# Bearings wear and don't mend, so the first days show how the sound pair compares.
+# Bearings wear and do not recover, so the first days show how the sound pair compares.
 _EARLY_DAYS = 45
 
 
@@ -24,7 +23,7 @@ def dragging(
 
     `expected` is the twin's speed, allowing for the mast's effect in each sector.
     """
-    days, limit = Days(context.seconds), context.settings.drag_share
+    days, limit = context.days, context.settings.drag_share
     steady = (np.maximum(own, expected) >= STEADY_MS) & (np.minimum(own, expected) > 0)
     totals = [
         np.add.reduceat(np.where(steady, values, 0.0), days.first_rows[:-1])
@@ -45,7 +44,7 @@ def dragging(
         rows = days.first_rows[used[first]], days.first_rows[used[stop - 1] + 1] - 1
         either[rows[0] : rows[1] + 1] = True
         if change[first] < 0:
-            period = context.period(context.seconds[rows[0]], context.seconds[rows[1]])
+            period = context.row_period(*rows)
             note = (
                 f"{cup.name} fell up to {-np.expm1(change[first:stop].min()):.1%} behind "
                 f"{twin.name} for {(period[1] - period[0]) / DAY_S:.0f} days, as a dragging cup "

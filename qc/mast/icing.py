@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.statistics.runs import duration_text, marked, natural_length, run_means
+from qc.statistics.runs import Spells, duration_text, marked, natural_length
 from qc.values.calm import at_rest
 from wind.arrays import Floats, Ints, Mask, runs
 from wind.channels import Channel
@@ -45,11 +45,11 @@ class _Held:
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag each event as `bad`: on every cup, and on the vanes if one of them was held."""
-    cups = context.cups()
+    anemometers = context.anemometers()
     if context.records.step_s > 3 * HOUR_S:
         raise CannotRunError("it needs a record at least every 3 hours")
-    temperature = _temperature(context, cups[0])
-    held = [h for cup in cups for h in _held_cups(context, cup, temperature)]
+    temperature = _temperature(context, anemometers[0])
+    held = [h for cup in anemometers for h in _held_anemometers(context, cup, temperature)]
     for vane in context.sensors("direction"):
         held += _held_vanes(context, vane, temperature)
     spreading = [h for h in held if h.lasted <= _LONGEST_EVENT_S and context.settings.icing_spreads]
@@ -57,7 +57,7 @@ def check(context: CheckContext) -> list[Flag]:
     for first, last in zip(*_events(context, spreading, temperature), strict=True):
         inside = [h for h in spreading if first <= h.first <= last]
         any_vane = any(h.sensor.kind == "direction" for h in inside)
-        sensors = cups + (context.sensors("direction") if any_vane else [])
+        sensors = anemometers + (context.sensors("direction") if any_vane else [])
         flags += _flags(context, sensors, (first, last), inside, temperature)
     for h in held:
         if h not in spreading:
@@ -66,8 +66,7 @@ def check(context: CheckContext) -> list[Flag]:
 
 
 def _temperature(context: CheckContext, cup: Channel) -> Floats:
-    own = context.nearest_values(cup, "temperature")
-    temperature = own
+    temperature = own = context.nearest_values(cup, "temperature")
     if np.isnan(own).any():
         reference = context.reference("temperature") - _REFERENCE_ALLOWANCE_C
         temperature = np.where(np.isnan(own), reference, own)
@@ -75,78 +74,56 @@ def _temperature(context: CheckContext, cup: Channel) -> Floats:
         raise CannotRunError("neither the station nor a reference has a temperature")
     if np.isnan(own).all():
         context.status_notes.append("the temperature is the reference's")
-    if (unknown := np.isnan(temperature).mean()) > 0.05:
-        context.status_notes.append(f"{unknown:.0%} of the records have no temperature")
+    context.note_gaps(temperature, "temperature")
     return temperature
 
 
-def _held_cups(context: CheckContext, cup: Channel, temperature: Floats) -> list[_Held]:
-    trace = context.trace(context.possible(cup))
-    first, last = trace.runs(at_rest(trace.values, context.settings.cut_in_ms))
-    rows = context.rows(trace, first), context.rows(trace, last)
-    lasted = trace.durations(first, last)
-    disproved = _still_in_wind(context, cup, lasted, rows, temperature)
-    unusual = _outlasts_warm_stills(context, lasted, rows, temperature)
+def _held_anemometers(context: CheckContext, cup: Channel, temperature: Floats) -> list[_Held]:
+    stills = context.spells(context.possible(cup), lambda v: at_rest(v, context.settings.cut_in_ms))
+    disproved = _still_in_wind(context, cup, stills, temperature)
+    unusual = _outlasts_warm_stills(context, stills, temperature)
     if not context.others(cup):
         # A cold night can be truly calm, but then the vane rests too.
-        swings = np.abs(
-            direction_difference(
-                0, np.diff(context.nearest_values(cup, "direction"), prepend=np.nan)
-            )
-        )
-        unusual &= run_means((swings > 0).astype(np.float64), *rows) > 0.5
-    return _in_the_cold(context, cup, rows, lasted, disproved | unusual, temperature)
+        changes = np.diff(context.nearest_values(cup, "direction"), prepend=np.nan)
+        moving = np.abs(direction_difference(0, changes)) > 0
+        unusual &= stills.means(moving.astype(np.float64)) > 0.5
+    return _in_the_cold(context, cup, stills, disproved | unusual, temperature)
 
 
 def _held_vanes(context: CheckContext, vane: Channel, temperature: Floats) -> list[_Held]:
     """Only its deviation shows in half an hour that a vane is held; `flat` finds longer holds."""
     if not (deviation := context.records.companion(vane, "sd")):
         return []
-    trace = context.trace(context.possible(deviation))
-    still = trace.values < _STILL_VANE_DEG
-    first, last = trace.runs(still)
-    rows = context.rows(trace, first), context.rows(trace, last)
-    lasted = trace.durations(first, last)
-    held = _still_in_wind(context, vane, lasted, rows, temperature)
-    held |= _outlasts_warm_stills(context, lasted, rows, temperature)
-    return _in_the_cold(context, vane, rows, lasted, held, temperature)
+    stills = context.spells(context.possible(deviation), lambda v: v < _STILL_VANE_DEG)
+    held = _still_in_wind(context, vane, stills, temperature)
+    held |= _outlasts_warm_stills(context, stills, temperature)
+    return _in_the_cold(context, vane, stills, held, temperature)
 
 
-def _still_in_wind(
-    context: CheckContext,
-    sensor: Channel,
-    lasted: Ints,
-    rows: tuple[Ints, Ints],
-    temperature: Floats,
-) -> Mask:
-    held = (run_means(context.least_wind(sensor), *rows) >= _BLOWING_MS) & (lasted >= _HELD_S)
+def _still_in_wind(context: CheckContext, sensor: Channel, stills: Spells, air: Floats) -> Mask:
+    lasted = stills.lasted
+    held = (stills.means(context.least_wind(sensor)) >= _BLOWING_MS) & (lasted >= _HELD_S)
     # A sensor that often does the same in warm weather is stiff, sheltered or coarsely logged.
-    warm = held & (run_means(temperature, *rows) > context.settings.icing_below_c + _WARM_C)
+    warm = held & (stills.means(air) > context.settings.icing_below_c + _WARM_C)
     return held & (lasted > natural_length(lasted[warm] / _HELD_S) * _HELD_S)
 
 
-def _outlasts_warm_stills(
-    context: CheckContext, lasted: Ints, rows: tuple[Ints, Ints], temperature: Floats
-) -> Mask:
-    warm = np.sort(lasted[run_means(temperature, *rows) >= context.settings.icing_below_c])
+def _outlasts_warm_stills(context: CheckContext, stills: Spells, air: Floats) -> Mask:
+    lasted = stills.lasted
+    warm = np.sort(lasted[stills.means(air) >= context.settings.icing_below_c])
     if len(warm) < 20:
         warm = np.sort(lasted)[:-1] if len(lasted) >= 20 else np.array([_STILL_S / _WARM_TIMES])
     return np.asarray(lasted > _WARM_TIMES * warm[int(0.99 * (len(warm) - 1))])
 
 
 def _in_the_cold(
-    context: CheckContext,
-    sensor: Channel,
-    rows: tuple[Ints, Ints],
-    lasted: Ints,
-    held: Mask,
-    temperature: Floats,
+    context: CheckContext, sensor: Channel, stills: Spells, held: Mask, air: Floats
 ) -> list[_Held]:
     limit = context.settings.icing_below_c
-    cold = run_means(np.where(np.isnan(temperature), np.nan, temperature < limit), *rows) >= 0.75
+    cold = stills.means(np.where(np.isnan(air), np.nan, air < limit)) >= 0.75
     return [
-        _Held(sensor, int(rows[0][i]), int(rows[1][i]), int(lasted[i]))
-        for i in np.flatnonzero(held & cold & (rows[1] > rows[0]))
+        _Held(sensor, int(stills.first[i]), int(stills.last[i]), int(stills.lasted[i]))
+        for i in np.flatnonzero(held & cold & (stills.last > stills.first))
     ]
 
 
@@ -179,6 +156,5 @@ def _flags(
         f"{np.nanmean(temperature[longest.first : longest.last + 1]):.1f} °C; ice is possible "
         f"below {context.settings.icing_below_c:g} °C."
     ) + (f" So did {', '.join(names)}." if names else "")
-    period = context.period(context.seconds[rows[0]], context.seconds[rows[1]])
     channels = [channel for sensor in sensors for channel in context.family(sensor)]
-    return context.flag(channels, "icing", "bad", period, note)
+    return context.flag(channels, "icing", "bad", context.row_period(*rows), note)

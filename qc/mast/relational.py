@@ -19,24 +19,25 @@ _ROUNDING_MS = 0.55
 _PAIR_SHARE = 0.08
 _HEIGHTS_SHARE = 0.25
 _USUAL_GAPS = 5
-# A deviation above this share of a steady mean is not turbulence.
-_MOST_TURBULENCE = 0.7
+# A turbulence intensity above this, in steady wind, is not real.
+_MOST_TI = 0.7
 
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag disagreement as `suspect`."""
-    cups, vanes = context.sensors("speed"), context.sensors("direction")
-    if len(vanes) < 2 and len(cups) < 2 and not any(len(context.family(c)) > 1 for c in cups):
-        raise CannotRunError("it needs a gust, a deviation, a second cup or a second vane")
-    flags = [flag for cup in cups for flag in _statistics(context, cup)]
-    for cup in cups:
+    anemometers, vanes = context.sensors("speed"), context.sensors("direction")
+    most_statistics = max((len(context.family(c)) for c in anemometers), default=0)
+    if max(len(vanes), len(anemometers), most_statistics) < 2:
+        raise CannotRunError("it needs a gust, a deviation, a second anemometer or a second vane")
+    flags = [flag for cup in anemometers for flag in _statistics(context, cup)]
+    for cup in anemometers:
         flags += _against_twin(context, cup) + _against_heights(context, cup)
     return flags + [flag for vane in vanes for flag in _against_vanes(context, vane)]
 
 
 def _statistics(context: CheckContext, cup: Channel) -> list[Flag]:
     # A mean at the wrong level has been reported, and its gust is not to blame.
-    mean = np.where(context.flagged(cup, "level"), np.nan, context.values(cup))
+    mean = context.unflagged(cup, "level")
     steady = (mean >= STEADY_MS) & (context.steps <= HOUR_S)
     factor = context.settings.gust_factor
     flags = []
@@ -50,11 +51,8 @@ def _statistics(context: CheckContext, cup: Channel) -> list[Flag]:
             ],
             "min": [(values > mean + _ROUNDING_MS, "a lull cannot be above its mean")],
             "sd": [
-                (steady & (values == 0), "wind is never that even"),
-                (
-                    steady & (values > _MOST_TURBULENCE * mean),
-                    f"the limit is {_MOST_TURBULENCE:g} of it",
-                ),
+                (steady & (values == 0), "real wind always varies"),
+                (steady & (values > _MOST_TI * mean), f"the limit is {_MOST_TI:g} of the mean"),
             ],
         }[channel.statistic]
         for marks, limit in tests:
@@ -81,27 +79,24 @@ def _flag_pair(
 def _against_twin(context: CheckContext, cup: Channel) -> list[Flag]:
     if not (other := twin(context, cup)):
         return []
-    own, theirs = (_unexplained(context, c) for c in (cup, other))
+    own, theirs = (context.unflagged(c, "level", "shadow") for c in (cup, other))
     direction = context.nearest_values(cup, "direction")
     expected = theirs * ratios_at(sector_ratios(own, theirs, direction), direction)
     drags, dragged = dragging(context, cup, other, own, expected)
     top = np.maximum(own, expected)
     limit = np.maximum(context.settings.pair_ms, _PAIR_SHARE * top)
-    # A pair that never agrees closely, such as an hour's mean and ten minutes', is let be.
+    # A pair that never agrees closely, such as an hour's mean and ten minutes', is not flagged.
     if len(gaps := np.abs(own - expected)[top >= STEADY_MS]):
         limit = np.maximum(limit, _USUAL_GAPS * np.quantile(gaps, 0.75))
     apart = (np.abs(own - expected) > limit) & (top >= STEADY_MS) & ~dragged
     if apart.any():
         # A third cup tells which is wrong. Without one, it is the slower: faults brake a cup.
-        third = _from_other_heights(context, cup, (own + expected) / 2)
+        estimates = _other_heights(context, cup, (own + expected) / 2)[:2]
+        third = np.fmax.reduce(estimates) if estimates else np.nan
         further = np.abs(own - third) > np.abs(expected - third)
         apart &= np.where(np.isnan(third), own < expected, further)
     words = f"the limit is {context.settings.pair_ms:g} m/s or {_PAIR_SHARE:.0%} apart"
     return drags + _flag_pair(context, cup, apart, (own, theirs), f"{other.name} at", words)
-
-
-def _unexplained(context: CheckContext, cup: Channel) -> Floats:
-    return np.where(context.flagged(cup, "level", "shadow"), np.nan, context.values(cup))
 
 
 def _scaled(values: Floats, target: Floats) -> Floats:
@@ -117,14 +112,9 @@ def _other_heights(context: CheckContext, cup: Channel, target: Floats) -> list[
     return [_scaled(context.values(other), target) for other in others[:4]]
 
 
-def _from_other_heights(context: CheckContext, cup: Channel, target: Floats) -> Floats:
-    estimates = _other_heights(context, cup, target)[:2]
-    return np.fmax.reduce(estimates) if estimates else np.full(len(target), np.nan)
-
-
 def _against_heights(context: CheckContext, cup: Channel) -> list[Flag]:
-    """Flag a cup, where no twin vouches for it, that the other heights agree against."""
-    own = _unexplained(context, cup)
+    """Flag a cup, where no twin confirms it, that the other heights agree against."""
+    own = context.unflagged(cup, "level", "shadow")
     if other := twin(context, cup):
         own = np.where(np.isnan(context.values(other)), own, np.nan)
     if np.isnan(own).all() or not (estimates := _other_heights(context, cup, context.values(cup))):
@@ -133,8 +123,8 @@ def _against_heights(context: CheckContext, cup: Channel) -> list[Flag]:
     low, high = np.fmin.reduce(table, axis=1), np.fmax.reduce(table, axis=1)
     limit = np.maximum(context.settings.heights_ms, _HEIGHTS_SHARE * high)
     # On a stable night the top runs far ahead of the rest, but never far behind them.
-    is_top = cup.height_m is not None and cup.height_m == context.cups()[0].height_m
-    is_bottom = cup.height_m is not None and cup.height_m == context.cups()[-1].height_m
+    is_top = cup.height_m is not None and cup.height_m == context.anemometers()[0].height_m
+    is_bottom = cup.height_m is not None and cup.height_m == context.anemometers()[-1].height_m
     ahead = own > high + limit * (3 if is_top else 1)
     behind = own < low - limit * (2 if is_bottom else 1)
     # Of two cups that disagree, only the slower is blamed.
@@ -149,15 +139,13 @@ def _against_heights(context: CheckContext, cup: Channel) -> list[Flag]:
 def _against_vanes(context: CheckContext, vane: Channel) -> list[Flag]:
     if not (others := context.others(vane)[:3]):
         return []
-    own, *theirs = (
-        np.where(context.flagged(v, "vane"), np.nan, context.values(v)) for v in (vane, *others)
-    )
+    own, *theirs = (context.unflagged(v, "vane") for v in (vane, *others))
     limit = context.settings.vanes_deg
-    turns = np.column_stack([_unusual_turns(direction, own) for direction in theirs])
-    least = np.fmin.reduce(np.abs(turns), axis=1)
+    veers = np.column_stack([_unusual_veer(direction, own) for direction in theirs])
+    least = np.fmin.reduce(np.abs(veers), axis=1)
     apart = (least > limit) & (context.nearest_values(vane, "speed") >= STEADY_MS)
     rows = np.flatnonzero(apart)
-    apart[rows] = _is_odd_vane(context, own, turns[rows], rows)
+    apart[rows] = _is_odd_vane(context, own, veers[rows], rows)
 
     def note(rows: Ints) -> str:
         return (
@@ -168,15 +156,15 @@ def _against_vanes(context: CheckContext, vane: Channel) -> list[Flag]:
     return context.flag_marks(vane, "relational", "suspect", apart, note)
 
 
-def _unusual_turns(origin: Floats, target: Floats) -> Floats:
-    turns = direction_difference(origin, target)
-    return direction_difference(np.nan_to_num(circular_mean(turns[::11])), turns)
+def _unusual_veer(origin: Floats, target: Floats) -> Floats:
+    veers = direction_difference(origin, target)
+    return direction_difference(np.nan_to_num(circular_mean(veers[::11])), veers)
 
 
-def _is_odd_vane(context: CheckContext, own: Floats, turns: Floats, rows: Ints) -> Mask:
+def _is_odd_vane(context: CheckContext, own: Floats, veers: Floats, rows: Ints) -> Mask:
     """Whether the other vanes agree; or, with one other, whether that is nearer the reference."""
-    lone = np.count_nonzero(~np.isnan(turns), axis=1) == 1
-    spread = np.fmax.reduce(turns, axis=1) - np.fmin.reduce(turns, axis=1)
-    off = _unusual_turns(context.reference("direction"), own)[rows]
-    vouched_for = np.abs(off) < np.abs(direction_difference(row_medians(turns), off))
-    return np.where(lone, ~vouched_for, spread <= context.settings.vanes_deg)
+    lone = np.count_nonzero(~np.isnan(veers), axis=1) == 1
+    spread = np.fmax.reduce(veers, axis=1) - np.fmin.reduce(veers, axis=1)
+    off = _unusual_veer(context.reference("direction"), own)[rows]
+    confirmed = np.abs(off) < np.abs(direction_difference(row_medians(veers), off))
+    return np.where(lone, ~confirmed, spread <= context.settings.vanes_deg)

@@ -1,9 +1,9 @@
-"""`shadow`: records for which a cup stood in the wake of its mast."""
+"""`shadow`: records for which a cup stood in tower shadow."""
 
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.mast.shadow_sectors import ShadowSector, is_measured, measured_wake, sector_ratios, twin
+from qc.mast.shadow_sectors import ShadowSector, is_measured, measured_shadow, sector_ratios, twin
 from qc.statistics.runs import Trace
 from wind.arrays import Floats, Mask
 from wind.channels import Channel
@@ -17,20 +17,18 @@ _SHORTEST_S = HOUR_S
 
 
 def check(context: CheckContext) -> list[Flag]:
-    """Flag the wake as `suspect`: the one that a pair of cups shows, else the boom's."""
-    cups = context.cups()
+    """Flag tower shadow as `suspect`: the one that a pair of cups shows, else the boom's."""
+    anemometers = context.anemometers()
     if not context.sensors("direction"):
         raise CannotRunError("there is no vane")
     if context.records.step_s > HOUR_S:
         raise CannotRunError("it needs a record at least every hour")
-    found = {cup: _shadow(context, cup) for cup in cups}
-    unseen = [cup.name for cup in cups if found[cup] is None]
-    if len(unseen) == len(cups):
-        raise CannotRunError("it needs a boom's bearing, or two cups at one height in all winds")
+    found = {cup: _shadow(context, cup) for cup in anemometers}
+    unseen = [cup.name for cup in anemometers if found[cup] is None]
+    if len(unseen) == len(anemometers):
+        raise CannotRunError("it needs a boom's bearing, or paired anemometers in all winds")
     if unseen:
-        context.status_notes.append(
-            f"neither a boom's bearing nor a twin is known for {', '.join(unseen)}"
-        )
+        context.status_notes.append(f"no boom bearing or pair is known for {', '.join(unseen)}")
     return [flag for flags in found.values() for flag in flags or ()]
 
 
@@ -39,18 +37,18 @@ def _shadow(context: CheckContext, cup: Channel) -> list[Flag] | None:
     if other := twin(context, cup):
         ratios = sector_ratios(context.values(cup), context.values(other), direction)
         if is_measured(ratios):
-            if not (wake := measured_wake(ratios)):
+            if not (sector := measured_shadow(ratios)):
                 return []
-            words = f"where {cup.name} reads up to {wake.loss:.0%} less than {other.name}"
-            return _flags(context, cup, wake, wake.holds(direction), words)
+            words = f"where {cup.name} reads up to {sector.loss:.0%} less than {other.name}"
+            return _flags(context, cup, sector, sector.holds(direction), words)
     booms = _booms(context, cup)
     if np.isnan(booms).all():
         return None
     flags = []
     for boom in np.unique(booms[~np.isnan(booms)]):
-        wake = ShadowSector((boom + 180) % 360, context.settings.shadow_width_deg, 0.0)
-        marks = wake.holds(direction) & (booms == boom)
-        flags += _flags(context, cup, wake, marks, f"through the mast to a boom at {boom:g}°")
+        sector = ShadowSector((boom + 180) % 360, context.settings.shadow_width_deg, 0.0)
+        marks = sector.holds(direction) & (booms == boom)
+        flags += _flags(context, cup, sector, marks, f"through the mast to a boom at {boom:g}°")
     return flags
 
 
@@ -66,12 +64,12 @@ def _booms(context: CheckContext, cup: Channel) -> Floats:
 
 
 def _flags(
-    context: CheckContext, cup: Channel, wake: ShadowSector, marks: Mask, words: str
+    context: CheckContext, cup: Channel, sector: ShadowSector, marks: Mask, words: str
 ) -> list[Flag]:
-    sides = [(wake.centre + side * wake.width / 2) % 360 for side in (-1, 1)]
+    sides = [(sector.centre + side * sector.width / 2) % 360 for side in (-1, 1)]
     note = f"The wind came from {sides[0]:.0f}° to {sides[1]:.0f}°, {words}."
     trace = Trace(context.seconds, context.values(cup), context.steps)
     first, last = trace.events(marks & (trace.values > 0), _BRIDGE_S)
     lasting = trace.durations(first, last) >= _SHORTEST_S
-    periods = map(context.period, context.seconds[first[lasting]], context.seconds[last[lasting]])
+    periods = map(context.row_period, first[lasting], last[lasting])
     return [f for period in periods for f in context.flag([cup], "shadow", "suspect", period, note)]

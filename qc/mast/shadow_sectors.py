@@ -1,4 +1,4 @@
-"""Where the mast stands between a cup and the wind."""
+"""Tower shadow: the sectors in which the mast stands between an anemometer and the wind."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ STEADY_MS = 4.0
 _SECTORS = 72
 _FEWEST_IN_SECTOR = 5
 _FEWEST_SECTORS = 24
-# A wake takes at least this share off the speed. A wider dip than this (°) is not a mast's.
+# Tower shadow takes at least this share off the speed. A wider dip than this (°) is not a mast's.
 _LEAST_LOSS = 0.04
 _WIDEST_DEG = 90
 
@@ -30,9 +30,9 @@ class ShadowSector:
     width: float
     loss: float
 
-    def holds(self, direction: Floats, margin: float = 0.0) -> Mask:
-        """Mark the directions that lie in the wake, or within `margin` degrees of it."""
-        return np.abs(direction_difference(self.centre, direction)) <= self.width / 2 + margin
+    def holds(self, direction: Floats) -> Mask:
+        """Mark the directions that lie in the sector."""
+        return np.abs(direction_difference(self.centre, direction)) <= self.width / 2
 
 
 def twin(context: CheckContext, cup: Channel) -> Channel | None:
@@ -62,11 +62,11 @@ def ratios_at(ratios: Floats, direction: Floats) -> Floats:
 
 
 def is_measured(ratios: Floats) -> bool:
-    """Whether the wind has come from enough sectors to show a wake."""
+    """Whether the wind has come from enough sectors to show tower shadow."""
     return bool(np.count_nonzero(~np.isnan(ratios)) >= _FEWEST_SECTORS)
 
 
-def measured_wake(ratios: Floats) -> ShadowSector | None:
+def measured_shadow(ratios: Floats) -> ShadowSector | None:
     """Return the dip in a cup's ratios to its twin, out to a quarter of its depth."""
     losses = 1 - ratios / np.nanmedian(ratios)
     deepest = int(np.nanargmax(losses))

@@ -15,7 +15,7 @@ from wind.flags import Flag, Severity
 from wind.times import iso, timestamp
 
 _FEWEST_VALUES = 48
-# A stretch whose correlation with a witness is this much below its twin's is the copy.
+# A stretch whose correlation with a comparison series is this much below its twin's is the copy.
 _WORSE = 0.2
 # Failing that, the one whose ends jump this much more, in usual changes of one step.
 _ROUGHER = 1.0
@@ -24,22 +24,20 @@ _ABRUPT = 2.5
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag the copy as `bad`. Where nothing tells which one is the copy, say so."""
-    cups = [cup for cup in context.cups() if len(_trace(context, cup)) >= _FEWEST_VALUES]
-    if not cups:
+    anemometers = [c for c in context.anemometers() if len(_trace(context, c)) >= _FEWEST_VALUES]
+    if not anemometers:
         raise CannotRunError(f"it needs {_FEWEST_VALUES} speeds")
     flags: list[Flag] = []
-    for cup in cups:
+    for cup in anemometers:
         for copy in copies(_trace(context, cup)):
             if not _is_known(flags, cup, copy):
                 flags += _from_own_record(context, cup, copy)
     for neighbour in context.inputs.neighbours:
         if theirs := neighbour_trace(context, neighbour):
-            for copy in copies(_trace(context, cups[0]), theirs):
-                flags += _from_neighbour(context, cups[0], copy, neighbour.id, theirs)
+            for copy in copies(_trace(context, anemometers[0]), theirs):
+                flags += _from_neighbour(context, anemometers[0], copy, neighbour.id, theirs)
     if not context.inputs.neighbours:
-        context.status_notes.append(
-            "there is no neighbour, so only the station's own record was searched"
-        )
+        context.status_notes.append("there is no neighbour to search for copies")
     return flags
 
 
@@ -58,7 +56,7 @@ def _is_known(flags: list[Flag], cup: Channel, copy: Copy) -> bool:
 def _from_own_record(context: CheckContext, cup: Channel, copy: Copy) -> list[Flag]:
     later = context.period(copy.first_s, copy.last_s)
     earlier = context.period(copy.first_s - copy.offset_s, copy.last_s - copy.offset_s)
-    channels = _copied_channels(context, later, copy.offset_s)
+    channels = _copied(context, later, copy.offset_s)
     channels = channels if cup in channels else [cup, *channels]
 
     def flag(period: tuple[int, int], twin_s: int, severity: Severity, doubt: str) -> list[Flag]:
@@ -69,7 +67,8 @@ def _from_own_record(context: CheckContext, cup: Channel, copy: Copy) -> list[Fl
         return context.flag(channels, "duplicate", severity, period, note)
 
     # A stretch that overlaps its source repeats over and over, as a logger's buffer does.
-    lean = 1.0 if earlier[1] > later[0] else _blame(context, cup, channels, later, earlier)
+    repeats = earlier[1] > later[0]
+    lean = 1.0 if repeats else _which_is_the_copy(context, cup, channels, later, earlier)
     if lean:
         copied, source = (later, earlier) if lean > 0 else (earlier, later)
         return flag(copied, source[0], "bad", "")
@@ -77,9 +76,7 @@ def _from_own_record(context: CheckContext, cup: Channel, copy: Copy) -> list[Fl
     return flag(later, earlier[0], "bad", doubt) + flag(earlier, later[0], "suspect", doubt)
 
 
-def _copied_channels(
-    context: CheckContext, period: tuple[int, int], offset_s: int
-) -> list[Channel]:
+def _copied(context: CheckContext, period: tuple[int, int], offset_s: int) -> list[Channel]:
     rows = np.flatnonzero(within(context.seconds, period))
     twins = np.searchsorted(context.seconds, context.seconds[rows] - offset_s)
     paired = context.seconds[twins] == context.seconds[rows] - offset_s
@@ -93,7 +90,7 @@ def _copied_channels(
     return found
 
 
-def _blame(
+def _which_is_the_copy(
     context: CheckContext,
     cup: Channel,
     copied: list[Channel],
@@ -101,16 +98,13 @@ def _blame(
     b: tuple[int, int],
 ) -> float:
     """Return more than 0 if period `a` is the copy, less if `b` is, and 0 if nothing tells."""
-    speed = context.records.values(cup.name)
-    for witness in _witnesses(context, cup, copied):
-        fits = [
-            _fit(speed[part], witness[part])
-            for part in (within(context.seconds, p) for p in (a, b))
-        ]
+    speed, parts = context.records.values(cup.name), [within(context.seconds, p) for p in (a, b)]
+    for comparison in _comparisons(context, cup, copied):
+        fits = [_fit(speed[part], comparison[part]) for part in parts]
         if not np.isnan(fits).any() and abs(fits[1] - fits[0]) >= _WORSE:
             return fits[1] - fits[0]
-        # Where the witness saw only one of the two, that one either follows it or does not.
-        usual = _fit(speed, witness)
+        # Where the series covers only one of the two, that one either follows it or does not.
+        usual = _fit(speed, comparison)
         if np.isnan(fits).sum() == 1 and usual > 2 * _WORSE:
             follows = np.nanmax(fits) > usual * 0.6
             return 1.0 if follows == np.isnan(fits[0]) else -1.0
@@ -118,7 +112,7 @@ def _blame(
     return rougher if abs(rougher) >= _ROUGHER else 0.0
 
 
-def _witnesses(context: CheckContext, cup: Channel, copied: list[Channel]) -> list[Floats]:
+def _comparisons(context: CheckContext, cup: Channel, copied: list[Channel]) -> list[Floats]:
     found = [context.values(other) for other in context.others(cup) if other not in copied]
     found.append(context.reference("speed"))
     for neighbour in context.inputs.neighbours[:2]:
@@ -127,8 +121,8 @@ def _witnesses(context: CheckContext, cup: Channel, copied: list[Channel]) -> li
     return found
 
 
-def _fit(speed: Floats, witness: Floats) -> float:
-    return correlation(speed, witness) if (witness >= 0).sum() >= 12 else float("nan")
+def _fit(speed: Floats, comparison: Floats) -> float:
+    return correlation(speed, comparison) if (comparison >= 0).sum() >= 12 else float("nan")
 
 
 def _seams(context: CheckContext, channels: list[Channel], period: tuple[int, int]) -> float:
@@ -141,22 +135,21 @@ def _end_jumps(trace: Trace, period: tuple[int, int]) -> Floats:
     """Return the changes into and out of a period, over the usual change."""
     changes = np.abs(direction_difference(0, np.diff(trace.values)))
     ends = np.searchsorted(trace.seconds, period) - 1
-    return np.asarray(
-        changes[ends[(ends >= 0) & (ends < len(changes))]] / max(changes.mean(), 1e-9)
-    )
+    ends = ends[(ends >= 0) & (ends < len(changes))]
+    return np.asarray(changes[ends] / max(changes.mean(), 1e-9))
 
 
 def _from_neighbour(
     context: CheckContext, cup: Channel, copy: Copy, neighbour: str, theirs: Trace
 ) -> list[Flag]:
-    """Stations close together fit the same witnesses, so often neither can be blamed."""
+    """Stations close together fit the same comparison series, so often neither can be blamed."""
     period, own = context.period(copy.first_s, copy.last_s), _trace(context, cup)
     source = period[0] - copy.offset_s, period[1] - copy.offset_s
     inside, speed = within(context.seconds, period), context.records.values(cup.name)
     gusts = [context.values(c) for c in context.family(cup) if c.statistic == "max"]
     ours = _is_foreign(own, period, theirs, source) or any(
-        _fit(speed[~inside], witness[~inside]) - _fit(speed[inside], witness[inside]) >= 2 * _WORSE
-        for witness in gusts + _witnesses(context, cup, [])
+        _fit(speed[~inside], other[~inside]) - _fit(speed[inside], other[inside]) >= 2 * _WORSE
+        for other in gusts + _comparisons(context, cup, [])
     )
     if not ours and _is_foreign(theirs, source, own, period):
         return []
@@ -164,13 +157,12 @@ def _from_neighbour(
         f"{duration_text(period[1] - period[0])} of speeds equal those of station {neighbour} from "
         f"{iso(timestamp(source[0]))}, which chance would not do"
     ) + ("." if ours else "; nothing shows which is the copy.")
-    return context.flag(
-        context.family(cup), "duplicate", "bad" if ours else "suspect", period, note
-    )
+    severity: Severity = "bad" if ours else "suspect"
+    return context.flag(context.family(cup), "duplicate", severity, period, note)
 
 
 def _is_foreign(a: Trace, a_period: tuple[int, int], b: Trace, b_period: tuple[int, int]) -> bool:
-    """Whether a stretch sits ill in `a` but well in `b`: by its values, or by both its ends."""
+    """Whether a stretch fits `b` but not `a`: by its values, or by both its ends."""
     if _strangeness(a, a_period) > 3 * _strangeness(b, b_period) + 0.2:
         return True
     here, there = _end_jumps(a, a_period), _end_jumps(b, b_period)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.statistics.change_points import Sensitivity, cuts, levels, weather_noise
-from qc.statistics.comparison_series import testimonies
-from qc.statistics.daily_means import Days, anomalies, correlation, logarithm, row_medians
+from qc.statistics.change_points import Sensitivity, change_points, levels, weather_noise
+from qc.statistics.comparison_series import neighbour_series
+from qc.statistics.daily_means import anomalies, correlation, logarithm, row_medians
 from wind.arrays import Floats, Mask, runs
 from wind.channels import Channel
 from wind.flags import Flag
@@ -25,17 +25,14 @@ _SLOW_DAYS = 61
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag single days that no neighbour shares, and periods that follow none of them."""
-    cup, days = context.cups()[0], Days(context.seconds)
+    cup, days = context.anemometers()[0], context.days
     if not context.inputs.neighbours:
         raise CannotRunError("no other station with records is known to lie near")
     least = context.settings.neighbour_correlation
-    speed = days.means(np.where(context.flagged(cup, "level"), np.nan, context.values(cup)))
+    speed = days.means(context.unflagged(cup, "level"))
     own = anomalies(days.numbers, logarithm(speed))
-    near = [
-        t
-        for t in testimonies(context, days)
-        if max(t.correlation, correlation(own, t.anomalies)) >= least
-    ]
+    series = neighbour_series(context)
+    near = [t for t in series if max(t.correlation, correlation(own, t.anomalies)) >= least]
     if len(near) < _FEWEST_NEIGHBOURS:
         raise CannotRunError(
             f"it needs {_FEWEST_NEIGHBOURS} neighbours whose daily means correlate at {least:g} "
@@ -46,19 +43,18 @@ def check(context: CheckContext) -> list[Flag]:
     if np.isnan(errors).all():
         raise CannotRunError("no two of its neighbours have records on the same days")
     names = ", ".join(t.id for t in near)
-    lost = _lost_periods(
-        own, row_medians(errors), row_medians(np.column_stack([t.anomalies for t in near]))
-    )
+    theirs = row_medians(np.column_stack([t.anomalies for t in near]))
+    lost = _lost_periods(own, row_medians(errors), theirs)
     words = (
         f"{cup.name} no longer followed {names}: its daily errors were over {_PERIOD_FACTOR:g} "
         "times the usual."
     )
-    flags = _flags(context, days, cup, lost, words)
+    flags = _flags(context, cup, lost, words)
     words = (
         f"{cup.name}'s daily mean was over {_DAY_DEVIATIONS:g} deviations "
         f"from that expected from each of {names}."
     )
-    return flags + _flags(context, days, cup, _odd_days(speed, errors) & ~lost, words)
+    return flags + _flags(context, cup, _odd_days(speed, errors) & ~lost, words)
 
 
 def _errors(own: Floats, theirs: Floats) -> Floats:
@@ -86,7 +82,7 @@ def _lost_periods(own: Floats, errors: Floats, theirs: Floats) -> Mask:
     used = np.flatnonzero(~np.isnan(errors))
     sizes = np.abs(errors[used]) / max(np.abs(errors[used]).mean(), 1e-9)
     weights = np.full(len(used), max(weather_noise(sizes), 0.1) ** -2 + 1e-9)
-    bounds = cuts(sizes, weights, _PERIOD)
+    bounds = change_points(sizes, weights, _PERIOD)
     usual, lost = correlation(own, theirs), np.zeros(len(own), dtype=bool)
     for i in np.flatnonzero(levels(sizes, weights, bounds).real >= _PERIOD_FACTOR):
         days = slice(used[bounds[i]], used[bounds[i + 1] - 1] + 1)
@@ -95,10 +91,6 @@ def _lost_periods(own: Floats, errors: Floats, theirs: Floats) -> Mask:
     return lost
 
 
-def _flags(context: CheckContext, days: Days, cup: Channel, marks: Mask, note: str) -> list[Flag]:
-    flags = []
-    for first, stop in zip(*runs(marks), strict=True):
-        rows = days.first_rows[first], days.first_rows[stop] - 1
-        period = context.period(context.seconds[rows[0]], context.seconds[rows[1]])
-        flags += context.flag([cup], "neighbour", "suspect", period, note)
-    return flags
+def _flags(context: CheckContext, cup: Channel, marks: Mask, note: str) -> list[Flag]:
+    periods = map(context.day_period, *runs(marks))
+    return [f for days in periods for f in context.flag([cup], "neighbour", "suspect", days, note)]

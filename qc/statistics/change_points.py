@@ -1,5 +1,6 @@
-"""Finds the periods in which a daily series sits at another level, and dates their ends."""
+"""Change points: where a daily series moves to another level."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -18,7 +19,7 @@ _MAD_TO_SD = 1.4826
 # most this many times that between single days, as for a correlation of 0.6 from day to day.
 _SHORT_DAYS = 120
 _MOST_PERSISTENCE = 3.0
-_MOST_CUTS = 200
+_MOST_CHANGE_POINTS = 200
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def weather_noise(values: Floats, block_days: int = _BLOCK_DAYS) -> float:
     return noise
 
 
-def cuts(values: Levels, weights: Floats, sensitivity: Sensitivity) -> Ints:
+def change_points(values: Levels, weights: Floats, sensitivity: Sensitivity) -> Ints:
     """Return the indices that bound the segments, from 0 to the length.
 
     `weights` are inverse variances. This is circular binary segmentation: take out the window
@@ -54,7 +55,7 @@ def cuts(values: Levels, weights: Floats, sensitivity: Sensitivity) -> Ints:
     found, pending = {0, len(values)}, [(0, len(values))]
     # A window is first compared with a mixture of levels, so it is let in on a smaller change.
     lenient = Sensitivity(sensitivity.size / 2, sensitivity.z * 0.8, sensitivity.days)
-    while pending and len(found) < _MOST_CUTS:
+    while pending and len(found) < _MOST_CHANGE_POINTS:
         start, stop = pending.pop()
         if window := _best_window(sums, start, stop, lenient):
             found.update(window)
@@ -69,6 +70,20 @@ def levels(values: Levels, weights: Floats, bounds: Ints) -> Levels:
     return means
 
 
+def best_stretches(gains: Floats, least: float) -> Iterator[tuple[int, int]]:
+    """Yield the first and stop row of each stretch whose sum in some column reaches `least`."""
+    pending = [(0, len(gains))]
+    while pending:
+        start, end = pending.pop()
+        totals = np.vstack([np.zeros(gains.shape[1]), np.cumsum(gains[start:end], axis=0)])
+        rises = totals - np.minimum.accumulate(totals, axis=0)
+        stop, column = np.unravel_index(rises.argmax(), rises.shape)
+        if rises[stop, column] >= least:
+            first = start + int(totals[:stop, column].argmin())
+            yield first, start + int(stop)
+            pending += [(start, first), (start + int(stop), end)]
+
+
 def dated_edge(values: Floats, before: float, after: float) -> int:
     """Return the index at which successive records most likely pass from one level to the other.
 
@@ -80,10 +95,10 @@ def dated_edge(values: Floats, before: float, after: float) -> int:
     change, rest = after - before, values - before
     centred = rest - rest.mean()
     memory = np.clip(centred[1:] @ centred[:-1] / max(centred @ centred, 1e-12) - 0.1, 0, 0.85)
-    news = np.append(rest[0] * (1 - memory), rest[1:] - memory * rest[:-1])
+    innovations = np.append(rest[0] * (1 - memory), rest[1:] - memory * rest[:-1])
     lasting = change * (1 - memory)
-    later = np.append(np.cumsum((2 * lasting * news - lasting**2)[:0:-1])[::-1], 0)
-    return int(np.argmax(2 * change * news - change**2 + later))
+    later = np.append(np.cumsum((2 * lasting * innovations - lasting**2)[:0:-1])[::-1], 0)
+    return int(np.argmax(2 * change * innovations - change**2 + later))
 
 
 @dataclass(frozen=True)
@@ -138,7 +153,7 @@ def _best_window(
 
 
 def _pruned(sums: _Sums, bounds: list[int], sensitivity: Sensitivity) -> Ints:
-    """Drop the weakest cut until all stand, then move each to its best place."""
+    """Drop the weakest change point until all stand, then move each to its best place."""
 
     def strength(i: int) -> float:
         start, cut, end = bounds[i - 1 : i + 2]

@@ -1,4 +1,4 @@
-"""What the reference and the neighbours say about each of a station's days."""
+"""Comparison series: the daily speeds of the reference and the neighbours."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from qc.context import CheckContext
 from qc.inputs import Neighbour
 from qc.statistics.daily_means import Days, anomalies, correlation, logarithm, row_medians
-from qc.statistics.runs import Trace, marked, trace_of
+from qc.statistics.runs import Trace, trace_of
 from wind.arrays import Floats
 from wind.times import DAY_S
 
@@ -31,42 +31,39 @@ class ComparisonSeries:
 def neighbour_trace(context: CheckContext, neighbour: Neighbour) -> Trace | None:
     """Return a neighbour's highest anemometer, less what is plainly wrong."""
     records = neighbour.records
-    if not (cups := records.of_kind("speed")) or not len(records.seconds):
+    if not (anemometers := records.of_kind("speed")) or not len(records.seconds):
         return None
-    speed = records.values(cups[0].name)
-    first, last = (whole := Trace(records.seconds, speed, records.steps_s)).repeats()
-    dead = (whole.durations(first, last) >= _DEAD_S) & (last - first + 1 >= _DEAD_VALUES)
+    speed = records.values(anemometers[0].name)
     usable = (speed >= 0) & (speed <= context.settings.max_speed_ms)
-    usable &= ~marked(len(speed), first[dead], last[dead])
+    usable &= ~Trace(records.seconds, speed, records.steps_s).stuck(_DEAD_S, _DEAD_VALUES)
     trace = trace_of(records.seconds, np.where(usable, speed, np.nan), records.steps_s)
     return trace if len(trace) else None
 
 
-def testimonies(context: CheckContext, days: Days) -> list[ComparisonSeries]:
+def neighbour_series(context: CheckContext) -> list[ComparisonSeries]:
     """Return the neighbours that share enough days with the station's highest anemometer."""
-    own = anomalies(days.numbers, logarithm(days.means(context.values(context.cups()[0]))))
+    days = context.days
+    own = anomalies(days.numbers, logarithm(days.means(context.values(context.anemometers()[0]))))
     found = []
     for neighbour in context.inputs.neighbours:
         if trace := neighbour_trace(context, neighbour):
             theirs = Days(trace.seconds)
-            daily = theirs.on(
-                days, anomalies(theirs.numbers, logarithm(theirs.means(trace.values)))
-            )
+            logs = logarithm(theirs.means(trace.values))
+            daily = theirs.on(days, anomalies(theirs.numbers, logs))
             if np.count_nonzero(~np.isnan(daily + own)) >= _FEWEST_DAYS:
                 # Changes from day to day are alike even where either station has a break.
-                found.append(
-                    ComparisonSeries(neighbour.id, daily, correlation(np.diff(own), np.diff(daily)))
-                )
+                alike = correlation(np.diff(own), np.diff(daily))
+                found.append(ComparisonSeries(neighbour.id, daily, alike))
     return found
 
 
-def outside_witnesses(context: CheckContext, days: Days) -> dict[str, Floats]:
+def comparison_series(context: CheckContext) -> dict[str, Floats]:
     """Return daily anomalies of log speed from beyond the station, by the name of their source."""
-    witnesses = {}
+    days, comparisons = context.days, {}
     reference = days.means(context.reference("speed"))
     if not np.isnan(reference).all():
-        witnesses["the reference"] = anomalies(days.numbers, logarithm(reference))
-    near = [t.anomalies for t in testimonies(context, days) if t.correlation >= _LEAST_CORRELATION]
+        comparisons["the reference"] = anomalies(days.numbers, logarithm(reference))
+    near = [t.anomalies for t in neighbour_series(context) if t.correlation >= _LEAST_CORRELATION]
     if near:
-        witnesses["the neighbours"] = row_medians(np.column_stack(near))
-    return witnesses
+        comparisons["the neighbours"] = row_medians(np.column_stack(near))
+    return comparisons

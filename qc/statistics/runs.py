@@ -41,6 +41,12 @@ class Trace:
         """Return the first and last index of each run of two or more equal values."""
         return runs((self.values[1:] == self.values[:-1]) & self.joined)
 
+    def stuck(self, least_s: int, fewest: int) -> Mask:
+        """Mark the runs of `fewest` or more equal values that last `least_s` or longer."""
+        first, last = self.repeats()
+        long = (self.durations(first, last) >= least_s) & (last - first + 1 >= fewest)
+        return marked(len(self), first[long], last[long])
+
     def durations(self, first: Ints, last: Ints) -> Ints:
         """Return how long each run lasts, in seconds."""
         return self.seconds[last] + self.steps[last] - self.seconds[first]
@@ -58,9 +64,7 @@ class Trace:
 def trace_of(seconds: Ints, values: Floats, steps: Ints) -> Trace:
     """Drop the blanks."""
     blank = np.isnan(values)
-    if not blank.any():
-        return Trace(seconds, values, steps)
-    present = np.flatnonzero(~blank)
+    present = np.flatnonzero(~blank) if blank.any() else slice(None)
     return Trace(seconds[present], values[present], steps[present])
 
 
@@ -70,13 +74,21 @@ def marked(size: int, first: Ints, last: Ints) -> Mask:
     return np.cumsum(opened - closed)[:-1] > 0
 
 
-def run_means(values: Floats, first: Ints, last: Ints) -> Floats:
-    """Return the mean over each run, leaving out NaN; NaN where a run has nothing else."""
-    present = ~np.isnan(values)
-    sums = np.append(0.0, np.cumsum(np.where(present, values, 0.0)))
-    counts = np.append(0, np.cumsum(present))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return np.asarray((sums[last + 1] - sums[first]) / (counts[last + 1] - counts[first]))
+@dataclass(frozen=True, eq=False)
+class Spells:
+    """Runs of records: the first and last row of each, and its duration in seconds."""
+
+    first: Ints
+    last: Ints
+    lasted: Ints
+
+    def means(self, values: Floats) -> Floats:
+        """Return the mean over each spell, leaving out NaN; NaN where it has nothing else."""
+        present = ~np.isnan(values)
+        sums = np.append(0.0, np.cumsum(np.where(present, values, 0.0)))
+        counts, stop = np.append(0, np.cumsum(present)), self.last + 1
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.asarray((sums[stop] - sums[self.first]) / (counts[stop] - counts[self.first]))
 
 
 def natural_length(lengths: Floats) -> float:

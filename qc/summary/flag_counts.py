@@ -46,7 +46,10 @@ class FlagCount:
 def flag_counts(
     records: Records, flags: Sequence[Flag], ran: Collection[str], unread_lines: int
 ) -> list[FlagCount]:
-    """Return a station's table. `ran` names the checks that ran."""
+    """Count the records whose mean speed or direction is flagged, as in Argent (2015), Table 1.
+
+    `ran` names the checks that ran. `unread_lines` of the files count as records with read errors.
+    """
     wind = {c.name for c in records.of_kind("speed") + records.of_kind("direction")}
     lines = len(records.seconds) + unread_lines
     table = [FlagCount(_READ_ERRORS, lines, unread_lines, unread_lines)]

@@ -46,7 +46,10 @@ class Recovery:
 
 
 def monthly_recovery(records: Records, channel: str, flags: Sequence[Flag]) -> list[Recovery]:
-    """Return a channel's recovery in each UTC month from the station's first record to its last."""
+    """Return a channel's recovery in each UTC month from the station's first record to its last.
+
+    It is in hours. A record stands for the time up to the next, or for one step before a gap.
+    """
     seconds, present = records.seconds, ~np.isnan(records.values(channel))
     if not len(seconds):
         return []

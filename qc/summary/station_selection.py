@@ -27,13 +27,17 @@ class Selection:
 def select(
     station: Station, height_m: float | None, step_s: int, months: Sequence[Recovery]
 ) -> Selection:
-    """Judge a station by its anemometer's height, step and recovery. The unknown excludes."""
+    """Judge a station by its type, exposure, anemometer height (m), time step (s) and recovery.
+
+    A property that is not known excludes the station. After Argent (2015), section 2.4.1.
+    """
     years = good_years(months)
+    too_few = f"it has {years} of {_YEARS} distinct years above {GOOD_RECOVERY:.0%} recovery"
     reasons = (
         _not_automatic(station),
         _wrong_height(height_m),
         step_s > HOUR_S and f"its records are {step_s / HOUR_S:g} h apart, not hourly",
-        years < _YEARS and _too_few(years),
+        years < _YEARS and too_few,
         _sheltered(station),
     )
     given = tuple(reason for reason in reasons if reason)
@@ -49,10 +53,6 @@ def good_years(months: Sequence[Recovery]) -> int:
         good = year.clean_hours > GOOD_RECOVERY * max(year.possible_hours, 365 * 24)
         years, start = years + good, start + (12 if good else 1)
     return years
-
-
-def _too_few(years: int) -> str:
-    return f"it has {years} of {_YEARS} distinct years above {GOOD_RECOVERY:.0%} recovery"
 
 
 def _not_automatic(station: Station) -> str | None:

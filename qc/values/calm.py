@@ -3,8 +3,8 @@
 import numpy as np
 
 from qc.context import REST_MS, CheckContext
-from qc.statistics.runs import Trace, duration_text, natural_length, run_means
-from wind.arrays import Floats, Ints, Mask
+from qc.statistics.runs import Spells, duration_text, natural_length
+from wind.arrays import Floats, Mask
 from wind.channels import Channel
 from wind.flags import Flag, Severity
 from wind.times import HOUR_S
@@ -17,17 +17,17 @@ _NO_EXAMPLE = 3
 # Another cup on the mast that reads this much (m/s) for this long disproves a calm.
 _BLOWING_MS = 4.0
 _BLOWING_S = HOUR_S
-# A reanalysis is a weaker witness: it needs a longer calm, and a wind above its own median.
+# A reanalysis is weaker evidence: it needs a longer calm, and a wind above its own median.
 _DISPUTED_S = 8 * HOUR_S
 # A station that is calm this often may really pass its limit.
 _SHELTERED_SHARE = 0.3
-# Under this quantile of its speeds, a reference bears a long calm out.
+# Under this quantile of its speeds, a reference supports a long calm.
 _QUIET_QUANTILE = 0.15
 
 
 def check(context: CheckContext) -> list[Flag]:
-    """Flag calms that outlast the station's other calms, or that a witness disproves."""
-    return [flag for cup in context.cups() for flag in _false_calms(context, cup)]
+    """Flag calms that outlast the station's other calms, or that other series disprove."""
+    return [flag for cup in context.anemometers() for flag in _false_calms(context, cup)]
 
 
 def at_rest(speed: Floats, cut_in_ms: float) -> Mask:
@@ -38,29 +38,25 @@ def at_rest(speed: Floats, cut_in_ms: float) -> Mask:
 
 
 def _false_calms(context: CheckContext, cup: Channel) -> list[Flag]:
-    trace = context.trace(context.values(cup))
-    first, last = trace.runs(at_rest(trace.values, context.settings.cut_in_ms))
-    if not len(first):
+    calms = context.spells(context.values(cup), lambda v: at_rest(v, context.settings.cut_in_ms))
+    if not len(lasted := calms.lasted):
         return []
-    lasted = trace.durations(first, last)
-    rows = context.rows(trace, first), context.rows(trace, last)
     if (hours := context.settings.calm_hours) is not None:
-        limit = np.full(len(first), hours * HOUR_S)
-        reasons = {int(i): _too_long(limit[i]) for i in np.flatnonzero(lasted > limit)}
+        limit = hours * HOUR_S
+        reasons = {int(i): _too_long(limit) for i in np.flatnonzero(lasted > limit)}
     else:
-        reasons = _judged(context, trace, lasted, first, rows)
+        reasons = _judged(context, cup, calms)
     if context.others(cup):
-        beside = run_means(context.least_wind(cup), *rows)
+        beside = calms.means(context.least_wind(cup))
         for i in np.flatnonzero((beside >= _BLOWING_MS) & (lasted >= _BLOWING_S)):
             words = f"other cups show {beside[i]:.1f} m/s; the limit is {_BLOWING_MS:g} m/s"
             reasons[int(i)] = "bad", words
     flags = []
     for run, (severity, reason) in reasons.items():
-        period = context.period(trace.seconds[first[run]], trace.seconds[last[run]])
-        vanes = _zeroed_vanes(context, cup, slice(rows[0][run], rows[1][run] + 1))
-        channels = context.family(cup) + vanes
+        first, last = calms.first[run], calms.last[run]
+        channels = context.family(cup) + _zeroed_vanes(context, cup, slice(first, last + 1))
         note = f"{cup.name} was calm for {duration_text(lasted[run])}; {reason}."
-        flags += context.flag(channels, "calm", severity, period, note)
+        flags += context.flag(channels, "calm", severity, context.row_period(first, last), note)
     return flags
 
 
@@ -68,31 +64,26 @@ def _too_long(limit_s: float) -> tuple[Severity, str]:
     return "bad", f"the limit at this station is {duration_text(limit_s)}"
 
 
-def _judged(
-    context: CheckContext, trace: Trace, lasted: Ints, first: Ints, rows: tuple[Ints, Ints]
-) -> dict[int, tuple[Severity, str]]:
+def _judged(context: CheckContext, cup: Channel, calms: Spells) -> dict[int, tuple[Severity, str]]:
     """Judge each calm against the station's others, and against the reference."""
-    steps = trace.steps[first]
+    steps, lasted = context.steps[calms.first], calms.lasted
     floor = np.maximum(_LONGEST_S, _LONGEST_STEPS * steps)
     example = lasted <= _NO_EXAMPLE * floor
-    natural = np.zeros(len(first))
+    natural = np.zeros(len(lasted))
     for step in np.unique(steps[lasted >= _DISPUTED_S]):
         alike = np.abs(np.log(steps / step)) < 0.3
         natural[steps == step] = step * natural_length(lasted[example & alike] / step)
     limit = np.maximum(floor, natural)
     reasons = {int(i): _too_long(limit[i]) for i in np.flatnonzero(lasted > limit)}
     near_limit = (lasted > limit) & (lasted < 2 * limit)
-    if (share := lasted[example].sum() / trace.steps.sum()) > _SHELTERED_SHARE:
-        for i in np.flatnonzero(near_limit):
-            reasons[int(i)] = (
-                "suspect",
-                f"{_too_long(limit[i])[1]}, but it is calm {share:.0%} of the time",
-            )
+    share = lasted[example].sum() / context.trace(context.values(cup)).steps.sum()
+    for i in np.flatnonzero(near_limit & (share > _SHELTERED_SHARE)):
+        reasons[int(i)] = "suspect", f"{reasons[int(i)][1]}, but it is calm {share:.0%} of the time"
     reference = context.reference("speed")
     if np.isnan(reference).all():
         return reasons
     quiet, median = np.nanquantile(reference, (_QUIET_QUANTILE, 0.5))
-    during = run_means(reference, *rows)
+    during = calms.means(reference)
     for i in np.flatnonzero(near_limit & (during < quiet)):
         reasons[int(i)] = "suspect", f"{_too_long(limit[i])[1]}, but the reference was quiet too"
     shortest = np.maximum(np.maximum(_DISPUTED_S, 4 * steps), 0.6 * natural)

@@ -24,14 +24,11 @@ _HABIT = 20
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag the direction, as the less certain of the two; `saws` also distrusts the speed."""
-    cups, vanes = context.cups(), context.sensors("direction")
+    anemometers, vanes = context.anemometers(), context.sensors("direction")
     if not vanes:
         raise CannotRunError("there is no vane")
-    flags = []
-    for vane in vanes:
-        cup = min(cups, key=lambda c: height_gap(c, vane))
-        flags += _contradictions(context, cup, vane)
-    return flags
+    pairs = ((min(anemometers, key=lambda c: height_gap(c, vane)), vane) for vane in vanes)
+    return [flag for cup, vane in pairs for flag in _contradictions(context, cup, vane)]
 
 
 def _contradictions(context: CheckContext, cup: Channel, vane: Channel) -> list[Flag]:

@@ -12,7 +12,7 @@ from wind.times import HOUR_S
 # Fewer values than this say little about a station's range, so the limit is fixed (m/s).
 _FEWEST_VALUES = 100
 _FIXED_MS = 10.0
-# Sheltered sites have a narrow range, yet their gusts and showers are anyone's (m/s).
+# Sheltered sites have a narrow range, yet their gusts and showers are as strong as elsewhere (m/s).
 _LEAST_MS = 5.0
 # Where records are far apart, large jumps are usual: the limit is also this many times their P95.
 _USUAL_JUMPS = 2.2
@@ -29,7 +29,7 @@ _SAMPLE = 20_000
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag a jump that returns, or that no other cup shares, as `bad`; any other as `suspect`."""
-    traces = {cup: context.trace(context.values(cup)) for cup in context.cups()}
+    traces = {cup: context.trace(context.values(cup)) for cup in context.anemometers()}
     if all(len(trace) < 2 for trace in traces.values()):
         raise CannotRunError("no anemometer has two values left to compare")
     return [
@@ -56,8 +56,8 @@ def _limit(context: CheckContext, trace: Trace, jumps: Floats) -> float:
 def _steps(context: CheckContext, cup: Channel, trace: Trace) -> list[Flag]:
     jumps = np.diff(trace.values)
     limit = _limit(context, trace, jumps)
-    witnessed = context.settings.step_ms is None and context.others(cup)
-    least = min(limit, _LEAST_MS) if witnessed else limit
+    compared = context.settings.step_ms is None and context.others(cup)
+    least = min(limit, _LEAST_MS) if compared else limit
     large = np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * least)
     flags: list[Flag] = []
     explained = -1
@@ -72,7 +72,7 @@ def _steps(context: CheckContext, cup: Channel, trace: Trace) -> list[Flag]:
             context, cup, trace, i
         ):
             explained, passed = i + width, least
-            severity, words = "bad", " and back, which no other cup did"
+            severity, words = "bad", " and back, which no other anemometer did"
         elif abs(jumps[i]) > limit and (lone := _spike_at_an_end(trace, jumps, i, limit)):
             first, width = (i if jumps[i] < 0 else i + 1), 1
             severity, words = _end_verdict(context, cup, trace, i, limit), lone
@@ -142,7 +142,7 @@ def _spike_verdict(
     jump = trace.values[i + 1] - trace.values[i]
     beside = _beside(context, cup, trace, i)
     if beside is not None and np.diff(beside)[0] / jump < 0.5:
-        return "bad", " and back, which no other cup did"
+        return "bad", " and back, which no other anemometer did"
     # A squall reaches every cup, and a storm can fill a few hours or one daily mean.
     could_be_weather = beside is not None or width * trace.steps[i] > 1.5 * HOUR_S
     return ("suspect" if could_be_weather and abs(jump) < 2 * limit else "bad"), " and back"
@@ -156,12 +156,12 @@ def _jump_verdict(
         return "suspect", ""
     before, after = np.abs(own - beside)
     # A cup that jumps back to the others is right again.
-    return ("bad", ", which no other cup did") if after > before else None
+    return ("bad", ", which no other anemometer did") if after > before else None
 
 
 def _beside(context: CheckContext, cup: Channel, trace: Trace, i: int) -> Floats | None:
     """Return the values across jump `i` of the other cup that follows it best, if there is one."""
-    rows = context.rows(trace, slice(i, i + 2))
+    rows = context.seconds.searchsorted(trace.seconds[i : i + 2])
     pairs = [context.values(other)[rows] for other in context.others(cup)]
     sign = np.sign(trace.values[i + 1] - trace.values[i])
     working = (pair for pair in pairs if not np.isnan(pair).any())

@@ -38,7 +38,7 @@ def shifted(station, hours, rows=PERIOD):
 
 
 @pytest.mark.parametrize("unit", ["knots", "mph", "km/h"])
-def test_a_wrong_unit_is_named_dated_and_mended_by_its_repair(unit):
+def test_a_wrong_unit_is_named_dated_and_fixed_by_its_repair(unit):
     station = harmed(airport(), PERIOD, speed=lambda s: s / SPEED_UNITS_MS[unit])
     (flag,) = found(station, *LASTING)
     assert (flag.check, flag.severity) == ("level", "bad")
@@ -48,7 +48,7 @@ def test_a_wrong_unit_is_named_dated_and_mended_by_its_repair(unit):
     assert found(after(station, flag), *LASTING) == []
 
 
-def test_whole_knots_tell_mph_from_knots_with_no_witness():
+def test_whole_knots_tell_mph_from_knots_with_no_comparison_series():
     alone = replace(airport(800, knots=True), reference=None)
     (flag,) = found(harmed(alone, PERIOD, speed=lambda s: s / 0.44704), "level")
     assert (flag.severity, flag.repair.factor) == ("bad", pytest.approx(0.44704))
@@ -83,7 +83,7 @@ def test_the_reference_shows_that_the_larger_part_is_the_wrong_one():
     assert ends(station, flag) == pytest.approx([FIRST, 9600], abs=6)
 
 
-def test_a_slow_month_on_a_hilltop_does_not_condemn_the_rest():
+def test_a_slow_month_on_a_hilltop_does_not_flag_the_rest():
     hilltop = harmed(airport(), slice(None), speed=lambda s: s * 1.75)
     (flag,) = found(harmed(hilltop, PERIOD, speed=lambda s: s / 2), "level")
     assert ends(hilltop, flag) == pytest.approx([FIRST, STOP], abs=12)
@@ -110,7 +110,7 @@ def test_a_monsoon_is_not_a_fault():
     assert found(plain(86400, speed=speed.round(1)), *LASTING) == []
 
 
-def test_neighbours_bear_witness_to_a_level():
+def test_neighbours_show_a_change_of_level():
     station = harmed(among_neighbours(), slice(6000, None), speed=lambda s: s * 1.45)
     (flag,) = found(station, "level")
     assert "the neighbours" in flag.note
@@ -174,7 +174,7 @@ def test_an_unrelated_reference_cannot_pass_the_clock():
 
 
 @pytest.mark.parametrize("angle", [30, -75, 180])
-def test_a_turned_vane_is_mended_by_its_repair(angle):
+def test_a_turned_vane_is_fixed_by_its_repair(angle):
     station = harmed(airport(), PERIOD, direction=lambda d: (d + angle) % 360)
     (flag,) = found(station, *LASTING)
     assert (flag.check, flag.channel, flag.severity) == ("vane", "direction", "suspect")
@@ -232,7 +232,7 @@ def test_one_day_that_no_neighbour_shares_is_suspect():
     assert rows_of(station, found(station, "neighbour")) == [*range(2400, 2424)]
 
 
-def test_a_broken_neighbour_does_not_condemn_the_station():
+def test_a_broken_neighbour_does_not_flag_the_station():
     station = among_neighbours()
     broken = with_frame(station, station.neighbours[0].records.frame)
     broken = harmed(broken, PERIOD, speed=lambda s: s[::-1] * 3.6)

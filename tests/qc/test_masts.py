@@ -97,7 +97,7 @@ def test_a_vane_that_slips_is_found_against_the_others():
     assert ends(mast(), flag) == pytest.approx([3000, 6500], abs=72)
 
 
-def test_two_vanes_that_part_with_no_witness_say_that_only_one_needs_repair():
+def test_two_vanes_that_part_with_no_comparison_series_say_that_only_one_needs_repair():
     pair = with_frame(mast(), mast().records.frame[["north", "vane", "vane58"]])
     flags = found(harmed(pair, slice(3000, 5000), vane=lambda d: (d + 40) % 360), "vane")
     assert channels_of(flags) == {"vane", "vane58"}
