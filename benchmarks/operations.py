@@ -21,9 +21,9 @@ import requests
 
 from benchmarks.measure import WINDKEEP, seconds_of
 from service.pipeline.operations.settings import Folder, inbox_of, service_settings
+from service.pipeline.operations.watched_folders.watcher import Watcher
 from service.scheduler.runner import run_next
 from service.scheduler.tasks import attempt
-from service.scheduler.watcher import Watcher
 from service.store.database import server_process as server_process
 from service.store.database.connection import open_embedded
 from tests.service.samples import as_csv, sql, wind, write

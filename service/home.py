@@ -27,4 +27,4 @@ def read_settings(path: Path) -> dict[str, Any]:
         raise InputError(f"The settings cannot be read: {error.strerror}", file=str(path)) from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         cause = f"The settings are not valid TOML in UTF-8: {error}"
-        raise InputError(cause, "Mend that line", file=str(path)) from None
+        raise InputError(cause, "Fix that line", file=str(path)) from None

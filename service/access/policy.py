@@ -10,8 +10,8 @@ from flask import Flask, current_app
 
 from readers.limits import FILE_BYTES, MEGABYTE
 from service.home import SETTINGS_FILE
+from service.pipeline.operations.tokens import all_tokens
 from service.store.database.connection import Store
-from service.store.operations.tokens import has_tokens
 from wind.errors import InputError
 
 API_PREFIX = "/api/v1"
@@ -47,12 +47,11 @@ def policy_from(settings: Mapping[str, Any], *, public: bool) -> Policy:
 
 def adopt(app: Flask, store: Store, policy: Policy) -> None:
     """Make an app serve a store under a policy. One that needs tokens must have one."""
-    with store.read() as connection:
-        if policy.needs_token and not has_tokens(connection):
-            raise InputError(
-                "Other machines could reach this server, and there is no token to guard it",
-                "Make one with `windkeep token create NAME --scope write`, then start again",
-            )
+    if policy.needs_token and all(token.revoked_at for token in all_tokens(store)):
+        raise InputError(
+            "Other machines could reach this server, and there is no token to guard it",
+            "Make one with `windkeep token create NAME --scope write`, then start again",
+        )
     app.extensions.update(store=store, policy=policy)
 
 

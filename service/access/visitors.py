@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from flask import Response, after_this_request, g, request
 
 from service.access.policy import current_policy, current_store
+from service.pipeline.operations.tokens import end_session, start_session, token_behind
 from service.store.operations import tokens
-from service.store.operations.tokens import Token
 
 CSRF_HEADER = "X-CSRF-Token"
 CSRF_FIELD = "csrf_token"
@@ -50,11 +50,9 @@ def csrf_token() -> str:
 
 def sign_in(secret: str) -> bool:
     """Open a browser session with a token. Return whether the token is in force."""
-    with current_store().write() as connection:
-        token = tokens.token_with(connection, secret.strip())
-        if token is None:
-            return False
-        session = tokens.open_session(connection, token)
+    session = start_session(current_store(), secret.strip())
+    if session is None:
+        return False
     # Behind a proxy that ends TLS, only the form's Origin tells that the browser uses it.
     secure = request.is_secure or (request.origin or "").startswith("https:")
 
@@ -69,8 +67,7 @@ def sign_in(secret: str) -> bool:
 
 def sign_out() -> None:
     """End the browser's session."""
-    with current_store().write() as connection:
-        tokens.close_session(connection, request.cookies.get(_COOKIE, ""))
+    end_session(current_store(), request.cookies.get(_COOKIE, ""))
 
     @after_this_request
     def forget(response: Response) -> Response:
@@ -81,16 +78,12 @@ def sign_out() -> None:
 def _identify() -> Visitor | None:
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "bearer":
-        with current_store().read() as connection:
-            return _holder(tokens.token_with(connection, secret.strip()), has_session=False)
+        return _holder(secret.strip(), has_session=False)
     if not current_policy().needs_token:
         return Visitor(None, may_write=True)
-    if _COOKIE not in request.cookies:
-        return None
-    with current_store().read() as connection:
-        token = tokens.token_of_session(connection, request.cookies[_COOKIE])
-    return _holder(token, has_session=True)
+    return _holder(request.cookies.get(_COOKIE, ""), has_session=True)
 
 
-def _holder(token: Token | None, *, has_session: bool) -> Visitor | None:
+def _holder(secret: str, *, has_session: bool) -> Visitor | None:
+    token = token_behind(current_store(), secret, is_session=has_session) if secret else None
     return None if token is None else Visitor(token.name, token.scope == "write", has_session)

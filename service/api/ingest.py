@@ -19,12 +19,13 @@ from service.api.routing import STATION, Document, Routes, given, json_response
 from service.pipeline.ingest import files as ingest
 from service.pipeline.ingest.files import Ingested
 from service.pipeline.ingest.preview import preview_readings
+from service.pipeline.ingest.stored_files import stored_files
 from service.pipeline.operations import jobs
 from service.pipeline.references.add import add_point_bytes
 from service.pipeline.references.outcome import ReferenceAdded, ReferenceOptions
-from service.store.ingest.files import StoredFile, list_files
+from service.pipeline.stations.description import station_details
+from service.store.ingest.files import StoredFile
 from service.store.operations.watched_files import WatchedFile
-from service.store.stations.description import get_station
 
 routes = Routes("Files")
 
@@ -85,8 +86,7 @@ def add_reference(station: str, form: Document) -> Document:
     store, (file, data, reading) = current_store(), _received(form)
     options = ReferenceOptions(station, reading=reading, **given(form, "name", "height_m"))
     added = add_point_bytes(store, station, file, data, options)
-    with store.read() as connection:
-        due = added.changed and list_files(connection, station)
+    due = added.changed and station_details(store, station).files
     queued = [jobs.queue_refresh(store, station, by=current_author()).document] if due else []
     return {"added": [added], "jobs": queued}
 
@@ -107,17 +107,14 @@ def preview(form: Document) -> Summary:
 @routes.answers([_FILE])
 def all_files() -> list[Document]:
     """List the ingested files, oldest first."""
-    with current_store().read() as connection:
-        return [file.document for file in list_files(connection)]
+    return [file.document for file in stored_files(current_store())]
 
 
 @routes.get(f"{STATION}/files")
 @routes.answers([_FILE])
 def station_files(station: str) -> list[Document]:
     """List a station's files, oldest first."""
-    with current_store().read() as connection:
-        found = list_files(connection, get_station(connection, station).id)
-    return [file.document for file in found]
+    return [file.document for file in stored_files(current_store(), station)]
 
 
 @routes.delete("/files/<int:file>")

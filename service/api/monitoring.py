@@ -8,13 +8,13 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.exposition import choose_encoder
 from prometheus_client.registry import Collector
-from sqlalchemy import select
 
 from service.access.guard import needs
 from service.pipeline.operations.alerts import current_alerts
-from service.pipeline.operations.jobs import KINDS, STATUSES, job_counts
+from service.pipeline.operations.jobs import job_counts
 from service.pipeline.stations.description import list_stations
 from service.store.database.connection import Store
+from service.store.operations.jobs import KINDS, STATUSES
 from service.version import windkeep_version
 from wind.errors import UnavailableError
 
@@ -31,8 +31,7 @@ def monitor(app: Flask, store: Store) -> None:
 
     @needs("nothing")
     def healthz() -> dict[str, str]:
-        with store.read() as connection:
-            connection.execute(select(1))
+        store.require_health()
         return {"status": "ok", "version": windkeep_version()}
 
     def metrics() -> Response:

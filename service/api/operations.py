@@ -7,7 +7,7 @@ from service.api.json_schemas import schema_of
 from service.api.routing import Document, Routes
 from service.pipeline.operations import alerts, jobs
 from service.store.operations.alerts import Alert
-from service.store.operations.jobs import Job
+from service.store.operations.jobs import KINDS, STATUSES, Job
 
 routes = Routes("Jobs")
 
@@ -18,8 +18,8 @@ _MOST_JOBS = 10_000
 
 class JobQuery(Fields):
     station = text("Only this station's jobs.")
-    status = choice(jobs.STATUSES, "Only these.")
-    kind = choice(jobs.KINDS, "Only these.")
+    status = choice(STATUSES, "Only these.")
+    kind = choice(KINDS, "Only these.")
     before = count("Only those older than the job with this id: the next page.", LARGEST_NUMBER)
     limit = count("How many.", _MOST_JOBS, load_default=100)
 

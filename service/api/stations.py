@@ -1,30 +1,17 @@
 """Stations and their channels."""
 
-from dataclasses import dataclass
-
 from werkzeug.exceptions import Conflict
 
 from service.access.policy import current_store
 from service.api.fields import Fields, choice, number, text
 from service.api.routing import STATION, Document, Routes
 from service.pipeline.stations import description as stations
-from service.pipeline.stations.description import STATION_TYPES, StationOverview
-from service.store.ingest.files import FileTotals, file_totals
-from service.store.references.series import StoredReference, list_references
-from service.store.stations.channels import station_channels
-from service.store.stations.description import check_id, find_station, get_station
+from service.pipeline.stations.description import STATION_TYPES, StationDetails, StationOverview
+from service.store.stations.description import check_id
 from wind.channels import KINDS, STATISTICS, Channel
 from wind.errors import InputError
 
 routes = Routes("Stations")
-
-
-@dataclass(frozen=True)
-class _StationInFull(StationOverview):
-    """A station with the extent of its files, its channels and its references."""
-
-    channels: tuple[Channel, ...] = ()
-    references: tuple[StoredReference, ...] = ()
 
 
 class StationChanges(Fields):
@@ -58,8 +45,8 @@ def list_stations() -> list[StationOverview]:
 
 @routes.post("/stations")
 @routes.body(NewStation)
-@routes.answers(_StationInFull, 201)
-def create_station(body: Document) -> _StationInFull:
+@routes.answers(StationDetails, 201)
+def create_station(body: Document) -> StationDetails:
     """Create a station.
 
     An id that is taken gives 409.
@@ -69,37 +56,36 @@ def create_station(body: Document) -> _StationInFull:
     except InputError as error:
         remedy = "Give up to 100 printable characters, with no slash"
         raise InputError(error.cause, remedy, field="id") from None
-    with current_store().read() as connection:
-        if find_station(connection, station):
-            raise Conflict(f"The id {station!r} is taken. PUT changes that station.")
+    if station in stations.station_ids(current_store()):
+        raise Conflict(f"The id {station!r} is taken. PUT changes that station.")
     stations.set_station(current_store(), station, body)
-    return _in_full(station)
+    return stations.station_details(current_store(), station)
 
 
 @routes.get(STATION)
-@routes.answers(_StationInFull)
-def show_station(station: str) -> _StationInFull:
+@routes.answers(StationDetails)
+def show_station(station: str) -> StationDetails:
     """Describe a station, with its channels and references."""
-    return _in_full(station)
+    return stations.station_details(current_store(), station)
 
 
 @routes.route(STATION, methods=["PUT", "PATCH"])
 @routes.body(StationChanges)
-@routes.answers(_StationInFull)
-def set_station(station: str, body: Document) -> _StationInFull:
+@routes.answers(StationDetails)
+def set_station(station: str, body: Document) -> StationDetails:
     """Change what is known of a station, creating it if it is new.
 
     A field that is absent or null is left as it is.
     """
     stations.set_station(current_store(), station, body)
-    return _in_full(station)
+    return stations.station_details(current_store(), station)
 
 
 @routes.get(f"{STATION}/channels")
 @routes.answers(list[Channel])
 def list_channels(station: str) -> tuple[Channel, ...]:
     """List a station's channels."""
-    return _in_full(station).channels
+    return stations.station_details(current_store(), station).channels
 
 
 @routes.patch(f"{STATION}/channels/<path:channel>")
@@ -108,13 +94,3 @@ def list_channels(station: str) -> tuple[Channel, ...]:
 def set_channel(station: str, channel: str, body: Document) -> Channel:
     """Set a channel's kind, height or boom. It holds for later files too."""
     return stations.set_channel(current_store(), station, channel, body)
-
-
-def _in_full(station: str) -> _StationInFull:
-    with current_store().read() as connection:
-        return _StationInFull(
-            **vars(get_station(connection, station)),
-            **vars(file_totals(connection).get(station, FileTotals())),
-            channels=station_channels(connection, station),
-            references=tuple(list_references(connection, station)),
-        )

@@ -118,9 +118,10 @@ def correct(
     json: opt.Json = False,
 ) -> None:
     """Correct the reference to the measurements, and store the long-term series."""
-    from service.cli.terminal.many_stations import chosen_stations, each_station, exit_on_failures
+    from service.cli.terminal.many_stations import each_station, exit_on_failures
     from service.pipeline.correction.mcp import correct_station
     from service.pipeline.parallel import Workers
+    from service.pipeline.stations.description import chosen_stations
     from service.store.database.connection import open_store
 
     task = partial(correct_station, settings=correction_settings(context.params), force=force)

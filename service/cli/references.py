@@ -69,27 +69,27 @@ def add(
     reading = opt.read_options(timezone, stamp, unit, date_order, column)
     options = ReferenceOptions(station, name, height, neighbours, not ignore_land_mask, reading)
     with open_store() as store, status_line() as announce:
-        additions = add_references(
+        result = add_references(
             store, paths, options, lambda x: announce(f"Reading: {x:.0%}" if x < 1 else "Storing")
         )
     if json:
-        emit_json(additions)
+        emit_json(result)
     else:
-        show_additions(additions)
+        show_added(result)
 
 
-def show_additions(additions: "ReferencesAdded") -> None:
+def show_added(result: "ReferencesAdded") -> None:
     """Print what was added, each note and warning once with the stations that it holds for."""
     headings = "station", "reference", "height (m)", "rows read", "first (UTC)", "last (UTC)", ""
     rows = (
         (a.station, a.name, a.height_m, a.rows, a.first, a.last, "" if a.changed else "unchanged")
-        for a in additions.added
+        for a in result.added
     )
     show_table(headings, rows)
-    for text in _by_station((a.station, note) for a in additions.added for note in a.notes):
+    for text in _by_station((a.station, note) for a in result.added for note in a.notes):
         say(text)
-    warnings = _by_station((a.station, text) for a in additions.added for text in a.warnings)
-    for text in (*additions.warnings, *warnings, *additions.skipped.values()):
+    warnings = _by_station((a.station, text) for a in result.added for text in a.warnings)
+    for text in (*result.warnings, *warnings, *result.skipped.values()):
         warn(_sentence(text))
 
 
@@ -99,12 +99,11 @@ def list_(
     json: opt.Json = False,
 ) -> None:
     """List the references. With an ID, also say where each came from."""
+    from service.pipeline.references.stored import stored_references
     from service.store.database.connection import open_store
-    from service.store.references.series import list_references
-    from service.store.stations.description import get_station
 
-    with open_store() as store, store.read() as connection:
-        found = list_references(connection, station and get_station(connection, station).id)
+    with open_store() as store:
+        found = stored_references(store, station)
     if json:
         emit_json(found)
     elif not found:
@@ -127,11 +126,11 @@ def remove(
     json: opt.Json = False,
 ) -> None:
     """Remove a station's reference. A correction made from it stays, and is marked stale."""
+    from service.pipeline.references.stored import remove_reference
     from service.store.database.connection import open_store
-    from service.store.references.series import delete_reference
 
-    with open_store() as store, store.write() as connection:
-        delete_reference(connection, station, name)
+    with open_store() as store:
+        remove_reference(store, station, name)
     if json:
         emit_json({"station": station, "name": name})
     else:

@@ -57,17 +57,15 @@ def set_(
     json: opt.Json = False,
 ) -> None:
     """Create a station, or change what is known of it."""
-    from service.pipeline.stations.description import set_station
+    from service.pipeline.stations.description import set_station, station_details
     from service.store.database.connection import open_store
-    from service.store.ingest.files import list_files
 
     place = {"lat": lat, "lon": lon, "elevation_m": elevation, "timezone": timezone}
     with open_store() as store:
         changes = {**place, "name": name, "type": type_, "exposure": exposure}
         known = set_station(store, station, changes)
-        with store.read() as connection:
-            if timezone and list_files(connection, station):
-                warn("Stored files keep their clock until they are ingested again.")
+        if timezone and station_details(store, station).files:
+            warn("Stored files keep their clock until they are ingested again.")
     if json:
         emit_json(known)
     else:
@@ -106,12 +104,11 @@ def import_(
 @app.command()
 def channels(station: opt.StationId, json: opt.Json = False) -> None:
     """List a station's channels."""
+    from service.pipeline.stations.description import station_details
     from service.store.database.connection import open_store
-    from service.store.stations.channels import station_channels
-    from service.store.stations.description import get_station
 
-    with open_store() as store, store.read() as connection:
-        found = station_channels(connection, get_station(connection, station).id)
+    with open_store() as store:
+        found = station_details(store, station).channels
     if json:
         emit_json(found)
     else:

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from service.pipeline.ingest.stored_files import stored_files
+from service.pipeline.quality.decisions import history
 from service.pipeline.series.station_data import StationData
 from service.report.blocks import Block, Notice, Section, Table
 from service.report.quality.decision_table import HISTORY_HEADINGS, history_row
 from service.store.database.connection import Store
-from service.store.ingest.files import StoredFile, list_files
-from service.store.quality.decisions import list_decisions
+from service.store.ingest.files import StoredFile
 from wind.channels import Channel
 from wind.wording import counted, listed
 
@@ -17,9 +18,7 @@ _WARNINGS_SHOWN = 8
 
 def section(store: Store, data: StationData) -> Section:
     """List what went into the report."""
-    with store.read() as connection:
-        files = list_files(connection, data.station.id)
-        decisions = list_decisions(connection, data.station.id)
+    files, decisions = stored_files(store, data.station.id), history(store, data.station.id)
     blocks: list[Block] = [*_warnings(files)]
     if decisions:
         rows = [history_row(decision) for decision in decisions]

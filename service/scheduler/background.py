@@ -12,14 +12,14 @@ from functools import partial
 from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from service.pipeline.operations.jobs import prune_jobs, queue_look
 from service.pipeline.operations.settings import Folder, ServiceSettings, service_settings
+from service.pipeline.operations.watched_folders.watcher import Watcher
 from service.pipeline.parallel import unexpected
 from service.scheduler.cron import cron_trigger
-from service.scheduler.runner import prune, review, run_next
-from service.scheduler.watcher import Watcher
+from service.scheduler.runner import review, run_next
 from service.scheduler.worker import Worker
 from service.store.database.connection import Store
-from service.store.operations import jobs
 from service.store.operations.jobs import Job
 from wind.errors import UnavailableError, WindkeepError
 from wind.flags import AUTOMATIC
@@ -79,7 +79,7 @@ class Scheduler:
         self._clock.remove_all_jobs()
         watching = self._watching
         self._add(self._review, "interval", seconds=watching.poll_seconds)
-        self._add(partial(prune, self._store, watching), "interval", hours=1)
+        self._add(partial(prune_jobs, self._store, watching), "interval", hours=1)
         for folder in watching.folders.values():
             if folder.schedule:
                 self._add(partial(self._queue_sync, folder), cron_trigger(folder.schedule))
@@ -113,8 +113,7 @@ class Scheduler:
         """The next turn may be a day away, so this waits for a database that is down."""
         while not self._stopping.is_set():
             try:
-                with self._store.write() as connection:
-                    jobs.queue(connection, jobs.Work("sync", folder=str(folder.path)), AUTOMATIC)
+                queue_look(self._store, str(folder.path), AUTOMATIC)
                 return
             except UnavailableError:
                 self._stopping.wait(self._watching.poll_seconds)

@@ -5,19 +5,15 @@ import time
 from collections.abc import Callable, Iterator
 
 from service.pipeline.operations.alerts import review_alerts
-from service.pipeline.operations.jobs import get_job, start_job
+from service.pipeline.operations.job_endings import Ending, record_ending
+from service.pipeline.operations.jobs import any_job_due, get_job, prune_jobs, start_job
 from service.pipeline.operations.refresh import queue_stale
 from service.pipeline.operations.settings import ServiceSettings, service_settings
-from service.scheduler.arrivals import give_up_on_files
-from service.scheduler.tasks import Ending, attempt
+from service.scheduler.tasks import attempt
 from service.store.database.connection import Store
-from service.store.operations import jobs
 from service.store.operations.job_locks import Claim, next_claim
 from service.store.operations.jobs import Job
 
-# With the default first wait of 10 s, doubled each time, 15 tries span about six hours.
-_MOST_TRIES = {"unavailable": 15, "crashed": 3}
-_LONGEST_WAIT_S = 3600
 _OTHERS_POLL_S = 0.2
 _log = logging.getLogger("windkeep.jobs")
 
@@ -27,7 +23,7 @@ def run_next(store: Store, watching: ServiceSettings, do: Callable[[Claim], Endi
     with next_claim(store, watching.folders) as claim:
         if claim is None:
             return None
-        _record(store, claim.job, do(claim), watching.retry_seconds)
+        record_ending(store, claim.job, do(claim), watching.retry_seconds)
         return get_job(store, claim.job.id)
 
 
@@ -45,44 +41,13 @@ def sync(store: Store, by: str) -> Iterator[Job]:
     """
     watching = service_settings(store)
     start_job(store, "sync", by=by)
-    prune(store, watching)
+    prune_jobs(store, watching)
     while True:
         while job := run_next(store, watching, lambda claim: attempt(store, claim.job)):
             yield job
-        if _any_due(store, watching):
+        if any_job_due(store, watching):
             time.sleep(_OTHERS_POLL_S)
             continue
         review(store, watching)
-        if not _any_due(store, watching):
+        if not any_job_due(store, watching):
             return
-
-
-def prune(store: Store, watching: ServiceSettings) -> None:
-    """Forget old jobs."""
-    with store.write() as connection:
-        jobs.prune(connection, watching.keep_jobs_days)
-
-
-def _any_due(store: Store, watching: ServiceSettings) -> bool:
-    with store.read() as connection:
-        return bool(jobs.startable(connection, watching.folders))
-
-
-def _record(store: Store, job: Job, ending: Ending, first_wait_s: float) -> None:
-    tries = _MOST_TRIES.get(ending.how, 0)
-    with store.atomic() as whole, whole.write() as connection:
-        if ending.how == "interrupted":
-            jobs.put_back(connection, job, ending.message)
-        elif job.faults + 1 < tries:
-            wait_s = min(first_wait_s * 2**job.faults, _LONGEST_WAIT_S)
-            jobs.put_back(
-                connection, job, f"{ending.message} It is tried again in {wait_s:g} s.", wait_s
-            )
-        elif tries and jobs.hold(connection, job):
-            message = f"{ending.message} It was tried {job.faults + 1} times."
-            give_up_on_files(whole, job, message)
-            jobs.finish(connection, job, "failed", message)
-        else:
-            jobs.finish(
-                connection, job, "done" if ending.how == "done" else "failed", ending.message
-            )

@@ -3,14 +3,14 @@
 import os
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
 
 from service.pipeline.operations import refresh
+from service.pipeline.operations.job_endings import Ending
+from service.pipeline.operations.jobs import queue_look
 from service.pipeline.operations.settings import Folder, service_settings
+from service.pipeline.operations.watched_folders.read_jobs import read_arrival, read_grids
+from service.pipeline.operations.watched_folders.watcher import Watcher
 from service.pipeline.parallel import unexpected
-from service.scheduler.arrivals import read_arrival, read_grids
-from service.scheduler.watcher import Watcher
 from service.scheduler.webhook import call_webhook
 from service.store.database.connection import Store
 from service.store.operations import jobs
@@ -20,18 +20,6 @@ from wind.errors import InputError, UnavailableError
 from wind.wording import counted
 
 _LOOK_AGAIN_S = 60
-
-
-@dataclass(frozen=True)
-class Ending:
-    """How an attempt ended.
-
-    `failed` input fails again; something `unavailable` may come back; `crashed` is a fault of
-    windkeep's own, or a lack of memory; an `interrupted` job is not at fault.
-    """
-
-    how: Literal["done", "failed", "unavailable", "crashed", "interrupted"]
-    message: str
 
 
 def attempt(store: Store, job: Job) -> Ending:
@@ -66,8 +54,7 @@ def _sync(store: Store, job: Job) -> str:
     said = [f"{counted(look.queued, 'file')} to read."]
     if look.unsettled:
         said.append(f"{look.unsettled:,} still being written.")
-        with store.write() as connection:
-            jobs.queue(connection, jobs.Work("sync", folder=job.folder), job.by, _LOOK_AGAIN_S)
+        queue_look(store, job.folder, job.by, _LOOK_AGAIN_S)
     if look.faults:
         raise InputError(" ".join(said + look.faults))
     return " ".join(said)

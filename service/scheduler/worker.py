@@ -7,7 +7,8 @@ import threading
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
-from service.scheduler.tasks import Ending, attempt
+from service.pipeline.operations.job_endings import Ending
+from service.scheduler.tasks import attempt
 from service.store.database.connection import store_at
 from service.store.operations.job_locks import Claim
 

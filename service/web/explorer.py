@@ -11,11 +11,11 @@ from service.access.policy import current_store
 from service.documents import to_json
 from service.pipeline.quality.flags import FlagFilter, select_flags
 from service.pipeline.series.station_data import load_station
+from service.pipeline.stations.description import station_details
+from service.pipeline.stations.results import stored_result
 from service.report.page import shortened
 from service.report.series.panels import MOST_PANELS, stacked_panels
 from service.store.series.blocks import ALWAYS, Period
-from service.store.stations.channels import station_channels
-from service.store.stations.results import find_result
 from service.web.frame import render_page, whole_number
 from wind.channels import KINDS, Channel
 from wind.errors import InputError
@@ -71,9 +71,8 @@ def listing(station: str, period: Period) -> dict[str, object]:
     store, kind = current_store(), request.args.get("kind", "")
     kind = kind if kind in (*CHECKS, *SEVERITIES, "repairs") else ""
     flags = select_flags(store, station, FlagFilter(period=period))
-    with store.read() as connection:
-        channels = {channel.name: channel for channel in station_channels(connection, station)}
-        checked = find_result(connection, station, "qc") is not None
+    channels = {channel.name: channel for channel in station_details(store, station).channels}
+    checked = stored_result(store, station, "qc") is not None
     counts = Counter(name for flag in flags for name in _kinds(flag))
     chosen = [flag for flag in flags if kind in _kinds(flag)]
     groups = sorted(_grouped(chosen), key=_weight)

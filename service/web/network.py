@@ -8,8 +8,8 @@ from flask import Response, url_for
 from service.access.policy import current_store
 from service.exports.delimited import table_csv
 from service.exports.kml import MEDIA_TYPE, network_kml
-from service.pipeline.operations.jobs import inbox_of
 from service.pipeline.operations.network_status import TONES, Concern, Months, network
+from service.pipeline.operations.settings import inbox_of
 from service.report.page import report_body
 from service.web.frame import attachment, render_page
 from service.web.station_map import station_map

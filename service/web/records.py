@@ -3,10 +3,11 @@
 from flask import request
 
 from service.access.policy import current_store
-from service.pipeline.operations.jobs import STATUSES, inbox_of, list_jobs, rejected_files
-from service.store.ingest.files import get_file
-from service.store.operations.network_status import latest_files
-from service.store.stations.description import all_stations
+from service.pipeline.ingest.stored_files import page_of_files
+from service.pipeline.operations.jobs import list_jobs, rejected_files
+from service.pipeline.operations.settings import inbox_of
+from service.pipeline.stations.description import station_ids
+from service.store.operations.jobs import STATUSES
 from service.web.frame import render_page, whole_number
 from wind.errors import InputError
 
@@ -16,16 +17,14 @@ _PAGE = 100
 def files_page() -> str:
     """List the rejected files with their reasons, and the stored ones."""
     store, station, skip = current_store(), _station(), whole_number("skip")
-    with store.read() as connection:
-        numbers = latest_files(connection, station, skip, _PAGE + 1)
-        files = [get_file(connection, number) for number in numbers[:_PAGE]]
+    files = page_of_files(store, station, skip, _PAGE + 1)
     return render_page(
         "files.html",
         station=station,
-        files=files,
+        files=files[:_PAGE],
         rejected=[file for file in rejected_files(store) if station in (None, file.station)],
         newer=max(skip - _PAGE, 0) if skip else None,
-        older=skip + _PAGE if len(numbers) > _PAGE else None,
+        older=skip + _PAGE if len(files) > _PAGE else None,
         inbox=inbox_of(store),
     )
 
@@ -35,11 +34,9 @@ def jobs_page() -> str:
     store, station, status = current_store(), _station(), request.args.get("status") or None
     before = whole_number("before") or None
     jobs = list_jobs(store, station=station, status=status, before=before, limit=_PAGE + 1)
-    with store.read() as connection:
-        known = {found.id for found in all_stations(connection)}
     return render_page(
         "jobs.html",
-        known=known,
+        known=set(station_ids(store)),
         station=station,
         status=status,
         statuses=STATUSES,

@@ -9,17 +9,15 @@ from markupsafe import Markup
 
 from service.access.policy import current_store
 from service.pipeline.operations.alerts import current_alerts
-from service.pipeline.operations.jobs import inbox_of
+from service.pipeline.operations.settings import inbox_of
+from service.pipeline.stations.description import station_details
+from service.pipeline.stations.results import stored_result
 from service.report.page import report_body, standalone_html
 from service.report.series.panels import MOST_PANELS
 from service.report.station import position_of, station_report
 from service.store.database.connection import Store
-from service.store.ingest.files import list_files
-from service.store.references.series import list_references
 from service.store.series.blocks import ALWAYS
-from service.store.stations.channels import station_channels
-from service.store.stations.description import get_station
-from service.store.stations.results import Result, find_result
+from service.store.stations.results import Result
 from service.web.explorer import channel_order, listing
 from service.web.frame import attachment, render_page
 from service.web.history import history_entries
@@ -35,20 +33,17 @@ _log = logging.getLogger(__name__)
 def station_page(station: str) -> Response:
     """Show a station. Its top is sent at once, and can be used while the report is made."""
     store = current_store()
-    with store.read() as connection:
-        known = get_station(connection, station)
-        files, channels = list_files(connection, station), station_channels(connection, station)
-        references = list_references(connection, station)
-        checks, correction = (find_result(connection, station, k) for k in ("qc", "correction"))
+    known = station_details(store, station)
+    checks, correction = (stored_result(store, station, kind) for kind in ("qc", "correction"))
     about: dict[str, object] = {"station": station, "known": known, "position": position_of(known)}
-    about["references"] = references
-    if not files:
+    about["references"] = known.references
+    if not known.files:
         return Response(render_page("station_empty.html", inbox=inbox_of(store), **about))
-    ordered = sorted(channels, key=channel_order)
+    ordered = sorted(known.channels, key=channel_order)
     page = render_page(
         "station.html",
-        first=min(file.first for file in files),
-        last=max(file.last for file in files),
+        first=known.first,
+        last=known.last,
         channels=ordered,
         shown=_first_shown(ordered, checks),
         most_panels=MOST_PANELS,

@@ -16,9 +16,9 @@ from readers.reading import Reading
 from service.access.policy import current_policy, current_store
 from service.access.uploads import read_upload
 from service.pipeline.ingest.preview import preview_readings
-from service.pipeline.operations.jobs import inbox_of
+from service.pipeline.operations.settings import inbox_of
+from service.pipeline.stations.description import list_stations, station_ids
 from service.report.series.thinning import thinned
-from service.store.stations import description as stations
 from service.web.explorer import channel_order
 from service.web.frame import render_page
 from wind.arrays import Floats, Ints
@@ -52,12 +52,10 @@ class _Column:
 def upload_page() -> str:
     """Show the place to drop files, and the reading options."""
     store = current_store()
-    with store.read() as connection:
-        known = stations.all_stations(connection)
     limit = current_policy().upload_bytes
     return render_page(
         "upload.html",
-        stations=known,
+        stations=list_stations(store),
         station=request.args.get("station", ""),
         zones=_zones(),
         units=[(unit, unit) for unit in SPEED_UNITS_MS],
@@ -77,8 +75,6 @@ def preview() -> str:
         readings = _readings(name, data, station)
     except InputError as error:
         return render_page("preview.html", refusal=error)
-    with current_store().read() as connection:
-        known = {found.id for found in stations.all_stations(connection)}
     shown = [(reading, _columns(reading)) for reading in readings[:_MOST_READINGS]]
     return render_page(
         "preview.html",
@@ -86,7 +82,7 @@ def preview() -> str:
         shown=shown,
         others=[reading.station.id for reading in readings[_MOST_READINGS:]],
         station=station,
-        known=known,
+        known=station_ids(current_store()),
         kinds=KINDS,
         step_of=lambda reading: timedelta(seconds=reading.records.step_s),
     )

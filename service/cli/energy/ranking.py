@@ -78,11 +78,12 @@ def rank(
     """Score stations on several criteria, and rank them."""
     from climate.energy.aep import Project
     from climate.ranking.scoring import criterion_name, parse_limit
-    from service.cli.terminal.many_stations import chosen_stations, each_station
+    from service.cli.terminal.many_stations import each_station
     from service.pipeline.climate.site_wind import WindChoice
     from service.pipeline.energy import input_tables as files
     from service.pipeline.energy.ranking import RankOptions, ranking_of, site_figures, weighting_of
     from service.pipeline.parallel import Workers
+    from service.pipeline.stations.description import chosen_stations
     from service.store.database.connection import open_store
 
     paths = wind.require_suffix(outputs, ".csv", ".geojson")

@@ -13,10 +13,7 @@ from wind.wording import listed
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from sqlalchemy import Connection
-
     from service.pipeline.ingest.files import Ingested
-    from service.store.ingest.files import StoredFile
 
 app = typer.Typer()
 
@@ -114,12 +111,11 @@ def list_(
     json: opt.Json = False,
 ) -> None:
     """List what was ingested. `files [ID]` does the same."""
+    from service.pipeline.ingest.stored_files import stored_files
     from service.store.database.connection import open_store
-    from service.store.ingest.files import list_files
-    from service.store.stations.description import get_station
 
-    with open_store() as store, store.read() as connection:
-        found = list_files(connection, station and get_station(connection, station).id)
+    with open_store() as store:
+        found = stored_files(store, station)
     if json:
         emit_json([file.document for file in found])
     elif not found:
@@ -136,13 +132,12 @@ def list_(
 @files_app.command()
 def remove(words: _FileWords, json: opt.Json = False) -> None:
     """Take files back. Values that they hid show again, and people's flags stay."""
-    from service.pipeline.ingest.files import remove_file
+    from service.pipeline.ingest.files import remove_files
+    from service.pipeline.ingest.stored_files import chosen_files
     from service.store.database.connection import open_store
 
-    with open_store() as opened, opened.atomic() as store:
-        with store.read() as connection:
-            chosen = _chosen_files(connection, words)
-        removed = [remove_file(store, file.id) for file in chosen]
+    with open_store() as store:
+        removed = remove_files(store, [file.id for file in chosen_files(store, words)])
     if json:
         return emit_json([file.document for file in removed])
     for file in removed:
@@ -156,31 +151,9 @@ def get(
     output: Annotated[Path, typer.Option("--output", "-o", help="Where to write it.")],
 ) -> None:
     """Write a kept file out again, byte for byte."""
+    from service.pipeline.ingest.stored_files import file_bytes
     from service.saving import save
     from service.store.database.connection import open_store
-    from service.store.ingest.file_bytes import kept_bytes
-    from service.store.ingest.files import get_file
 
-    with open_store() as store, store.read() as connection:
-        save(output, kept_bytes(connection, get_file(connection, number).id))
-
-
-def _chosen_files(connection: "Connection", words: list[str]) -> "list[StoredFile]":
-    from service.store.ingest.files import list_files
-    from service.store.stations.description import find_station
-    from wind.errors import InputError
-
-    station = words[0] if len(words) > 1 and find_station(connection, words[0]) else None
-    known = list_files(connection, station)
-    chosen = {}
-    for word in words[1:] if station else words:
-        found = [f for f in known if word == str(f.id)] or [
-            f
-            for f in known
-            if Path(word).name == f.name or (len(word) > 7 and f.sha256.startswith(word))
-        ]
-        if len(found) != 1:
-            cause = f"{word!r} fits {len(found)} files" if found else f"There is no file {word!r}"
-            raise InputError(cause, "Give its number from `windkeep files`")
-        chosen[found[0].id] = found[0]
-    return list(chosen.values())
+    with open_store() as store:
+        save(output, file_bytes(store, number))

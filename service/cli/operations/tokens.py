@@ -23,11 +23,11 @@ def create(
     json: opt.Json = False,
 ) -> None:
     """Make a token and print it. It is shown this once: only its hash is kept."""
+    from service.pipeline.operations.tokens import create_token
     from service.store.database.connection import open_store
-    from service.store.operations.tokens import create_token
 
-    with open_store() as store, store.write() as connection:
-        token, secret = create_token(connection, name, scope)
+    with open_store() as store:
+        token, secret = create_token(store, name, scope)
     if json:
         emit_json({**vars(token), "token": secret})
         return
@@ -39,11 +39,11 @@ def create(
 @token_app.command("list")
 def list_(json: opt.Json = False) -> None:
     """List the tokens, without their secrets."""
+    from service.pipeline.operations.tokens import all_tokens
     from service.store.database.connection import open_store
-    from service.store.operations.tokens import list_tokens
 
-    with open_store() as store, store.read() as connection:
-        found = list_tokens(connection)
+    with open_store() as store:
+        found = all_tokens(store)
     if json:
         emit_json(found)
     elif found:
@@ -59,11 +59,11 @@ def revoke(
     json: opt.Json = False,
 ) -> None:
     """End a token at once, and sign out the browsers that used it."""
+    from service.pipeline.operations.tokens import revoke_token
     from service.store.database.connection import open_store
-    from service.store.operations.tokens import revoke_token
 
-    with open_store() as store, store.write() as connection:
-        revoked = revoke_token(connection, token)
+    with open_store() as store:
+        revoked = revoke_token(store, token)
     if json:
         emit_json(revoked)
     else:

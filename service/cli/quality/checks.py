@@ -1,4 +1,4 @@
-"""`qc`, and the accounts: `errors`, `recovery` and `selection`."""
+"""`qc`, and the quality summaries: `errors`, `recovery` and `selection`."""
 
 from collections.abc import Callable, Sequence
 from enum import StrEnum
@@ -52,16 +52,17 @@ def qc(
 ) -> None:
     """Run the checks. Their flags replace the last ones; people's decisions stay."""
     from qc.settings_file import settings_in
-    from service.cli.terminal.many_stations import chosen_stations, each_station, exit_on_failures
+    from service.cli.terminal.many_stations import each_station, exit_on_failures
     from service.home import SETTINGS_FILE, read_settings
     from service.pipeline.parallel import Workers
     from service.pipeline.quality.checks import check_station
+    from service.pipeline.stations.description import chosen_stations
     from service.store.database.connection import open_store
 
     given = settings_in(read_settings(settings), str(settings), alone=True) if settings else None
     with open_store() as store:
         # A mistake in the settings is one message, not one for each station.
-        _warn_of_strangers(store, given or settings_in(store.settings, SETTINGS_FILE))
+        _warn_of_unknown_stations(store, given or settings_in(store.settings, SETTINGS_FILE))
         task = partial(
             check_station, profile=profile and profile.value, settings=given, force=force
         )
@@ -84,11 +85,11 @@ def errors(stations: opt.StationIds = None, json: opt.Json = False) -> None:
     from service.pipeline.quality.summary import quality_summary
 
     def show(found: dict[str, Any]) -> None:
-        tables = {station: accounts.errors for station, accounts in found.items()}
+        tables = {station: summary.errors for station, summary in found.items()}
         network = summed(list(tables.values()))
         if json:
-            each = {station: list(map(_tally_document, rows)) for station, rows in tables.items()}
-            emit_json({"total": list(map(_tally_document, network)), "stations": each})
+            each = {station: list(map(_count_document, rows)) for station, rows in tables.items()}
+            emit_json({"total": list(map(_count_document, network)), "stations": each})
             return
         title = f"{len(tables):,} stations" if len(tables) != 1 else next(iter(tables))
         rows = [
@@ -98,7 +99,7 @@ def errors(stations: opt.StationIds = None, json: opt.Json = False) -> None:
         if not all(row.tested for row in network):
             say("A dash means that the checks could not run.")
 
-    _account(stations, quality_summary, show)
+    _summarise(stations, quality_summary, show)
 
 
 @app.command()
@@ -125,7 +126,7 @@ def recovery(
         ]
         show_table(("station", "channel", "period", "hours", "gross %", "net %"), rows)
 
-    _account(stations, partial(channel_recovery, channel=channel), show)
+    _summarise(stations, partial(channel_recovery, channel=channel), show)
 
 
 @app.command()
@@ -144,18 +145,19 @@ def selection(stations: opt.StationIds = None, json: opt.Json = False) -> None:
         if any("not known" in reason for v in verdicts for reason in v.reasons):
             say("`windkeep station set` takes what is not known.")
 
-    _account(stations, station_selection, show)
+    _summarise(stations, station_selection, show)
 
 
-def _account(
+def _summarise(
     ids: Sequence[str] | None,
     task: "Callable[[Store, str], Value]",
     show: Callable[[dict[str, Value]], None],
 ) -> None:
-    """Show an account of some stations, after bringing their checks up to date."""
-    from service.cli.terminal.many_stations import chosen_stations, each_station, exit_on_failures
+    """Show a summary of some stations, after bringing their checks up to date."""
+    from service.cli.terminal.many_stations import each_station, exit_on_failures
     from service.pipeline.parallel import Workers
     from service.pipeline.quality.checks import after_checks
+    from service.pipeline.stations.description import chosen_stations
     from service.store.database.connection import open_store
 
     with open_store() as store:
@@ -166,13 +168,11 @@ def _account(
     exit_on_failures(outcomes)
 
 
-def _warn_of_strangers(store: "Store", settings: "SettingsFile") -> None:
-    from service.store.stations.description import find_station
+def _warn_of_unknown_stations(store: "Store", settings: "SettingsFile") -> None:
+    from service.pipeline.stations.description import station_ids
 
-    with store.read() as connection:
-        for station in settings.stations:
-            if find_station(connection, station) is None:
-                warn(f"The settings name station {station!r}, which does not exist.")
+    for station in sorted(settings.stations.keys() - station_ids(store)):
+        warn(f"The settings name station {station!r}, which does not exist.")
 
 
 def _show_checks(checked: "Checked") -> None:
@@ -201,7 +201,7 @@ def _show_stations(done: Sequence["Checked"]) -> None:
     say("`windkeep qc ID` says why a check did not run, and `windkeep flags ID` lists the flags.")
 
 
-def _tally_document(row: "FlagCount") -> dict[str, Any]:
+def _count_document(row: "FlagCount") -> dict[str, Any]:
     return {**vars(row), "percent": row.percent}
 
 

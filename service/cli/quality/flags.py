@@ -151,7 +151,7 @@ def _selected(
     return select_flags(store, station, FlagFilter(channels or (), check, severity, period))
 
 
-def _gravest(found: "list[Flag]") -> "list[Flag]":
+def _most_serious(found: "list[Flag]") -> "list[Flag]":
     """Take from each check in turn, so that one with many small findings hides no other."""
     by_check: dict[str, list[Flag]] = {}
     for flag in sorted(found, key=lambda f: (not f.repair, f.severity != "bad", f.start - f.end)):
@@ -163,7 +163,7 @@ def _gravest(found: "list[Flag]") -> "list[Flag]":
 def _show_flags(found: "list[Flag]", everything: bool) -> None:
     shown = found
     if not everything and len(found) > _LINES_SHOWN:
-        shown = sorted(_gravest(found), key=lambda flag: flag.start)
+        shown = sorted(_most_serious(found), key=lambda flag: flag.start)
     headings = "number", "channel", "check", "severity", "start (UTC)", "end (UTC)", "by", "note"
     rows = (
         (str(f.id), f.channel, f.check, f.severity, f.start, f.end, f.by, f.note) for f in shown
@@ -172,7 +172,7 @@ def _show_flags(found: "list[Flag]", everything: bool) -> None:
     if len(shown) < len(found):
         left = Counter(f.check for f in found) - Counter(f.check for f in shown)
         counts = ", ".join(f"{count:,} {check}" for check, count in left.most_common())
-        say(f"These are the gravest of each check. --all shows the other flags too: {counts}.")
+        say(f"These are the most serious of each check. --all shows the other flags too: {counts}.")
     for flag in {flag.repair: flag for flag in reversed(found) if flag.repair}.values():
         action = flag.repair and flag.repair.action
         say(f"Flag {flag.id} proposes to {action}: `windkeep repair accept ID {flag.id}`.")

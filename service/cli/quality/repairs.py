@@ -32,12 +32,12 @@ def show_decisions(decisions: "Sequence[Decision]", json: bool) -> None:
 
 
 def show_entered(store: "Store", station: str, decision: "Decision", json: bool) -> None:
-    """Print a flag or repair that was entered by hand, and any doubt about its period."""
+    """Print a flag or repair that was entered by hand, and any warning about its period."""
     from service.pipeline.quality.decision_scope import decision_warnings
 
     show_decisions([decision], json)
-    for caution in decision_warnings(store, station, decision):
-        warn(caution)
+    for warning in decision_warnings(store, station, decision):
+        warn(warning)
 
 
 @repair_app.command()

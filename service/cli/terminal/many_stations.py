@@ -8,22 +8,8 @@ import typer
 from service.cli.terminal.console import complain, with_progress
 from service.pipeline.parallel import Outcome, Workers, run_in_parallel
 from service.store.database.connection import Store
-from service.store.ingest.files import file_totals
-from service.store.stations.description import get_station
-from wind.errors import NotFoundError
 
 Value = TypeVar("Value")
-
-
-def chosen_stations(store: Store, ids: Sequence[str] | None) -> list[str]:
-    """Return the named stations, which must exist, else all that have measurements."""
-    with store.read() as connection:
-        if ids:
-            return [get_station(connection, station).id for station in dict.fromkeys(ids)]
-        measured = sorted(file_totals(connection))
-    if not measured:
-        raise NotFoundError("No station has measurements", "Add files with `windkeep ingest`")
-    return measured
 
 
 def each_station(

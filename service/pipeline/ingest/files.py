@@ -20,7 +20,7 @@ from service.store.ingest.file_bytes import keep_part, sha256
 from service.store.ingest.files import StoredFile
 from service.store.series.blocks import join_small_spans
 from service.store.stations import description as stations
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 
 Status = Literal["new", "extended", "replaced", "unchanged"]
 
@@ -40,7 +40,7 @@ class Ingested:
     last: datetime
     skipped_lines: int
     conflicts: int
-    warnings: list[str]
+    warnings: Warnings
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,12 @@ def remove_file(store: Store, number: int) -> StoredFile:
         files.delete_file(connection, number)
         stations.mark_changed(connection, station, "values")
         return file
+
+
+def remove_files(store: Store, numbers: Sequence[int]) -> list[StoredFile]:
+    """Take files back, all of them or none."""
+    with store.atomic() as whole:
+        return [remove_file(whole, number) for number in numbers]
 
 
 def _same_bytes(connection: Connection, arrival: _Arrival) -> list[StoredFile]:
@@ -198,7 +204,7 @@ def _append(
     files.update_file(connection, file.id, {**counts, **grown})
     keep_part(connection, file.id, arrival.data, arrival.sha256, file.size)
     result = _ingested(files.get_file(connection, file.id), "extended")
-    return replace(result, warnings=stored.findings)
+    return replace(result, warnings=stored.warnings)
 
 
 def _keep(
@@ -235,8 +241,8 @@ def _keep(
     status: Status = "replaced" if same else "extended" if file else "new"
     kept = files.get_file(connection, number)
     # These are not stored with the file: they end when the decision is undone.
-    cautions = [] if status == "extended" else file_warnings(connection, kept, file)
-    return replace(_ingested(kept, status), warnings=[*kept.warnings, *cautions])
+    about_decisions = [] if status == "extended" else file_warnings(connection, kept, file)
+    return replace(_ingested(kept, status), warnings=(*kept.warnings, *about_decisions))
 
 
 def _older_version(connection: Connection, arrival: _Arrival, file: StoredFile) -> Ingested:
@@ -264,7 +270,7 @@ def _described(stored: Stored, readings: Sequence[Reading]) -> dict[str, Any]:
         "format": readings[0].format,
         "date_order": readings[0].date_order,
         "skipped_lines": sum(reading.skipped_lines for reading in readings),
-        "warnings": [*warnings, *stored.findings],
+        "warnings": [*warnings, *stored.warnings],
         **{key: getattr(stored, key) for key in ("channels", "rows", "conflicts", "first", "last")},
     }
 

@@ -16,7 +16,7 @@ from service.store.stations import description as stations
 from service.store.stations.channels import Column, record_as_read, station_columns
 from service.wording import cell
 from wind.channels import Channel
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.geography import distance_km
 from wind.stations import Station
 from wind.wording import counted
@@ -27,14 +27,14 @@ _SAME_PLACE_KM = 2.0
 
 @dataclass(frozen=True)
 class Stored:
-    """What a file gave a station. `findings` say where it disagrees with what was there."""
+    """What a file gave a station. `warnings` say where it disagrees with what was there."""
 
     channels: tuple[str, ...]
     rows: int
     conflicts: int
     first: pd.Timestamp
     last: pd.Timestamp
-    findings: list[str]
+    warnings: Warnings
 
 
 def store_readings(
@@ -43,13 +43,13 @@ def store_readings(
     """Store a file's values, channels, provider's flags and facts about its station."""
     frame, channels = _joined(readings)
     columns = station_columns(connection, station)
-    findings = [
+    warnings = [
         *_adopt_facts(connection, station, readings[0].station),
         *_channel_changes(channels, columns, name),
     ]
     conflicts, first = _conflicts(connection, station, frame, columns)
     if conflicts:
-        findings.append(
+        warnings.append(
             f"{counted(conflicts, 'value')} from {cell(first)} on differ from those of other "
             f"files of station {station}. The later file shows; `windkeep files remove` takes it "
             "back, and --station keeps different stations apart."
@@ -59,7 +59,7 @@ def store_readings(
     add_provider_flags(connection, station, file, [f for r in readings for f in r.flags])
     stations.mark_changed(connection, station, "values")
     rows = sum(reading.rows for reading in readings)
-    return Stored(tuple(frame), rows, conflicts, frame.index[0], frame.index[-1], findings)
+    return Stored(tuple(frame), rows, conflicts, frame.index[0], frame.index[-1], tuple(warnings))
 
 
 def values_are_stored(

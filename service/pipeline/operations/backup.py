@@ -5,6 +5,7 @@ form under zstd. A restore builds the schema of the backup's own revision, fills
 it, so every later version can read it.
 """
 
+import dataclasses
 import json
 import os
 import zipfile
@@ -29,7 +30,7 @@ from service.store.database.connection import Store
 from service.store.database.migrate import bring_up_to_date, revisions, stored_revision
 from service.store.operations.job_locks import keep_servers_out
 from service.version import windkeep_version
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.times import iso
 
 _FORMAT = "windkeep backup 1"
@@ -51,7 +52,7 @@ class Backup:
     windkeep_version: str
     revision: str
     rows: dict[str, int]
-    warnings: list[str]
+    warnings: Warnings = ()
 
 
 def back_up(store: Store, path: Path) -> Backup:
@@ -75,20 +76,19 @@ def back_up(store: Store, path: Path) -> Backup:
         if (settings := store.home / SETTINGS_FILE).exists():
             archive.writestr(SETTINGS_FILE, settings.read_bytes())
         archive.writestr(_MANIFEST, to_json(manifest, indent=2))
-    return _described(path, manifest, [])
+    return _described(path, manifest)
 
 
 def restore(store: Store, path: Path, *, replace: bool = False) -> Backup:
     """Put a backup in place of the store's contents, wholly or not at all."""
     with _reading(path) as archive:
         manifest = _manifest(archive, path)
-        warnings: list[str] = []
-        backup = _described(path, manifest, warnings)
+        backup = _described(path, manifest)
         with store.write() as connection:
             _require_room(connection, replace)
             used = snapshots.sequence_values(connection)
             snapshots.start_afresh(connection, backup.revision)
-            warnings += _fill(connection, archive, manifest["tables"])
+            warnings = _fill(connection, archive, manifest["tables"])
             for values in (manifest["sequences"], used):
                 snapshots.advance_sequences(connection, values)
             bring_up_to_date(connection)
@@ -96,7 +96,7 @@ def restore(store: Store, path: Path, *, replace: bool = False) -> Backup:
         if SETTINGS_FILE in archive.namelist():
             warnings += _restore_settings(store.home, archive.read(SETTINGS_FILE))
     store.recent_records.clear()
-    return backup
+    return dataclasses.replace(backup, warnings=tuple(warnings))
 
 
 def _member(table: str) -> str:
@@ -163,11 +163,11 @@ def _restore_settings(home: Path, settings: bytes) -> list[str]:
     return [f"The home keeps its own settings. The backup's differ, and are in {beside}."]
 
 
-def _described(path: Path, manifest: dict[str, Any], warnings: list[str]) -> Backup:
+def _described(path: Path, manifest: dict[str, Any]) -> Backup:
     origin = (manifest[key] for key in ("made_at", "windkeep_version", "revision"))
     made_at, version, revision = origin
     rows = {name: table["rows"] for name, table in manifest["tables"].items()}
-    return Backup(path, path.stat().st_size, made_at, version, revision, rows, warnings)
+    return Backup(path, path.stat().st_size, made_at, version, revision, rows)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from service.pipeline.operations.settings import inbox_of, service_settings
+from service.pipeline.operations.settings import ServiceSettings, service_settings
 from service.store.database.connection import Store
 from service.store.ingest.files import file_totals
 from service.store.operations import jobs
@@ -10,11 +10,6 @@ from service.store.operations.jobs import KINDS, STATION_KINDS, STATUSES, Job, W
 from service.store.operations.watched_files import WatchedFile, set_state, unread_files
 from service.store.stations.description import get_station
 from wind.errors import InputError, NotFoundError
-
-__all__ = [
-    "KINDS", "STARTABLE", "STATUSES", "get_job", "inbox_of", "job_counts", "list_jobs",
-    "queue_refresh", "rejected_files", "retry_files", "start_job",
-]  # fmt: skip
 
 STARTABLE = ("sync", *STATION_KINDS)
 
@@ -92,6 +87,24 @@ def retry_files(store: Store, *, by: str) -> int:
             set_state(connection, file, "queued")
         jobs.hurry(connection)
     return len(unread)
+
+
+def prune_jobs(store: Store, watching: ServiceSettings) -> None:
+    """Forget old jobs."""
+    with store.write() as connection:
+        jobs.prune(connection, watching.keep_jobs_days)
+
+
+def any_job_due(store: Store, watching: ServiceSettings) -> bool:
+    """Return whether a job is waiting or running."""
+    with store.read() as connection:
+        return bool(jobs.startable(connection, watching.folders))
+
+
+def queue_look(store: Store, folder: str | None, by: str, delay_s: float = 0) -> None:
+    """Queue a look at one watched folder."""
+    with store.write() as connection:
+        jobs.queue(connection, Work("sync", folder=folder), by, delay_s)
 
 
 def _check_choice(value: str | None, choices: Sequence[str], field: str) -> None:

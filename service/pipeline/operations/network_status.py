@@ -21,9 +21,9 @@ from service.store.operations.jobs import STATION_KINDS, Job
 from service.store.operations.network_status import (
     Digests,
     FlagCounts,
-    WeightyFlag,
+    FlagToReview,
     flag_counts,
-    weighty_flags,
+    flags_to_review,
 )
 from service.store.operations.watched_files import WatchedFile
 from service.store.stations.description import all_versions
@@ -58,7 +58,7 @@ _RUNNING = timedelta(days=45)
 # A sensor is out of order when it has been bad for this long at the end of the record.
 _OUT_OF_ORDER = timedelta(days=1)
 # Suspect values stay in the results, and this long a run of them can move a yearly mean.
-_LONG_DOUBT = timedelta(days=30)
+_LONG_SUSPECT = timedelta(days=30)
 _JOBS_LOOKED_AT = 5000
 
 
@@ -161,9 +161,9 @@ def network(store: Store) -> Network:
         versions, flags = all_versions(connection), flag_counts(connection)
         recoveries, stale_checks = _RECOVERIES.read(connection)
         means, stale_means = _MEANS.read(connection)
-        weighty = defaultdict(list)
-        for flag in weighty_flags(connection, _OUT_OF_ORDER):
-            weighty[flag.station].append(flag)
+        to_review = defaultdict(list)
+        for flag in flags_to_review(connection, _OUT_OF_ORDER):
+            to_review[flag.station].append(flag)
     stale_checks |= {s for s, m in recoveries.items() if m.flags_version != versions[s]["flags"]}
     rejected = [file for file in rejected_files(store) if file.state == "rejected"]
     events = _events(current_alerts(store), rejected, list_jobs(store, limit=_JOBS_LOOKED_AT))
@@ -173,7 +173,7 @@ def network(store: Store) -> Network:
         months = recoveries.get(name) if station.files else None
         counts = flags.get(name, FlagCounts())
         state = StationState(station, counts, months, means.get(name), name in stale_means)
-        concerns = [*events[name], *_findings(weighty[name], station.last), *_losses(state)]
+        concerns = [*events[name], *_findings(to_review[name], station.last), *_losses(state)]
         concerns += _pending(state, checks_stale=name in stale_checks)
         states.append(replace(state, concerns=sorted(concerns, key=_rank)))
     strays = sum(file.station not in versions for file in rejected)
@@ -195,7 +195,7 @@ def _events(
     return events
 
 
-def _findings(flags: Sequence[WeightyFlag], last: datetime | None) -> Iterator[Concern]:
+def _findings(flags: Sequence[FlagToReview], last: datetime | None) -> Iterator[Concern]:
     """Word the flags, which come longest first, that wait for a person."""
     bad = (flag for flag in flags if flag.severity == "bad" and not flag.repair)
     if broken := [flag for flag in bad if last and flag.end > last]:
@@ -206,11 +206,11 @@ def _findings(flags: Sequence[WeightyFlag], last: datetime | None) -> Iterator[C
         count = counted(len({flag.repair for flag in proposals}), "repair")
         yield Concern("repairs", f"{count} to decide on: {_worded(proposals)}.")
     suspect = (flag for flag in flags if flag.severity == "suspect" and not flag.repair)
-    if doubts := [flag for flag in suspect if flag.end - flag.start >= _LONG_DOUBT]:
-        yield Concern("suspect", f"Suspect: {_worded(doubts)}.")
+    if lasting := [flag for flag in suspect if flag.end - flag.start >= _LONG_SUSPECT]:
+        yield Concern("suspect", f"Suspect: {_worded(lasting)}.")
 
 
-def _worded(flags: Sequence[WeightyFlag]) -> str:
+def _worded(flags: Sequence[FlagToReview]) -> str:
     first, periods = flags[0], {(flag.check, flag.start, flag.end) for flag in flags}
     period = f"{cell(first.start)[:10]} to {cell(first.end)[:10]}"
     more = f", and {len(periods) - 1:,} more" if len(periods) > 1 else ""

@@ -81,7 +81,7 @@ def check_station(
             "neighbours": {name: [now["values"], now["repairs"]] for name, now in near.items()},
         }
         last = find_result(connection, station, "qc")
-        # A person's decision changes no finding, but it does change the stored accounts.
+        # A person's decision changes no finding, but it does change the stored quality summary.
         decided = last and last.summary["flags_version"] != versions(connection, station)["flags"]
         if last and last.is_current(way) and not decided and not force:
             return _checked(last, list_flags(connection, station), up_to_date=True)

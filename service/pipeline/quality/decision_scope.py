@@ -44,7 +44,7 @@ def file_warnings(connection: Connection, file: StoredFile, before: StoredFile |
     moved = before is not None and (before.first, before.last) != (file.first, file.last)
     repairs: list[Decision] = []
     flags: list[Decision] = []
-    cautions = []
+    warnings = []
     for decision in standing_now:
         if not any(_touches(decision, f.first, f.last) for f in (file, before) if f):
             continue
@@ -52,18 +52,18 @@ def file_warnings(connection: Connection, file: StoredFile, before: StoredFile |
         if len(missed) < len(channels):
             (repairs if decision.action == "repair" else flags).append(decision)
         if missed and decision.detail.get("shift_hours"):
-            cautions.append(f"{_named(decision)} does not move {listed(missed)}.")
-    cautions += [
+            warnings.append(f"{_named(decision)} does not move {listed(missed)}.")
+    warnings += [
         f"{_named(repair)} applies to these values too. If they no longer need it, take it back "
         "with `windkeep undo`."
         for repair in repairs
     ]
     if moved and flags:
-        cautions.append(
+        warnings.append(
             "The stamps have moved, and people's flags have not. Check the periods of decisions "
             f"{listed([str(flag.id) for flag in flags])} in `windkeep history`."
         )
-    return cautions
+    return warnings
 
 
 def decision_warnings(store: Store, station: str, decision: Decision) -> list[str]:

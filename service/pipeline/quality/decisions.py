@@ -81,7 +81,7 @@ def import_flags(
 def dismiss_flags(
     store: Store, station: str, numbers: Sequence[int], signature: Signature
 ) -> list[Decision]:
-    """Dismiss flags for good: the checks will not raise them again. A person's flag is undone."""
+    """Dismiss flags, so that the checks never raise them again. A person's flag is undone."""
     with store.write() as connection:
         _locked_channels(connection, station, signature)
         chosen = _numbered(flags.list_flags(connection, station), numbers, station)

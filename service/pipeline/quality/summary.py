@@ -1,8 +1,7 @@
-"""The accounts of a station or a network: recovery, errors by kind, and selection."""
+"""A station's quality in figures: recovery, flags by kind, and fitness for a study."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from sqlalchemy import Connection
 
@@ -10,6 +9,7 @@ from qc.suite import CheckStatus
 from qc.summary.flag_counts import FlagCount, flag_counts
 from qc.summary.recovery import Recovery, monthly_recovery
 from qc.summary.station_selection import Selection, select
+from service.documents import typed
 from service.pipeline.series.station_data import StationData, load_station
 from service.store.database.connection import Store
 from service.store.ingest.files import list_files
@@ -38,7 +38,7 @@ class QualitySummary:
 def summarise_quality(
     connection: Connection, data: StationData, flags: Sequence[Flag], ran: Collection[str]
 ) -> QualitySummary:
-    """Draw up the accounts from a station's raw values and `flags`."""
+    """Summarise a station's raw values and `flags`."""
     channel = _main_channel(data, flags)
     unread = sum(file.skipped_lines for file in list_files(connection, data.station.id))
     months = monthly_recovery(data.raw, channel.name, flags)
@@ -49,7 +49,7 @@ def summarise_quality(
 
 
 def quality_summary(store: Store, station: str) -> QualitySummary:
-    """Return the accounts as they stand, people's latest decisions included."""
+    """Return the summary as it stands, people's latest decisions included."""
     with store.read() as connection:
         result = find_result(connection, station, "qc")
     checks = [CheckStatus(**status) for status in result.summary["checks"]] if result else []
@@ -62,33 +62,27 @@ def quality_summary(store: Store, station: str) -> QualitySummary:
 def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[str, list[Recovery]]:
     """Return a channel's name and its recovery by month; by default the main anemometer's."""
     if channel is None:
-        accounts = _current(store, station)
-        return accounts.channel, list(accounts.months)
+        summary = _current(store, station)
+        return summary.channel, list(summary.months)
     data = load_station(store, station, channels=[channel])
     return channel, monthly_recovery(data.raw, channel, data.flags)
 
 
 def station_selection(store: Store, station: str) -> Selection:
     """Say whether a station is fit for a climate study, and if not, why."""
-    accounts = _current(store, station)
+    summary = _current(store, station)
     with store.read() as connection:
         known = get_station(connection, station)
-    return select(known, accounts.height_m, accounts.step_s, accounts.months)
+    return select(known, summary.height_m, summary.step_s, summary.months)
 
 
 def _current(store: Store, station: str) -> QualitySummary:
-    """Return the stored accounts if no value or `bad` flag has changed since, else new ones."""
+    """Return the stored summary if no value or `bad` flag has changed since, else a new one."""
     with store.read() as connection:
         result, now = find_result(connection, station, "qc"), versions(connection, station)
     if result and not result.stale and result.summary["flags_version"] == now["flags"]:
-        return _restored(result.summary["accounts"])
+        return typed(QualitySummary, result.summary["accounts"])
     return quality_summary(store, station)
-
-
-def _restored(stored: Mapping[str, Any]) -> QualitySummary:
-    months = [Recovery(**month) for month in stored["months"]]
-    errors = [FlagCount(**row) for row in stored["errors"]]
-    return QualitySummary(**{**stored, "months": months, "errors": errors})
 
 
 def _alone(records: Records, channel: Channel) -> Records:

@@ -53,16 +53,16 @@ def add_references(
     grids = [path for path in paths if _holds_grids(path)]
     tables = files_under([path for path in paths if path not in grids])
     with store.atomic() as whole:
-        additions = ReferencesAdded()
+        result = ReferencesAdded()
         if grids:
             from service.pipeline.references.grid_sampling import sample_grids
 
-            additions = sample_grids(whole, grids, options, progress)
+            result = sample_grids(whole, grids, options, progress)
         with whole.write() as connection:
             points = [_add_point(connection, path, options) for path in tables]
     merged = _merged(points)
     return replace(
-        additions, added=additions.added + merged, warnings=additions.warnings + _apart(merged)
+        result, added=result.added + merged, warnings=(*result.warnings, *_apart(merged))
     )
 
 

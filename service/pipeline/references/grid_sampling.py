@@ -84,7 +84,7 @@ def sample_grids(
             ]
     unpaired = [path for product in found for path in product.unpaired]
     return ReferencesAdded(
-        sampled, {s: skipped[s] for s in skipped if s not in covered}, warnings, unpaired
+        sampled, {s: skipped[s] for s in skipped if s not in covered}, tuple(warnings), unpaired
     )
 
 

@@ -14,6 +14,7 @@ from service.store.references.series import list_references
 from service.store.stations.channels import station_channels
 from service.wording import cell
 from wind.arrays import Ints
+from wind.errors import Warnings
 from wind.times import local_steps, timestamp
 from wind.wording import counted, listed
 
@@ -46,7 +47,7 @@ class ReferenceAdded:
     last: datetime
     seams: Sequence[str]
     notes: Sequence[str]
-    warnings: Sequence[str]
+    warnings: Warnings
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class ReferencesAdded:
 
     added: list[ReferenceAdded] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: Warnings = ()
     unpaired: list[Path] = field(default_factory=list)
 
 
@@ -82,7 +83,16 @@ def added(
             f"The grid or the cell changes at {listed(now.seams)}: the series may step at this seam"
         )
     return ReferenceAdded(
-        station, name, rows, changed, now.height_m, now.first, now.last, now.seams, notes, found
+        station,
+        name,
+        rows,
+        changed,
+        now.height_m,
+        now.first,
+        now.last,
+        now.seams,
+        notes,
+        tuple(found),
     )
 
 

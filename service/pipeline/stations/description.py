@@ -1,7 +1,7 @@
 """Describing stations and their channels."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -12,10 +12,16 @@ from service.pipeline.quality.decision_scope import keeping_decision_scope
 from service.store.database.connection import Store
 from service.store.ingest.file_bytes import kept_bytes
 from service.store.ingest.files import FileTotals, file_totals, list_files
+from service.store.references.series import StoredReference, list_references
 from service.store.stations import description as stations
-from service.store.stations.channels import record_as_set, record_same_as, station_columns
+from service.store.stations.channels import (
+    record_as_set,
+    record_same_as,
+    station_channels,
+    station_columns,
+)
 from wind.channels import KINDS, STATISTICS, Channel
-from wind.errors import InputError
+from wind.errors import InputError, NotFoundError, Warnings
 from wind.records import channel_named
 from wind.stations import Station
 from wind.times import parse_zone
@@ -44,12 +50,20 @@ class StationOverview(Station):
 
 
 @dataclass(frozen=True)
+class StationDetails(StationOverview):
+    """A station with the extent of its files, its channels and its references."""
+
+    channels: tuple[Channel, ...] = ()
+    references: tuple[StoredReference, ...] = ()
+
+
+@dataclass(frozen=True)
 class Imported:
     """What a metadata file said of one station."""
 
     station: str
     channels: int
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def list_stations(store: Store) -> list[StationOverview]:
@@ -58,6 +72,34 @@ def list_stations(store: Store) -> list[StationOverview]:
         totals = file_totals(connection)
         known = stations.all_stations(connection)
     return [StationOverview(**asdict(s), **asdict(totals.get(s.id, FileTotals()))) for s in known]
+
+
+def station_details(store: Store, station: str) -> StationDetails:
+    """Return all that describes a station."""
+    with store.read() as connection:
+        return StationDetails(
+            **vars(stations.get_station(connection, station)),
+            **vars(file_totals(connection).get(station, FileTotals())),
+            channels=station_channels(connection, station),
+            references=tuple(list_references(connection, station)),
+        )
+
+
+def station_ids(store: Store) -> list[str]:
+    """Return every station's id, in order."""
+    with store.read() as connection:
+        return [station.id for station in stations.all_stations(connection)]
+
+
+def chosen_stations(store: Store, ids: Sequence[str] | None) -> list[str]:
+    """Return the named stations, which must exist, else all that have measurements."""
+    with store.read() as connection:
+        if ids:
+            return [stations.get_station(connection, one).id for one in dict.fromkeys(ids)]
+        measured = sorted(file_totals(connection))
+    if not measured:
+        raise NotFoundError("No station has measurements", "Add files with `windkeep ingest`")
+    return measured
 
 
 def set_station(store: Store, station: str, changes: Mapping[str, Any]) -> Station:

@@ -9,12 +9,13 @@ from qc.suite import CheckStatus
 from qc.summary.recovery import Recovery, monthly_recovery, total, yearly_recovery
 from qc.summary.station_selection import GOOD_RECOVERY
 from service.pipeline.quality.checks import statuses_of
-from service.pipeline.quality.summary import QualitySummary, summarise_quality
+from service.pipeline.quality.summary import QualitySummary, quality_summary
 from service.pipeline.series.station_data import StationData
+from service.pipeline.stations.results import stored_result
 from service.report.blocks import Block, Figure, Notice, Section, Table
 from service.report.plots import BLUE, SEVERITY_COLOURS, axis
 from service.store.database.connection import Store
-from service.store.stations.results import Result, find_result
+from service.store.stations.results import Result
 from wind.flags import AUTOMATIC, Flag, by_channel, covered
 from wind.wording import counted, listed
 
@@ -33,22 +34,19 @@ _CAUSES = {
 
 def section(store: Store, data: StationData) -> Section | None:
     """Say how much of the record is sound, what is not, and what was not checked."""
-    with store.read() as connection:
-        result = find_result(connection, data.station.id, "qc")
-        statuses = statuses_of(result) if result else ()
-        accounts = summarise_quality(
-            connection, data, data.flags, [s.check for s in statuses if s.ran]
-        )
-    whole, channels = total(accounts.months), _by_channel(data)
-    blocks: list[Block] = [_recovery_figure(accounts), *_findings(data)]
+    result = stored_result(store, data.station.id, "qc")
+    statuses = statuses_of(result) if result else ()
+    summary = quality_summary(store, data.station.id)
+    whole, channels = total(summary.months), _by_channel(data)
+    blocks: list[Block] = [_recovery_figure(summary), *_findings(data)]
     if result:
-        blocks += [_status_table(statuses, result), _error_table(accounts)]
+        blocks += [_status_table(statuses, result), _error_table(summary)]
     blocks += [
         _channel_table(data, channels),
-        _recovery_table("year", accounts.channel, yearly_recovery(accounts.months)),
-        _recovery_table("month", accounts.channel, accounts.months),
+        _recovery_table("year", summary.channel, yearly_recovery(summary.months)),
+        _recovery_table("month", summary.channel, summary.months),
     ]
-    verdict = [_overall(accounts.channel, whole, result), *_losses(data, channels), *_open(data)]
+    verdict = [_overall(summary.channel, whole, result), *_losses(data, channels), *_open(data)]
     headline = [("Net recovery" if result else "Recovery, unchecked", _percent(whole.net))]
     return Section("quality", "Recovery and quality", blocks, verdict, headline)
 
@@ -99,8 +97,8 @@ def _open(data: StationData) -> list[Notice]:
     return [Notice(words, "warning")]
 
 
-def _recovery_figure(accounts: QualitySummary) -> Figure:
-    months = accounts.months
+def _recovery_figure(summary: QualitySummary) -> Figure:
+    months = summary.months
     parts = (
         ("clean", [100 * m.net for m in months], BLUE),
         ("flagged bad", [100 * (m.gross - m.net) for m in months], SEVERITY_COLOURS["bad"]),
@@ -121,7 +119,7 @@ def _recovery_figure(accounts: QualitySummary) -> Figure:
         "yaxis": axis("% of the month", range=[0, 100]),
     }
     caption = "The whole bar is gross recovery, and its blue part is net. What is left is missing."
-    return Figure(f"Recovery of {accounts.channel}", traces, layout, caption, height=260)
+    return Figure(f"Recovery of {summary.channel}", traces, layout, caption, height=260)
 
 
 def _findings(data: StationData) -> list[Block]:
@@ -144,7 +142,9 @@ def _findings(data: StationData) -> list[Block]:
         shown = sorted(others[:_LONGEST_FINDINGS], key=lambda group: group[0].start)
         caption = "Bad values are left out of every result; suspect ones are kept."
         if len(others) > len(shown):
-            caption += f" These are the gravest of {len(others):,}: `windkeep flags` lists all."
+            caption += (
+                f" These are the most serious of {len(others):,}: `windkeep flags` lists all."
+            )
         blocks.append(Table("Findings", period, list(map(_finding, shown)), caption))
     return blocks
 
@@ -162,8 +162,8 @@ def _status_table(statuses: Sequence[CheckStatus], result: Result) -> Table:
     return Table(title, ("check", "result", "flags", "note"), rows, caption, folded=True)
 
 
-def _error_table(accounts: QualitySummary) -> Table:
-    rows = [(r.test, r.flagged, r.percent, r.bad) for r in accounts.errors if r.tested]
+def _error_table(summary: QualitySummary) -> Table:
+    rows = [(r.test, r.flagged, r.percent, r.bad) for r in summary.errors if r.tested]
     caption = (
         "Records in which any mean speed or direction is flagged, after Argent (2015), Table 1."
     )

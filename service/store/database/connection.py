@@ -81,6 +81,11 @@ class Store:
         with self.write() as connection:
             yield replace(self, _pinned=connection)
 
+    def require_health(self) -> None:
+        """Raise `UnavailableError` unless the database can be used."""
+        with self.read() as connection:
+            connection.exec_driver_sql("SELECT 1")
+
     @contextmanager
     def _explaining_outages(self) -> Iterator[None]:
         try:

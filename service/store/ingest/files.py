@@ -8,10 +8,10 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, true, update
 
 from readers.options import ReadOptions
+from service.documents import typed
 from service.store.database.tables import file_parts, files, flags, spans
 from service.store.ingest.file_bytes import contents_of, drop_unused
-from service.store.stations.description import options_from
-from wind.errors import NotFoundError
+from wind.errors import NotFoundError, Warnings
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class StoredFile:
     conflicts: int
     first: datetime
     last: datetime
-    warnings: list[str]
+    warnings: Warnings
     ingested_at: datetime
 
     @property
@@ -70,6 +70,16 @@ def file_totals(connection: Connection) -> dict[str, FileTotals]:
 def list_files(connection: Connection, station: str | None = None) -> list[StoredFile]:
     """Return the files of one station or of all, oldest first."""
     return _files(connection, true() if station is None else files.c.station == station)
+
+
+def latest_files(
+    connection: Connection, station: str | None, skip: int, limit: int
+) -> list[StoredFile]:
+    """Return some files of one station or of all, the latest to be read first."""
+    query = select(files.c.id).where(true() if station is None else files.c.station == station)
+    newest = query.order_by(files.c.ingested_at.desc(), files.c.id.desc())
+    found = _files(connection, files.c.id.in_(newest.offset(skip).limit(limit)))
+    return sorted(found, key=lambda file: (file.ingested_at, file.id), reverse=True)
 
 
 def get_file(connection: Connection, file: int) -> StoredFile:
@@ -126,7 +136,4 @@ def delete_file(connection: Connection, file: int) -> None:
 
 def _files(connection: Connection, which: ColumnElement[bool]) -> list[StoredFile]:
     rows = connection.execute(select(files).where(which).order_by(*files.c["precedence", "id"]))
-    return [
-        StoredFile(**{**row, **{key: options_from(row[key]) for key in ("options", "fallback")}})
-        for row in rows.mappings()
-    ]
+    return [typed(StoredFile, dict(row)) for row in rows.mappings()]

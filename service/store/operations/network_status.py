@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import Connection, Text, cast, func, select, true
+from sqlalchemy import Connection, Text, cast, func, select
 
-from service.store.database.tables import channels, files, flags, results, stations
+from service.store.database.tables import channels, flags, results, stations
 from service.store.stations.description import versions_in
 
 Digest = TypeVar("Digest")
@@ -22,7 +22,7 @@ class FlagCounts:
 
 
 @dataclass(frozen=True)
-class WeightyFlag:
+class FlagToReview:
     """A flag of the checks on a mean channel. `repair` tells one proposal from another."""
 
     station: str
@@ -71,7 +71,7 @@ def flag_counts(connection: Connection) -> dict[str, FlagCounts]:
     return {station: FlagCounts(*numbers) for station, *numbers in rows}
 
 
-def weighty_flags(connection: Connection, shortest: timedelta) -> list[WeightyFlag]:
+def flags_to_review(connection: Connection, shortest: timedelta) -> list[FlagToReview]:
     """Return the checks' standing flags that propose a repair or last long, the longest first."""
     length = flags.c.ends - flags.c.starts
     said = (channels.c[source]["statistic"].as_string() for source in ("as_set", "as_read"))
@@ -86,11 +86,4 @@ def weighty_flags(connection: Connection, shortest: timedelta) -> list[WeightyFl
         .order_by(length.desc(), channels.c.id)
     )
     rows: Iterable[Sequence[Any]] = connection.execute(query)
-    return [WeightyFlag(*row) for row in rows]
-
-
-def latest_files(connection: Connection, station: str | None, skip: int, limit: int) -> list[int]:
-    """Return the numbers of files, the latest to be read first."""
-    query = select(files.c.id).where(true() if station is None else files.c.station == station)
-    newest = query.order_by(files.c.ingested_at.desc(), files.c.id.desc())
-    return list(connection.scalars(newest.offset(skip).limit(limit)))
+    return [FlagToReview(*row) for row in rows]

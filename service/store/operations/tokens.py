@@ -14,15 +14,11 @@ from sqlalchemy import ColumnElement, Connection, delete, func, select, true, up
 from sqlalchemy.dialects.postgresql import insert
 
 from service.store.database.tables import table
-from wind.errors import InputError, NotFoundError
-from wind.flags import AUTOMATIC
 
 Scope = Literal["read", "write"]
 
 SESSION_LIFE = timedelta(days=14)
 
-_PREFIX = "wk_"
-_LONGEST_NAME = 100
 _tokens = table("tokens", "id name scope sha256 created_at revoked_at")
 _sessions = table("sessions", "sha256 token expires_at")
 _IN_FORCE = _tokens.c.revoked_at.is_(None)
@@ -40,16 +36,11 @@ class Token:
     revoked_at: datetime | None
 
 
-def create_token(connection: Connection, name: str | None, scope: Scope) -> tuple[Token, str]:
-    """Return a new token with its secret, which is not kept. Without a name it is given one."""
-    name = f"{scope}-{secrets.token_hex(3)}" if name is None else _checked_name(name)
-    secret = _PREFIX + secrets.token_urlsafe(32)
+def add_token(connection: Connection, name: str, scope: Scope, secret: str) -> Token | None:
+    """Store a token, unless one of that name is in force."""
     adding = insert(_tokens).values(name=name, scope=scope, sha256=_hash(secret))
     row = connection.execute(adding.on_conflict_do_nothing().returning(*_SHOWN)).first()
-    if row is None:
-        remedy = "Choose another name, or revoke that token first"
-        raise InputError(f"There is already a token named {name!r}", remedy, field="name")
-    return Token(*row), secret
+    return Token(*row) if row else None
 
 
 def list_tokens(connection: Connection) -> list[Token]:
@@ -57,19 +48,8 @@ def list_tokens(connection: Connection) -> list[Token]:
     return _select(connection, true())
 
 
-def has_tokens(connection: Connection) -> bool:
-    """Return whether any token is in force."""
-    return bool(_select(connection, _IN_FORCE))
-
-
-def revoke_token(connection: Connection, which: str) -> Token:
-    """End the token with that name, number or secret, and with it its sessions."""
-    in_force = _select(connection, _IN_FORCE)
-    named = (token for token in in_force if which in (token.name, str(token.id)))
-    token = next(named, None) or token_with(connection, which)
-    if token is None:
-        shown = "with that secret" if which.startswith(_PREFIX) else repr(which)
-        raise NotFoundError(f"No token {shown} is in force", "`windkeep token list` lists them")
+def mark_revoked(connection: Connection, token: Token) -> Token:
+    """End a token, and with it its sessions."""
     ending = update(_tokens).where(_tokens.c.id == token.id).values(revoked_at=func.now())
     return Token(*connection.execute(ending.returning(*_SHOWN)).one())
 
@@ -107,15 +87,3 @@ def _select(connection: Connection, which: ColumnElement[bool]) -> list[Token]:
 
 def _hash(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
-
-
-def _checked_name(name: str) -> str:
-    printable = name.isprintable() and 0 < len(name) <= _LONGEST_NAME and name == name.strip()
-    # A number would be taken for another token's; the checks sign their flags as AUTOMATIC.
-    if not printable or name.isdigit() or name == AUTOMATIC:
-        raise InputError(
-            f"{name[:_LONGEST_NAME]!r} cannot be a token's name",
-            f"Name the person or script that will use it, in up to {_LONGEST_NAME} characters",
-            field="name",
-        )
-    return name

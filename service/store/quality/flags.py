@@ -2,12 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
-from service.documents import to_json
+from service.documents import to_json, typed
 from service.store.database import binary_copy as binary_copy
 from service.store.database.tables import channels, flags
 from service.store.quality.decisions import Decision, standing
@@ -106,12 +105,7 @@ def _read(connection: Connection, station: str, which: ColumnElement[bool]) -> l
 def _flag(row: AnyRow) -> Flag:
     start, end = timestamp(row.starts.timestamp()), timestamp(row.ends.timestamp())
     finding = row.same_as or row.channel, row.check_name, row.severity, start, end
-    return Flag(*finding, row.note, row.author, row.proposal and _repair(row.proposal), row.id)
-
-
-def _repair(stored: dict[str, Any]) -> Repair:
-    ends = {end: stored[end] and pd.Timestamp(stored[end]) for end in ("start", "end")}
-    return Repair(**{**stored, **ends, "channels": tuple(stored["channels"])})
+    return Flag(*finding, row.note, row.author, typed(Repair, row.proposal), row.id)
 
 
 def _as_stored(flag: Flag) -> Flag:

@@ -2,16 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from itertools import chain
 from typing import Any
 
 from sqlalchemy import Connection, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
-from service.documents import plain
+from service.documents import plain, typed
 from service.store.database.tables import channels, files
-from wind.channels import Channel, Mounting
+from wind.channels import Channel
 
 
 @dataclass(frozen=True)
@@ -94,10 +93,4 @@ def _description(channel: Channel) -> dict[str, Any]:
 
 
 def _channel(name: str, description: Mapping[str, Any]) -> Channel:
-    mountings = tuple(_mounting(stored) for stored in description.get("mountings", ()))
-    return replace(Channel(name, **description), mountings=mountings)
-
-
-def _mounting(stored: Mapping[str, Any]) -> Mounting:
-    ends = {end: stored[end] and datetime.fromisoformat(stored[end]) for end in ("start", "end")}
-    return Mounting(**{**stored, **ends})
+    return typed(Channel, {**description, "name": name})

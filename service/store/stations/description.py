@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Row, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 
 from readers.options import ReadOptions
+from service.documents import typed
 from service.store.database.tables import stations
 from wind.errors import InputError, NotFoundError
 from wind.stations import Station
@@ -71,7 +72,7 @@ def remembered_options(connection: Connection, station: str) -> ReadOptions:
     row = _find_row(connection, station)
     if row is None:
         return ReadOptions()
-    return options_from(row.read_options).over(ReadOptions(timezone=row.timezone))
+    return typed(ReadOptions, row.read_options).over(ReadOptions(timezone=row.timezone))
 
 
 def remember_options(connection: Connection, station: str, options: ReadOptions) -> None:
@@ -81,13 +82,7 @@ def remember_options(connection: Connection, station: str, options: ReadOptions)
 
 def own_options(connection: Connection, station: str) -> ReadOptions:
     """Return the options that were given for a station's files."""
-    return options_from(_get_row(connection, station).read_options)
-
-
-def options_from(stored: Mapping[str, Any]) -> ReadOptions:
-    """Rebuild reading options from their stored form."""
-    values: dict[str, Any] = {k: tuple(v) if isinstance(v, list) else v for k, v in stored.items()}
-    return ReadOptions(**values)
+    return typed(ReadOptions, _get_row(connection, station).read_options)
 
 
 def versions(connection: Connection, station: str) -> Versions:

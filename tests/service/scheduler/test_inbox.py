@@ -9,8 +9,8 @@ import pytest
 
 from service.pipeline.operations.jobs import rejected_files
 from service.pipeline.operations.settings import Folder, inbox_of
-from service.scheduler.listing import place_of
-from service.scheduler.watcher import Watcher
+from service.pipeline.operations.watched_folders.listing import place_of
+from service.pipeline.operations.watched_folders.watcher import Watcher
 from tests.readers.grids import layouts
 from tests.service.samples import as_csv, exported, sql, wind, write
 from tests.service.scheduler.watched import configure, drop, outcomes, run_one

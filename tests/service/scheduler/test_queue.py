@@ -15,9 +15,9 @@ from service.pipeline.operations.jobs import (
     start_job,
 )
 from service.pipeline.operations.settings import Folder, inbox_of
+from service.pipeline.operations.watched_folders.watcher import Watcher
 from service.scheduler import runner
 from service.scheduler.tasks import Ending, attempt
-from service.scheduler.watcher import Watcher
 from service.store.database.connection import store_at
 from service.store.operations import jobs
 from service.store.stations.description import update_station

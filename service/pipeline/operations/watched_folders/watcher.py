@@ -10,7 +10,7 @@ from pathlib import Path
 
 from readers.grids.files import is_grid
 from service.pipeline.operations.settings import Folder, inbox_of
-from service.scheduler.listing import (
+from service.pipeline.operations.watched_folders.listing import (
     ends_line,
     is_open_for_writing,
     is_plain_text,

@@ -11,9 +11,9 @@ from readers.grids.choices import NotCoveredError
 from readers.grids.winds import MissingComponentError
 from service.pipeline.ingest.files import ingest_bytes
 from service.pipeline.operations.settings import Folder
+from service.pipeline.operations.watched_folders.listing import on_disk, place_of, signature_of
 from service.pipeline.references.add import add_references
 from service.pipeline.references.outcome import ReferenceOptions, ReferencesAdded
-from service.scheduler.listing import on_disk, place_of, signature_of
 from service.store.database.connection import Store
 from service.store.operations import jobs
 from service.store.operations.jobs import Job
@@ -148,14 +148,14 @@ def _point_reference(store: Store, folder: Folder, file: WatchedFile, data: byte
         return " ".join(_described(add_references(store, [copy], options)))
 
 
-def _described(additions: ReferencesAdded) -> list[str]:
+def _described(result: ReferencesAdded) -> list[str]:
     added = [
         f"{one.station}: reference {one.name}"
         + (f" at {one.height_m:g} m" if one.height_m else "")
         + (f", {counted(one.rows, 'row')}" if one.changed else ", unchanged")
-        for one in additions.added
+        for one in result.added
     ]
-    warnings = [*additions.warnings, *(text for one in additions.added for text in one.warnings)]
+    warnings = [*result.warnings, *(text for one in result.added for text in one.warnings)]
     return [f"{text.rstrip('.')}." for text in (listed(added), *warnings) if text]
 
 
@@ -195,7 +195,7 @@ class _Sampling:
         """Sample files together. If they are refused, return False, or with `blame` reject all."""
         paths = {on_disk(file.folder, file.path): file for file in files}
         try:
-            additions = add_references(self.store, list(paths), self.options)
+            result = add_references(self.store, list(paths), self.options)
         except InputError as error:
             waits = isinstance(error, MissingComponentError | NotCoveredError)
             if waits or blame:
@@ -205,11 +205,11 @@ class _Sampling:
             if isinstance(error, MissingComponentError):
                 self._lone |= set(files)
             return waits
-        lone = [paths[path] for path in additions.unpaired]
+        lone = [paths[path] for path in result.unpaired]
         self._lone |= set(lone)
         self.outcomes |= dict.fromkeys(files, ("done", ""))
         self.outcomes |= dict.fromkeys(lone, ("waiting", _UNPAIRED))
-        self.said += _described(additions)
+        self.said += _described(result)
         return True
 
     def _unchanged(self, files: list[WatchedFile]) -> list[WatchedFile]:
