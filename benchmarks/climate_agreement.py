@@ -15,14 +15,14 @@ from benchmarks.rivals import DATA, run_rival
 from climate.air_density import Air, AirReadings, air_density
 from climate.energy.gross_yield import gross_yield
 from climate.energy.turbines import turbine_named
-from climate.extrapolation import at_hub
+from climate.extrapolation import extrapolate
 from climate.mast import Mast
-from climate.series import wind_series
 from climate.summary import wind_climate
 from climate.tab import tab_file
 from wind.channels import Channel
 from wind.records import Records
 from wind.sensors import choose_sensors
+from wind.series import wind_series
 from wind.stations import Station
 
 SCRIPTS = Path(__file__).parent / "rival_scripts"
@@ -73,7 +73,7 @@ def fit_figures(series, climate, calms):
 
 
 def yield_figures(series, density):
-    hub, curve = at_hub(series, 100, exponent=0.14).series, turbine_named("V112/3450")
+    hub, curve = extrapolate(series, 100, exponent=0.14)[0], turbine_named("V112/3450")
     standard = gross_yield(hub, np.full(len(density), 1.225), curve)
     return {
         "gross yield, record as it stands": standard.mwh,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.rivals import DATA
 from climate.extremes import extreme_wind
-from climate.series import wind_series
+from wind.series import wind_series
 from wind.times import epoch_seconds
 
 RECORDS = {

@@ -11,7 +11,7 @@ from benchmarks.correction_sites import SITES, load_site
 from correction.correct import correct
 from correction.homogeneity import clearest_change, reference_changes
 from correction.hours import hourly_reference
-from correction.long_term import balanced_mean
+from correction.long_term import mean_of_monthly_means
 from correction.settings import Settings
 from tests.correction import simulated
 from wind.references import Reference
@@ -24,8 +24,8 @@ def trial(observed, reference, start, months=12):
     training = observed[start : start + pd.DateOffset(months=months) - pd.Timedelta(hours=1)]
     result = correct(simulated.records(training), [Reference("", reference)], Settings())
     speed = observed["speed"].dropna()
-    truth = balanced_mean(speed.to_numpy(), speed.index.month.to_numpy() - 1)
-    period = result.proof.long_term
+    truth = mean_of_monthly_means(speed.to_numpy(), speed.index.month.to_numpy() - 1)
+    period = result.diagnostics.long_term
     held = period.low <= truth <= period.high
     return held, (period.high - period.mean) / truth, period.mean / truth - 1
 

@@ -27,7 +27,7 @@ class Site:
 
     @property
     def hourly(self):
-        return hourly_wind(self.records, "speed", "direction")
+        return hourly_wind(self.records, "speed", "direction").frame
 
     def correct(self, **settings):
         chosen = Settings(**{"train_until": self.train_until, **settings})

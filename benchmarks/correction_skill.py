@@ -49,8 +49,9 @@ def estimates(name, site):
     for label, settings in OURS.items():
         result = site.correct(**settings)
         if label == "auto":
-            print(f"{name}: lag {result.proof.lag.hours:+g} h; auto takes {result.proof.method}")
-        yield label, result.series["speed"]
+            found = result.diagnostics
+            print(f"{name}: lag {found.lag.hours:+g} h; auto takes {found.method}")
+        yield label, result.series.frame["speed"]
 
 
 def held_out_errors(name):
@@ -75,11 +76,14 @@ def main():
         print(f"| {method} | {cells} | {gain:+.1%} |")
     year = load_site("mast").correct(train_until=pd.Timestamp("2017-01-01", tz="UTC"))
     for label in ("reference", "corrected"):
-        scores = getattr(year.proof.held_out, label)
+        scores = getattr(year.diagnostics.held_out, label)
         print(
             f"mast until 2017-01-01, {label}: {scores.rmse:.3f} ({scores.power_density_error:+.1%})"
         )
-    print("chicago-2014:", load_site("chicago-2014", "2014-08-01", -6).correct().proof.warnings[0])
+    print(
+        "chicago-2014:",
+        load_site("chicago-2014", "2014-08-01", -6).correct().diagnostics.warnings[0],
+    )
 
 
 if __name__ == "__main__":

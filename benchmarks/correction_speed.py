@@ -16,6 +16,7 @@ from correction.correct import correct, fitter_for
 from correction.pairing import best_pairing
 from correction.settings import Settings
 from tests.correction import simulated
+from wind.series import WindSeries
 
 
 def least_seconds(job, runs=5):
@@ -29,7 +30,7 @@ def least_seconds(job, runs=5):
 
 def fit_and_apply(hourly, reference):
     """Find the lag, fit speed and direction with their spread, and apply them to every hour."""
-    pairing = best_pairing(hourly, [reference], Settings(), 0)
+    pairing = best_pairing(WindSeries.of(hourly), [reference], Settings(), 0)
     rows = np.arange(len(pairing.reference))
     return fitter_for("integrated", pairing, Settings()).wind(pairing.training, rows)
 

@@ -10,7 +10,8 @@ from sklearn.metrics import adjusted_rand_score
 from benchmarks.regimes_speed import measured
 from benchmarks.rivals import DATA
 from service.demo.fields import PlantedWeather, write_fields
-from service.pipeline.regimes.synoptic_states import RegimeOptions, fit_regimes
+from service.pipeline.regimes.stored import RegimeOptions
+from service.pipeline.regimes.synoptic_states import fit_regimes
 from service.store.database.connection import open_embedded
 from service.store.references.series import replace_corrected
 from service.store.stations.description import update_station
@@ -48,10 +49,10 @@ def planted(store, folder, seed):
             wind = weather.station_wind(lat, lon, couplings[n % GROUPS], n)
             replace_corrected(connection, f"s{n:02d}", wind)
     found = fit_regimes(store, write_fields(weather.field, folder), RegimeOptions())
-    regions = [station["region"] for station in found.summary["stations"]]
+    regions = [station.region for station in found.summary.stations]
     print(
         f"Simulated weather {seed}: adjusted Rand index "
-        f"{adjusted_rand_score(weather.states, found.states):.3f} for states, "
+        f"{adjusted_rand_score(weather.states, found.stored.states):.3f} for states, "
         f"{adjusted_rand_score(np.arange(STATIONS) % GROUPS, regions):.3f} for regions"
     )
 

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from climate.series import WindSeries, group_means, local_months, month_hours
+from climate.grouping import group_means
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
+from wind.times import local_months, month_hours
 from wind.units import GRAVITY_MS2, ZERO_CELSIUS_K
 
 STANDARD_DENSITY = 1.225  # kg/m³
@@ -79,10 +81,12 @@ def air_density(air: Air, series: WindSeries) -> Density:
         source = "assumed, as no temperature, pressure or elevation is known"
         return Density(np.full(count, STANDARD_DENSITY), source)
     height = series.height_m or _SCREEN_HEIGHT_M
-    kelvin, warmth = _temperature_at(temperature, series, height, air.elevation_m or 0.0)
-    hpa, weight = _pressure_at(pressure, series, height, air.elevation_m, kelvin)
-    _, bracket, shared_note = weight.partition(" (")
-    source = f"from {warmth.removesuffix(bracket + shared_note)} and {weight}"
+    kelvin, temperature_source = _temperature_at(
+        temperature, series, height, air.elevation_m or 0.0
+    )
+    hpa, pressure_source = _pressure_at(pressure, series, height, air.elevation_m, kelvin)
+    _, bracket, shared_note = pressure_source.partition(" (")
+    source = f"from {temperature_source.removesuffix(bracket + shared_note)} and {pressure_source}"
     return Density(dry_density(hpa, kelvin), source)
 
 

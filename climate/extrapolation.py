@@ -1,20 +1,20 @@
-"""Carrying a series from its own height to a turbine's hub."""
+"""Vertical extrapolation of a series to hub height, by the power law or the log law."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from climate.series import WindSeries
 from climate.shear import Shear, log_law, power_law
 from wind.arrays import Floats
 from wind.errors import InputError
+from wind.series import WindSeries
 
 ShearBy = Literal["overall", "sector", "hour"]
 
 # A common rule of due diligence: measure to two thirds of the hub's height.
-_SOUND_REACH = 1.5
-# A mean exponent outside this range more likely comes of a wrong height or cup than of the site.
+_LARGEST_HEIGHT_RATIO = 1.5
+# A mean exponent outside this range suggests a wrong height or a faulty anemometer.
 _LIKELY_EXPONENTS = (0.0, 0.5)
 # The usual exponent for open, level land, and the default of windpowerlib's `hellman`.
 _ASSUMED_EXPONENT = 1 / 7
@@ -22,20 +22,10 @@ _STATE_SHEAR = (
     "State an exponent with --shear (0.11 at sea, about 0.14 on open land) or a roughness length "
     "with --roughness (0.0002 m at sea, 0.03 m on grass)"
 )
-_STATE_HEIGHT = "State it with --height, or for good with `windkeep channel set`"
+_STATE_HEIGHT = "State it with --height, or permanently with `windkeep channel set`"
 
 
-@dataclass(frozen=True, eq=False)
-class HubWind:
-    """A series at hub height, the height that it came from, and how it got there."""
-
-    series: WindSeries
-    from_height_m: float
-    method: str
-    warnings: tuple[str, ...] = ()
-
-
-def at_hub(
+def extrapolate(
     series: WindSeries,
     hub_m: float,
     *,
@@ -43,20 +33,27 @@ def at_hub(
     roughness_m: float | None = None,
     measured: Shear | None = None,
     by: ShearBy = "overall",
-) -> HubWind:
-    """Scale by a stated exponent or roughness, else by the measured shear.
+) -> tuple[WindSeries, str]:
+    """Return the series at `hub_m` metres, with any new warnings, and the method in words.
 
-    A height or a shear is assumed, with a warning, only when no way to the hub was asked for.
+    It uses the stated power-law `exponent`, else the log law with `roughness_m`, else the
+    `measured` shear. A height or a shear is assumed, with a warning, only when no method was asked
+    for. After Ishwar and Mason (2019).
     """
     height = series.height_m
     if not height:
         if exponent is not None or roughness_m is not None or by != "overall":
-            cause = "The wind's height is unknown, so a shear cannot carry it to the hub"
+            cause = "The wind's height is unknown, so it cannot be extrapolated to the hub"
             raise InputError(cause, _STATE_HEIGHT, field="height_m")
-        return _taken_as_at_hub(series, hub_m)
+        warning = (
+            f"The wind's height is unknown, and was assumed to be the hub's, {hub_m:g} m. If it is "
+            f"lower, the true yield is higher. {_STATE_HEIGHT}."
+        )
+        hub = replace(series, height_m=hub_m, warnings=(warning, *series.warnings))
+        return hub, "none: the height is unknown, and assumed to be the hub's"
     if height == hub_m:
-        return HubWind(series, height, "none needed: the series is at hub height")
-    warnings = _reach_warnings(height, hub_m)
+        return series, "none needed: the series is at hub height"
+    warnings = _distance_warnings(height, hub_m)
     factor: Floats | float
     if exponent is not None:
         factor, method = power_law(height, hub_m, exponent), f"power law, stated α = {exponent:g}"
@@ -82,16 +79,8 @@ def at_hub(
     else:
         cause = f"There are not enough speeds at two heights to measure the shear by {by}"
         raise InputError(cause, _STATE_SHEAR, field="shear")
-    return HubWind(series.scaled(factor, hub_m), height, method, tuple(warnings))
-
-
-def _taken_as_at_hub(series: WindSeries, hub_m: float) -> HubWind:
-    warning = (
-        f"The wind's height is unknown, and was assumed to be the hub's, {hub_m:g} m. If it is "
-        f"lower, the true yield is higher. {_STATE_HEIGHT}."
-    )
-    method = "none: the height is unknown, and assumed to be the hub's"
-    return HubWind(series.scaled(1.0, hub_m), hub_m, method, (warning,))
+    hub = replace(series, speed=series.speed * factor, height_m=hub_m)
+    return replace(hub, warnings=(*warnings, *series.warnings)), method
 
 
 def _log_factor(height: float, hub_m: float, roughness_m: float) -> float:
@@ -121,10 +110,10 @@ def _measured_method(shear: Shear, by: ShearBy) -> str:
     return f"power law, α = {shear.exponent:.3f}{detail}, measured at {heights} m"
 
 
-def _reach_warnings(height: float, hub_m: float) -> list[str]:
-    if max(hub_m / height, height / hub_m) <= _SOUND_REACH:
+def _distance_warnings(height: float, hub_m: float) -> list[str]:
+    if max(hub_m / height, height / hub_m) <= _LARGEST_HEIGHT_RATIO:
         return []
     return [
-        f"The wind is carried from {height:g} m to {hub_m:g} m. So far, the result depends on the "
-        "shear as much as on the measurements."
+        f"The wind is extrapolated from {height:g} m to {hub_m:g} m. Over that distance, the "
+        "result depends strongly on the shear exponent."
     ]

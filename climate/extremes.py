@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climate.series import YEAR_S, WindSeries, month_name
 from wind.arrays import Floats
-from wind.times import DAY_S, iso, timestamp
+from wind.errors import Warnings
+from wind.series import YEAR_S, WindSeries
+from wind.times import DAY_S, iso, month_name, timestamp
 
 RETURN_YEARS = 50
 _CONFIDENCE = 0.95
@@ -46,7 +47,7 @@ class Extremes:
     location: float
     scale: float
     peaks: tuple[Peak, ...]
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def reduced_variate(return_years: Floats | float) -> Floats:

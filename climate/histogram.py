@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from climate.series import WindSeries
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
 
 BIN_MS = 1.0
 

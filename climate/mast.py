@@ -6,15 +6,15 @@ from datetime import timedelta
 
 import numpy as np
 
-from climate.series import local_hours
 from climate.shear import LEAST_HEIGHT_RATIO, Shear, measured_shear, shear_levels, spans_heights
+from climate.tower_shadow import Level, cup_speeds, mast_levels, single_level
 from climate.turbulence import IEC_STEP_S, Turbulence, turbulence
-from climate.twin_anemometers import Level, cup_speeds, mast_levels, single_level
 from wind.arrays import Floats
 from wind.averaging import wind_directions
 from wind.errors import InputError
 from wind.records import Records
 from wind.sensors import WindSensors, choose_sensors
+from wind.times import local_hours
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climate.twin_anemometers import Level
+from climate.tower_shadow import Level
 from wind.arrays import Floats, Ints
 from wind.directions import sector_of
 

@@ -6,11 +6,13 @@ import numpy as np
 
 from climate.air_density import Density
 from climate.extremes import Extremes, extreme_wind
+from climate.grouping import group_means, group_shares, known
 from climate.histogram import sector_speed_shares, speed_edges, speed_shares
-from climate.series import MONTHS, WindSeries, group_means, group_shares, known, month_name
 from climate.weibull import METHODS, Fit, Method, Sample, fit
 from wind.arrays import Floats, Ints
-from wind.times import DAY_S, iso, timestamp
+from wind.errors import Warnings
+from wind.series import WindSeries
+from wind.times import DAY_S, MONTHS, iso, month_name, timestamp
 
 # The lower edges of a rose's bands of speed, in m/s.
 ROSE_BANDS_MS = (0, 3, 6, 9, 12, 15)
@@ -79,7 +81,7 @@ class Climate:
     power_density_month_by_hour: tuple[tuple[float | None, ...], ...]
     monthly_means: tuple[MonthMean, ...]
     extremes: Extremes | None
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def wind_climate(
@@ -126,7 +128,7 @@ def wind_climate(
         power_density_month_by_hour=_month_by_hour(series, power),
         monthly_means=_monthly_means(series),
         extremes=extremes,
-        warnings=(*series.notes, *_warnings(series, fits[method], extremes)),
+        warnings=(*series.warnings, *_warnings(series, fits[method], extremes)),
     )
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from climate.histogram import sector_speed_shares, speed_edges
-from climate.series import WindSeries
 from wind.arrays import Floats
 from wind.errors import InputError
+from wind.series import WindSeries
 from wind.stations import Station
 
 # A reader takes each bin's middle, so zeros in the first bin would count as 0.5 m/s. Where that

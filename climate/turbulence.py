@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from climate.series import group_means, known, possible
+from climate.grouping import group_means, known
 from wind.arrays import Floats
 from wind.directions import sector_of
+from wind.series import possible
 
 # Each class's expected intensity at 15 m/s, the gentlest first.
 IEC_CLASSES = {"C": 0.12, "B": 0.14, "A": 0.16, "A+": 0.18}

@@ -29,7 +29,7 @@ class Weibull:
         """Return the mean of the speed raised to `order`."""
         return float(self.A**order * math.gamma(1 + order / self.k))
 
-    def share_below(self, speed: Floats) -> Floats:
+    def cdf(self, speed: Floats) -> Floats:
         """Return the cumulative distribution at each speed."""
         return np.asarray(-np.expm1(-((speed / self.A) ** self.k)))
 
@@ -60,7 +60,7 @@ class Sample:
         """Return the mean of the speed raised to `order`."""
         return float((self.shares * self.values**order).sum())
 
-    def share_below(self) -> Floats:
+    def cdf(self) -> Floats:
         """Return the cumulative share at each value.
 
         Half of a value's own share counts as below it, as rounding put it there from both sides.
@@ -81,7 +81,7 @@ def fit(sample: Sample, method: Method) -> Fit | None:
     found = _FITTERS[method](sample) if len(sample.values) > 1 else None
     if found is None:
         return None
-    distance = float(np.abs(found.share_below(sample.values) - sample.share_below()).max())
+    distance = float(np.abs(found.cdf(sample.values) - sample.cdf()).max())
     return Fit(
         k=found.k,
         A=found.A,
@@ -116,7 +116,7 @@ def _by_likelihood(sample: Sample) -> Weibull | None:
 def _by_wasp(sample: Sample) -> Weibull | None:
     """Keep the mean cube, and the share of the time above the observed mean."""
     mean, cube = sample.moment(1), sample.moment(3)
-    above = 1 - float(np.interp(mean, sample.values, sample.share_below()))
+    above = 1 - float(np.interp(mean, sample.values, sample.cdf()))
 
     def scale(k: float) -> float:
         return math.exp((math.log(cube) - math.lgamma(1 + 3 / k)) / 3)

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
-import pandas as pd
 
 from correction.diagnostics import Candidate, Correction, Diagnostics, Skill
 from correction.fitting import Fitter, block_unit
 from correction.homogeneity import reference_changes
-from correction.hours import Hours, Wind
+from correction.hours import Hours
 from correction.long_term import long_term
 from correction.methods.registry import AUTO, METHODS, methods_to_try
 from correction.pairing import (
@@ -23,13 +22,14 @@ from correction.pairing import (
 from correction.scores import Scores, score
 from correction.settings import Settings
 from correction.training_length import skill_by_length
-from correction.warnings import pairing_cautions, period_cautions, skill_cautions, unused_settings
+from correction.warnings import pairing_warnings, period_warnings, skill_warnings, unused_settings
 from wind.arrays import Ints
 from wind.errors import InputError
 from wind.records import Records
 from wind.references import Reference
 from wind.sensors import WindSensors, choose_sensors
-from wind.times import HOUR_S, time_index, timestamp
+from wind.series import WindSeries
+from wind.times import HOUR_S, timestamp
 
 _LEAST_HELD_OUT_HOURS = 24
 
@@ -59,19 +59,19 @@ def correct(
     observed = pairing.observed.at(training)
     candidates = tuple(_candidate(name, fitters[name], training, observed) for name in names)
     chosen = _choose(candidates, settings.method)
-    wind = _on_every_row(fitters[chosen.method].wind(training, known), known, len(reference))
+    wind = reference.placed(fitters[chosen.method].wind(training, known))
 
     held_out = _held_out(late, sensors, reference, wind, settings) if late else None
     climate = long_term(pairing.lagged, period, wind.speed[period], training, observed.speed)
     relied_on = _spanning(known, period, training)
     changes = reference_changes(reference, relied_on, pairing.source.seams)
     warnings = (
-        *pairing_cautions(pairing),
+        *pairing_warnings(pairing),
         *unused_settings(settings, names),
-        *period_cautions(climate, changes),
-        *skill_cautions(held_out.corrected if held_out else None, settings),
+        *period_warnings(climate, changes),
+        *skill_warnings(held_out.corrected if held_out else None, settings),
     )
-    proof = Diagnostics(
+    diagnostics = Diagnostics(
         method=chosen.method,
         channel=sensors.cup.name,
         direction_channel=sensors.vane.name if sensors.vane else None,
@@ -88,7 +88,7 @@ def correct(
         reference_changes=changes,
         warnings=warnings,
     )
-    return Correction(_series(reference, wind, settings), proof)
+    return Correction(wind.at(slice(*_long_term_span(reference, settings))), diagnostics)
 
 
 def fitter_for(name: str, pairing: Pairing, settings: Settings) -> Fitter:
@@ -103,11 +103,11 @@ def _cost(scores: Scores) -> float:
     return scores.rmse * (1 + shape + abs(scores.power_density_error))
 
 
-def _training_hours(early: Records, sensors: WindSensors, settings: Settings) -> pd.DataFrame:
+def _training_hours(early: Records, sensors: WindSensors, settings: Settings) -> WindSeries:
     hourly = station_hours(early, sensors, settings.coverage)
     if settings.train_until:
-        hourly = hourly[hourly.index < settings.train_until]
-    if hourly["speed"].notna().any():
+        hourly = hourly.at(hourly.seconds < settings.train_until.timestamp())
+    if not np.isnan(hourly.speed).all():
         return hourly
     cup = sensors.cup.name
     if not early.frame[cup].count():
@@ -118,7 +118,7 @@ def _training_hours(early: Records, sensors: WindSensors, settings: Settings) ->
     )
 
 
-def _candidate(name: str, fitter: Fitter, training: Ints, observed: Wind) -> Candidate:
+def _candidate(name: str, fitter: Fitter, training: Ints, observed: WindSeries) -> Candidate:
     cycle = fitter.reference.calendar.cycle[training]
     scores = score(fitter.cross_validated(training), observed, cycle)
     return Candidate(name, _cost(scores), scores)
@@ -129,20 +129,14 @@ def _choose(candidates: Sequence[Candidate], method: str) -> Candidate:
     return min(allowed, key=lambda each: each.cost)
 
 
-def _on_every_row(wind: Wind, rows: Ints, count: int) -> Wind:
-    speed, direction = np.full((2, count), np.nan)
-    speed[rows], direction[rows] = wind.speed, wind.direction
-    return Wind(speed, direction)
-
-
-def _skill(reference: Hours, rows: Ints, observed: Wind, corrected: Scores) -> Skill:
+def _skill(reference: Hours, rows: Ints, observed: WindSeries, corrected: Scores) -> Skill:
     before = score(reference.wind.at(rows), observed, reference.calendar.cycle[rows])
-    start, last = reference.seconds(rows[[0, -1]])
+    start, last = reference.wind.seconds[rows[[0, -1]]]
     return Skill(timestamp(start), timestamp(last + HOUR_S), before, corrected)
 
 
 def _held_out(
-    late: Records, sensors: WindSensors, reference: Hours, wind: Wind, settings: Settings
+    late: Records, sensors: WindSensors, reference: Hours, wind: WindSeries, settings: Settings
 ) -> Skill | None:
     measured = on_rows(station_hours(late, sensors, settings.coverage), reference)
     rows = shared_rows(reference, measured)
@@ -158,8 +152,7 @@ def _row_at(reference: Hours, moment: datetime | None, otherwise: int) -> int:
     """Return the first row at or after a moment, kept within the reference."""
     if moment is None:
         return otherwise
-    row = np.ceil(moment.timestamp() / HOUR_S) - reference.first_hour
-    return int(np.clip(row, 0, len(reference)))
+    return int(np.searchsorted(reference.wind.seconds, moment.timestamp()))
 
 
 def _long_term_span(reference: Hours, settings: Settings) -> tuple[int, int]:
@@ -170,7 +163,7 @@ def _long_term_span(reference: Hours, settings: Settings) -> tuple[int, int]:
 def _long_term_rows(reference: Hours, known: Ints, settings: Settings) -> Ints:
     first, stop = np.searchsorted(known, _long_term_span(reference, settings))
     if first == stop:
-        start, end = map(timestamp, reference.seconds(known[[0, -1]]))
+        start, end = map(timestamp, reference.wind.seconds[known[[0, -1]]])
         raise InputError(
             "The reference has nothing in the long-term period",
             f"Choose a period within {start:%Y-%m-%d} to {end:%Y-%m-%d}",
@@ -183,9 +176,3 @@ def _spanning(known: Ints, period: Ints, training: Ints) -> Ints:
     """Return the rows of both and between: a step anywhere there is carried into the series."""
     first, last = min(period[0], training[0]), max(period[-1], training[-1])
     return known[np.searchsorted(known, first) : np.searchsorted(known, last) + 1]
-
-
-def _series(reference: Hours, wind: Wind, settings: Settings) -> pd.DataFrame:
-    start, stop = _long_term_span(reference, settings)
-    columns = {"speed": wind.speed[start:stop], "direction": wind.direction[start:stop]}
-    return pd.DataFrame(columns, time_index(reference.seconds(np.arange(start, stop))))

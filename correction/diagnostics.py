@@ -1,4 +1,4 @@
-"""A corrected series with its proof."""
+"""A corrected series with its diagnostics."""
 
 from dataclasses import dataclass
 
@@ -9,6 +9,8 @@ from correction.lag import Lag
 from correction.long_term import LongTerm
 from correction.scores import Scores
 from correction.training_length import TrainingSkill
+from wind.errors import Warnings
+from wind.series import WindSeries
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Diagnostics:
     long_term: LongTerm
     training_length: tuple[TrainingSkill, ...]
     reference_changes: tuple[Change, ...]
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,5 +68,5 @@ class Correction:
     none or the wind is calm.
     """
 
-    series: pd.DataFrame
-    proof: Diagnostics
+    series: WindSeries
+    diagnostics: Diagnostics

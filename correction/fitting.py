@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import Calendar, Hours, Wind
+from correction.hours import Calendar, Hours
 from correction.methods.interface import Estimate, Method
-from correction.quantile_mapping import with_observed_rose, with_observed_spread
+from correction.quantile_mapping import with_observed_distribution, with_observed_rose
 from wind.arrays import Floats, Ints
 from wind.directions import wrap
+from wind.series import WindSeries
 
 # Five shares no factor with 12, so that a fold of months meets every season.
 _FOLDS = 5
@@ -24,7 +25,7 @@ class Fitter:
 
     method: Method
     reference: Hours
-    observed: Wind
+    observed: WindSeries
     least_error: bool
 
     def speed(self, training: Ints) -> Estimate:
@@ -33,15 +34,16 @@ class Fitter:
         fit = self.method.fit_speed(training, observed)
         if self.least_error:
             return lambda at: np.maximum(fit(at), 0.0)
-        return with_observed_spread(fit, self.reference, training, observed)
+        return with_observed_distribution(fit, self.reference, training, observed)
 
-    def wind(self, training: Ints, at: Ints) -> Wind:
+    def wind(self, training: Ints, at: Ints) -> WindSeries:
         """Fit the training rows, and return the wind in the rows `at`."""
         speed = self.speed(training)(at)
         unknown = (speed == 0) | np.isnan(self.reference.wind.direction[at])
-        return Wind(speed, np.where(unknown, np.nan, self._direction(training, at)))
+        direction = np.where(unknown, np.nan, self._direction(training, at))
+        return WindSeries(self.observed.seconds[at], speed, direction)
 
-    def cross_validated(self, rows: Ints) -> Wind:
+    def cross_validated(self, rows: Ints) -> WindSeries:
         """Return the wind in `rows`, each estimated by a fit that saw nothing of its block."""
         fold = _folds(self.reference.calendar, rows)
         speed, direction = np.empty(len(rows)), np.empty(len(rows))
@@ -49,7 +51,7 @@ class Fitter:
             held = fold == number
             wind = self.wind(rows[~held], rows[held])
             speed[held], direction[held] = wind.speed, wind.direction
-        return Wind(speed, direction)
+        return WindSeries(self.observed.seconds[rows], speed, direction)
 
     def _direction(self, training: Ints, at: Ints) -> Floats:
         rows = with_directions(self.reference.wind, self.observed, training)
@@ -62,7 +64,7 @@ class Fitter:
         return wrap(fit(at))
 
 
-def with_directions(reference: Wind, observed: Wind, rows: Ints) -> Ints:
+def with_directions(reference: WindSeries, observed: WindSeries, rows: Ints) -> Ints:
     """Return those of the rows in which both winds have a direction."""
     return rows[~np.isnan(reference.direction[rows] + observed.direction[rows])]
 

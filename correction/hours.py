@@ -13,30 +13,12 @@ from wind.averaging import binned_means
 from wind.directions import components, from_components, wrap
 from wind.errors import InputError
 from wind.references import Reference
+from wind.series import WindSeries
 from wind.times import HOUR_S, epoch_seconds, local_steps
 
 LONGEST_STEP_H = 6
 # No hourly mean wind is this fast: such a number in a reference is a code for a missing value.
 FASTEST_MS = 75.0
-
-
-@dataclass(frozen=True, eq=False)
-class Wind:
-    """Speeds in m/s and directions in degrees; NaN where there is none."""
-
-    speed: Floats
-    direction: Floats
-
-    def at(self, rows: Ints) -> "Wind":
-        """Return the wind of some rows."""
-        return Wind(self.speed[rows], self.direction[rows])
-
-    @cached_property
-    def heading(self) -> tuple[Floats, Floats]:
-        """The eastward and northward parts of a wind of 1 m/s from each direction."""
-        # Single precision is exact to a thousandth of a degree, and its sines are far faster.
-        angle = np.radians(self.direction).astype(np.float32)
-        return -np.sin(angle).astype(np.float64), -np.cos(angle).astype(np.float64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +49,12 @@ class Calendar:
 
 @dataclass(frozen=True, eq=False)
 class Hours:
-    """A reference's wind, and its further columns, in every hour from `first_hour` since 1970.
+    """A reference's wind, and its further columns, in every hour that it spans.
 
     `seams` are the rows at which its grid changes.
     """
 
-    first_hour: int
-    wind: Wind
+    wind: WindSeries
     calendar: Calendar
     further: Mapping[str, Floats] = field(default_factory=dict)
     seams: tuple[int, ...] = ()
@@ -85,10 +66,6 @@ class Hours:
     def monthly_speed(self) -> Floats:
         """The mean speed of the 30 days around each hour."""
         return running_mean(self.wind.speed, 30 * 24 + 1)
-
-    def seconds(self, rows: Ints) -> Ints:
-        """Return the stamps of some rows, in seconds since 1970."""
-        return (self.first_hour + rows) * HOUR_S
 
     def lagged(self, lag_h: float) -> "Hours":
         """Return the wind of `lag_h` hours earlier, so that it arrives with the station's.
@@ -103,16 +80,15 @@ class Hours:
             speed = speed + share * (delayed(self.wind.speed, whole + 1) - speed)
             swing = delayed(self.wind.direction, whole + 1) - direction
             direction = wrap(direction + share * (swing - 360 * np.rint(swing / 360)))
-        return replace(self, wind=Wind(speed, direction))
+        return replace(self, wind=WindSeries(self.wind.seconds, speed, direction))
 
-    def placed(self, first_hour: int, values: Floats) -> Floats:
-        """Return another even hourly series on these rows, NaN where it does not reach."""
-        placed = np.full(len(self), np.nan)
-        offset = first_hour - self.first_hour
-        start, stop = max(offset, 0), min(offset + len(values), len(self))
-        if start < stop:
-            placed[start:stop] = values[start - offset : stop - offset]
-        return placed
+    def placed(self, other: WindSeries) -> WindSeries:
+        """Return another hourly series on these rows, NaN where it does not reach."""
+        rows = (other.seconds - self.wind.seconds[0]) // HOUR_S
+        inside = (rows >= 0) & (rows < len(self))
+        speed, direction = np.full((2, len(self)), np.nan)
+        speed[rows[inside]], direction[rows[inside]] = other.speed[inside], other.direction[inside]
+        return WindSeries(self.wind.seconds, speed, direction)
 
 
 def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
@@ -138,12 +114,13 @@ def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
     speed = np.where((speed >= 0) & (speed <= FASTEST_MS), speed, np.nan)
     direction = columns.pop("direction", np.full(len(speed), np.nan))
     has_direction = (speed > 0) & (direction >= 0) & (direction <= 360)
-    wind = grid.wind(speed, wrap(np.where(has_direction, direction, np.nan)))
-    calendar = Calendar.of(stamps[0] + utc_offset_h + np.arange(len(wind.speed)))
+    speed, direction = grid.wind(speed, wrap(np.where(has_direction, direction, np.nan)))
+    hours = stamps[0] + np.arange(len(speed))
+    wind = WindSeries(hours * HOUR_S, speed, direction)
     further = {name: grid.fill(values) for name, values in columns.items()}
     seams = sorted(int(seam.timestamp() // HOUR_S - stamps[0]) for seam in reference.seams)
     inside = tuple(row for row in seams if 0 < row < len(wind.speed))
-    return Hours(int(stamps[0]), wind, calendar, further, inside)
+    return Hours(wind, Calendar.of(hours + utc_offset_h), further, inside)
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,12 +154,12 @@ class _Grid:
             filled[self.rows[left] + ahead] = values[left] + ahead * rise
         return filled
 
-    def wind(self, speed: Floats, direction: Floats) -> Wind:
+    def wind(self, speed: Floats, direction: Floats) -> tuple[Floats, Floats]:
         if self._is_even:
-            return Wind(speed, direction)
+            return speed, direction
         # Speed is bridged by itself: the mean of two vectors would slacken whenever the wind turns.
         u, v = components(speed, direction)
-        return Wind(self.fill(speed), from_components(self.fill(u), self.fill(v))[1])
+        return self.fill(speed), from_components(self.fill(u), self.fill(v))[1]
 
 
 def running_mean(values: Floats, hours: int) -> Floats:

@@ -7,14 +7,14 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from correction.hours import Hours, Wind
+from correction.hours import Hours
 from wind.arrays import Floats, Ints
-from wind.times import HOUR_S, timestamp
+from wind.series import WindSeries
+from wind.times import HOUR_S, MONTH_DAYS, timestamp
 
 CONFIDENCE = 0.9
 SEED = 0
 YEAR_DAYS = 365.2425
-_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _RESAMPLES = 1000
 # A year counts when it has this share of its hours; a trend needs this many years.
 _WHOLE_YEAR = 0.9
@@ -59,10 +59,10 @@ def long_term(
 ) -> LongTerm:
     """Describe the corrected `speed` of `rows`, which was fitted to `observed` in `training`."""
     month = reference.calendar.month[rows]
-    mean = balanced_mean(speed, month)
+    mean = mean_of_monthly_means(speed, month)
     margin = _margin(_Days.of(reference, rows, training, observed), mean)
     years = _whole_years(speed, month)
-    start, last = reference.seconds(rows[[0, -1]])
+    start, last = reference.wind.seconds[rows[[0, -1]]]
     return LongTerm(
         timestamp(start),
         timestamp(last + HOUR_S),
@@ -77,11 +77,11 @@ def long_term(
     )
 
 
-def balanced_mean(values: Floats, month: Ints) -> float:
+def mean_of_monthly_means(values: Floats, month: Ints) -> float:
     """Return the mean of the calendar months' means. A month seen for under a week weighs less."""
     month = month % 12
     counts, sums = np.bincount(month, minlength=12), np.bincount(month, values, 12)
-    weights = _MONTH_DAYS * np.minimum(counts / (7 * 24), 1)
+    weights = MONTH_DAYS * np.minimum(counts / (7 * 24), 1)
     return float((weights * sums / np.maximum(counts, 1)).sum() / weights.sum())
 
 
@@ -120,12 +120,12 @@ class _Days:
         starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
         hours = np.diff(starts, append=len(day)).astype(np.float64)
         terms = _wind_terms(reference.wind)
-        usual = np.array([balanced_mean(term[period], month) for term in terms])
+        usual = np.array([mean_of_monthly_means(term[period], month) for term in terms])
         daily = np.add.reduceat(terms[:, training], starts, axis=1) / hours - usual[:, None]
         return cls(day[starts], hours, daily, np.add.reduceat(observed, starts) / hours)
 
 
-def _wind_terms(wind: Wind) -> Floats:
+def _wind_terms(wind: WindSeries) -> Floats:
     """Return the speed, and the speed times two waves round the compass, for the exposure."""
     east, north = map(np.nan_to_num, wind.heading)
     waves = [np.ones(len(east)), east, north, east * north, east * east - north * north]
@@ -177,7 +177,7 @@ def _whole_years(speed: Floats, month: Ints) -> tuple[Year, ...]:
     year = month // 12
     edges = np.searchsorted(year, np.arange(year[0], year[-1] + 2))
     return tuple(
-        Year(1970 + int(year[start]), balanced_mean(speed[start:stop], month[start:stop]))
+        Year(1970 + int(year[start]), mean_of_monthly_means(speed[start:stop], month[start:stop]))
         for start, stop in pairwise(edges)
         if stop - start >= _WHOLE_YEAR * YEAR_DAYS * 24
     )

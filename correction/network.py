@@ -27,6 +27,7 @@ class StationPair:
     observed: float
     reference: float
     corrected: float
+    distance_km: float | None = None
 
 
 def sampled(speeds: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from correction.hours import Hours, Wind, hourly_reference
+from correction.hours import Hours, hourly_reference
 from correction.lag import Lag, correlation, find_lag
 from correction.settings import Settings
 from wind.arrays import Ints
@@ -16,7 +16,8 @@ from wind.errors import InputError
 from wind.records import Records
 from wind.references import Reference
 from wind.sensors import WindSensors
-from wind.times import HOUR_S, epoch_seconds, timestamp
+from wind.series import WindSeries
+from wind.times import HOUR_S, time_index, timestamp
 
 # The least overlap: four weeks, so that every fold has weather of its own.
 LEAST_DAYS = 28
@@ -38,7 +39,7 @@ class Pairing:
     reference: Hours
     lagged: Hours
     lag: Lag
-    observed: Wind
+    observed: WindSeries
     training: Ints
 
 
@@ -68,7 +69,7 @@ def measured_before(records: Records, until: pd.Timestamp) -> Records:
     return before
 
 
-def station_hours(records: Records, sensors: WindSensors, coverage: float) -> pd.DataFrame:
+def station_hours(records: Records, sensors: WindSensors, coverage: float) -> WindSeries:
     """Return the hourly wind of two sensors, leaving out any stretch of daily values."""
     names = [sensor.name for sensor in (sensors.cup, sensors.vane) if sensor]
     frame = records.frame[names]
@@ -81,22 +82,19 @@ def station_hours(records: Records, sensors: WindSensors, coverage: float) -> pd
     return hourly_wind(records, names[0], names[1] if sensors.vane else None, coverage)
 
 
-def on_rows(hourly: pd.DataFrame, reference: Hours) -> Wind:
-    """Return an even hourly table's wind on the rows of a reference."""
-    first = int(epoch_seconds(hourly.index[:1])[0]) // HOUR_S if len(hourly) else 0
-    speed, direction = (
-        reference.placed(first, hourly[column].to_numpy()) for column in ("speed", "direction")
-    )
-    return Wind(speed, np.where(speed > 0, direction, np.nan))
+def on_rows(hourly: WindSeries, reference: Hours) -> WindSeries:
+    """Return an hourly wind on the rows of a reference. Calms lose their direction."""
+    wind = reference.placed(hourly)
+    return replace(wind, direction=np.where(wind.speed > 0, wind.direction, np.nan))
 
 
-def shared_rows(reference: Hours, observed: Wind) -> Ints:
+def shared_rows(reference: Hours, observed: WindSeries) -> Ints:
     """Return the rows in which both have a speed."""
     return np.flatnonzero(~np.isnan(reference.wind.speed + observed.speed))
 
 
 def best_pairing(
-    hourly: pd.DataFrame, references: Sequence[Reference], settings: Settings, offset_h: int
+    hourly: WindSeries, references: Sequence[Reference], settings: Settings, offset_h: int
 ) -> Pairing:
     """Pair the station with the best correlated of its long references.
 
@@ -118,7 +116,7 @@ def best_pairing(
     return _joined(best, [pairing for pairing in pairings if pairing is not best])
 
 
-def _pair(hourly: pd.DataFrame, source: Reference, settings: Settings, offset_h: int) -> Pairing:
+def _pair(hourly: WindSeries, source: Reference, settings: Settings, offset_h: int) -> Pairing:
     reference = hourly_reference(source, offset_h)
     observed = on_rows(hourly, reference)
     rows = shared_rows(reference, observed)
@@ -137,10 +135,10 @@ def _pair(hourly: pd.DataFrame, source: Reference, settings: Settings, offset_h:
     return Pairing(source, reference, lagged, Lag(hours, found, before, after), observed, rows)
 
 
-def _require_overlap(hourly: pd.DataFrame, source: Reference, reference: Hours, rows: Ints) -> None:
+def _require_overlap(hourly: WindSeries, source: Reference, reference: Hours, rows: Ints) -> None:
     if not len(rows):
-        measured = hourly["speed"].dropna().index
-        first, last = map(timestamp, reference.seconds(np.array([0, len(reference) - 1])))
+        measured = time_index(hourly.seconds[~np.isnan(hourly.speed)])
+        first, last = map(timestamp, reference.wind.seconds[[0, -1]])
         raise InputError(
             f"The measurements ({measured[0]:%Y-%m-%d} to {measured[-1]:%Y-%m-%d}) and the "
             f"reference {source.name!r} ({first:%Y-%m-%d} to {last:%Y-%m-%d}) have no overlap",
@@ -159,7 +157,7 @@ def _require_overlap(hourly: pd.DataFrame, source: Reference, reference: Hours, 
 def _joined(best: Pairing, others: Sequence[Pairing]) -> Pairing:
     further = dict(best.lagged.further)
     for other in others:
-        wind, first = other.lagged.wind, other.lagged.first_hour
+        wind = best.lagged.placed(other.lagged.wind)
         for part, values in zip("uv", components(wind.speed, wind.direction), strict=True):
-            further[f"{part}_reference {other.source.name}"] = best.lagged.placed(first, values)
+            further[f"{part}_reference {other.source.name}"] = values
     return replace(best, lagged=replace(best.lagged, further=further))

@@ -45,7 +45,9 @@ class QuantileMap:
         return np.where(speed < self.calm_below, 0.0, mapped)
 
 
-def with_observed_spread(fit: Estimate, reference: Hours, rows: Ints, observed: Floats) -> Estimate:
+def with_observed_distribution(
+    fit: Estimate, reference: Hours, rows: Ints, observed: Floats
+) -> Estimate:
     """Return `fit` with the distribution that was observed in `rows`.
 
     The map stretches everything, but what a fit lacks is the quick, local part of the wind. Its

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from correction.hours import Wind
 from correction.lag import correlation
 from wind.arrays import Floats, Ints, Mask
 from wind.directions import direction_difference
+from wind.series import WindSeries
 
 SPEED_BINS = 25
 DIRECTION_BINS = 16
@@ -40,7 +40,7 @@ class Scores:
     vector_correlation: float | None = None
 
 
-def score(estimate: Wind, observed: Wind, cycle: Ints) -> Scores:
+def score(estimate: WindSeries, observed: WindSeries, cycle: Ints) -> Scores:
     """Score hours in which both have a speed. `cycle` is each hour's month-hour bin."""
     error = estimate.speed - observed.speed
     counts = np.bincount(cycle)
@@ -64,19 +64,19 @@ def power_density_error(estimate: Floats, observed: Floats) -> float:
     return float(made / max(seen, 1e-9) - 1)
 
 
-def wind_bins(wind: Wind) -> Ints:
+def wind_bins(wind: WindSeries) -> Ints:
     """Return each hour's bin among 25 speeds × 16 directions. Calms are in the first."""
     sector = (np.nan_to_num(wind.direction) * (DIRECTION_BINS / 360) + 0.5).astype(np.int64)
     sector[(sector == DIRECTION_BINS) | (wind.speed == 0)] = 0
     return _speed_bins(wind) * DIRECTION_BINS + sector
 
 
-def is_whole(wind: Wind) -> Mask:
+def is_whole(wind: WindSeries) -> Mask:
     """Mark the hours that have a direction or are calm."""
     return np.asarray(~np.isnan(wind.direction) | (wind.speed == 0))
 
 
-def vector_correlation(a: Wind, b: Wind) -> float | None:
+def vector_correlation(a: WindSeries, b: WindSeries) -> float | None:
     """Return Crosby's vector correlation, scaled to lie between 0 and 1."""
     parts = np.stack([np.nan_to_num(part) * w.speed for w in (a, b) for part in w.heading])
     parts -= parts.mean(axis=1, keepdims=True)
@@ -88,7 +88,9 @@ def vector_correlation(a: Wind, b: Wind) -> float | None:
     return float(np.sqrt(np.clip(shared / 2, 0, 1)))
 
 
-def _with_directions(scores: Scores, estimate: Wind, observed: Wind, cycle: Ints) -> Scores:
+def _with_directions(
+    scores: Scores, estimate: WindSeries, observed: WindSeries, cycle: Ints
+) -> Scores:
     both = np.flatnonzero(~np.isnan(estimate.direction + observed.direction))
     if len(both) < _LEAST_DIRECTIONS:
         return scores
@@ -112,7 +114,7 @@ def _with_directions(scores: Scores, estimate: Wind, observed: Wind, cycle: Ints
     )
 
 
-def _phasors(wind: Wind) -> NDArray[np.complex128]:
+def _phasors(wind: WindSeries) -> NDArray[np.complex128]:
     """Return complex numbers of size 1 whose angles are the directions."""
     east, north = wind.heading
     return np.asarray(-north - 1j * east, dtype=np.complex128)
@@ -123,7 +125,7 @@ def _cycle_directions(cycle: Ints, phasors: NDArray[np.complex128]) -> Floats:
     return np.asarray(np.degrees(means[np.bincount(cycle) > 0]))
 
 
-def _speed_bins(wind: Wind) -> Ints:
+def _speed_bins(wind: WindSeries) -> Ints:
     return np.minimum(wind.speed, SPEED_BINS - 1).astype(np.int64)
 
 

@@ -27,7 +27,7 @@ _MIXED_STEP_SHARE = 0.02
 _LARGE_POWER_ERROR = 0.15
 
 
-def pairing_cautions(pairing: Pairing) -> Iterator[str]:
+def pairing_warnings(pairing: Pairing) -> Iterator[str]:
     """Warn of a weak or late reference, unseen seasons and hours, and uncorrected directions."""
     lag = pairing.lag
     if lag.correlation < WEAK_CORRELATION:
@@ -48,7 +48,7 @@ def pairing_cautions(pairing: Pairing) -> Iterator[str]:
     yield from _mixed_steps(pairing)
 
 
-def period_cautions(period: LongTerm, changes: Sequence[Change]) -> Iterator[str]:
+def period_warnings(period: LongTerm, changes: Sequence[Change]) -> Iterator[str]:
     """Warn of a long-term period that is short, has gaps, or holds a step or drift."""
     years = period.hours / 24 / YEAR_DAYS
     if round(years, 1) < _LONG_TERM_YEARS:
@@ -66,7 +66,7 @@ def period_cautions(period: LongTerm, changes: Sequence[Change]) -> Iterator[str
         yield _change_in_words(change)
 
 
-def skill_cautions(held_out: Scores | None, settings: Settings) -> Iterator[str]:
+def skill_warnings(held_out: Scores | None, settings: Settings) -> Iterator[str]:
     """Warn of a series that lacks spread, or of a held-out period that is empty or disagrees."""
     if settings.least_error:
         yield (

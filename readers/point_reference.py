@@ -79,7 +79,7 @@ def _frame(records: Records, cup: Channel, notes: list[str]) -> pd.DataFrame:
     if records.step_s < 0.75 * HOUR_S:
         notes.append(f"Its steps of {records.step_s / 60:g} minutes were averaged to hours.")
         means = {kind: hourly_means(records, records.values(c.name)) for kind, c in air.items()}
-        return hourly_wind(records, cup.name, vane.name if vane else None).assign(**means)
+        return hourly_wind(records, cup.name, vane.name if vane else None).frame.assign(**means)
     speed = records.values(cup.name)
     direction = records.values(vane.name) if vane else np.full(len(speed), np.nan)
     bad_speed, bad_direction = (

@@ -8,7 +8,8 @@ import pandas as pd
 from wind.arrays import Floats, Ints
 from wind.averaging import HOURLY_COVERAGE, binned_means
 from wind.directions import sector_of
-from wind.times import DAY_S, HOUR_S, epoch_seconds, local_steps, usual_step
+from wind.series import WindSeries
+from wind.times import DAY_S, HOUR_S, local_steps, usual_step
 
 # With 30 independent pairs, r still has a standard error of up to 0.19.
 FEWEST_PAIRS = 30
@@ -33,14 +34,13 @@ class Coupling:
     roses: Ints
 
 
-def couple(wind: pd.DataFrame, seconds: Ints, states: Ints, aloft: Floats, count: int) -> Coupling:
+def couple(wind: WindSeries, seconds: Ints, states: Ints, aloft: Floats, count: int) -> Coupling:
     """Correlate a station's `speed` with the speed `aloft`, which like `states` is at `seconds`.
 
     `wind` is hourly or slower. Where either side is daily, both are compared as daily means.
     """
-    wind = wind[wind["speed"].notna()]
-    stamps = epoch_seconds(wind.index)
-    speed, direction = (wind[name].to_numpy(np.float64) for name in ("speed", "direction"))
+    wind = wind.at(~np.isnan(wind.speed))
+    stamps, speed, direction = wind.seconds, wind.speed, wind.direction
     if len(stamps) and usual_step(seconds) >= _DAILY_S:
         days, at = np.unique(seconds // DAY_S, return_index=True)
         state = _looked_up(days, states[at], _middles(stamps) // DAY_S)

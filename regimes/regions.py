@@ -31,7 +31,7 @@ class Cut:
 
 
 @dataclass(frozen=True, eq=False)
-class Regions:
+class Clusters:
     """Each station's region, counted from 0 with the most closely coupled first.
 
     `typical` holds, for each region, the station nearest its mean profile. `profiles` are the mean
@@ -51,7 +51,7 @@ class Regions:
         return max(self.silhouettes, key=lambda count: self.silhouettes[count], default=None)
 
 
-def find_regions(correlations: Floats, cut: Cut) -> Regions:
+def find_regions(correlations: Floats, cut: Cut) -> Clusters:
     """Cluster stations by their rows of correlations, each with a number for at least one state."""
     from scipy.cluster.hierarchy import cut_tree, linkage
     from sklearn.metrics import silhouette_score
@@ -69,7 +69,7 @@ def find_regions(correlations: Floats, cut: Cut) -> Regions:
     labels = np.argsort(np.argsort(-strength, kind="stable"))[found]
     members = [np.flatnonzero(labels == region) for region in range(count)]
     joins = np.concatenate([[0.0], tree[:, 2], tree[-1:, 2] * 1.1])
-    return Regions(
+    return Clusters(
         labels,
         np.array([_typical(group, filled, correlations) for group in members]),
         np.array([_column_means(correlations[group]) for group in members]),

@@ -31,12 +31,11 @@ class Agreement:
 
 
 @dataclass(frozen=True)
-class SizeTrial:
+class SizeTrial(Fit):
     """How well a map of another size describes the training sample."""
 
     rows: int
     cols: int
-    fit: Fit
 
 
 def agreements(sample: TrainingSample, state_map: StateMap) -> list[Agreement]:
@@ -59,12 +58,12 @@ def agreements(sample: TrainingSample, state_map: StateMap) -> list[Agreement]:
 def size_trials(sample: TrainingSample, state_map: StateMap) -> list[SizeTrial]:
     """Score the map and maps of other sizes on the training sample, the smallest first."""
     settings = state_map.settings
-    trials = [SizeTrial(settings.rows, settings.cols, _fit(sample, state_map))]
+    trials = [_trial(sample, state_map)]
     for rows, cols in _SIZES:
         if rows * cols != settings.states and rows * cols <= sample.distinct // 2:
             # More starts would change how such a map folds, but hardly how well it fits.
             other = fit_map(sample, replace(settings, rows=rows, cols=cols), starts=1)
-            trials.append(SizeTrial(rows, cols, _fit(sample, other)))
+            trials.append(_trial(sample, other))
     return sorted(trials, key=lambda trial: trial.rows * trial.cols)
 
 
@@ -72,11 +71,14 @@ def _states(sample: TrainingSample, state_map: StateMap) -> Ints:
     return som.match(sample.anomalies, state_map.centres).first
 
 
-def _fit(sample: TrainingSample, state_map: StateMap) -> Fit:
+def _trial(sample: TrainingSample, state_map: StateMap) -> SizeTrial:
+    rows, cols = state_map.settings.rows, state_map.settings.cols
     found = som.match(sample.anomalies, state_map.centres)
     total = np.einsum("ij,ij->i", sample.anomalies, sample.anomalies).sum(dtype=np.float64)
-    return Fit(
+    return SizeTrial(
         float(np.sqrt(found.first_squared).mean()),
-        float(som.are_apart(found, state_map.settings.rows, state_map.settings.cols).mean()),
+        float(som.are_apart(found, rows, cols).mean()),
         float(1 - found.first_squared.sum(dtype=np.float64) / total),
+        rows,
+        cols,
     )

@@ -25,6 +25,11 @@ class Succession:
     transitions: Floats
 
     @property
+    def frequency(self) -> Floats:
+        """Each state's share of the times."""
+        return np.asarray(self.counts / self.counts.sum())
+
+    @property
     def persistence(self) -> Floats:
         """The chance that each state still holds one step later."""
         return self.transitions.diagonal()

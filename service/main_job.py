@@ -15,7 +15,8 @@ from service.exports.delimited import frame_csv
 from service.exports.flags import flags_csv
 from service.pipeline.climate.site_wind import WindChoice
 from service.pipeline.climate.wind_climate import ClimateOptions, StationClimate, station_climate
-from service.pipeline.correction.mcp import Corrected, correct_station
+from service.pipeline.correction.mcp import correct_station
+from service.pipeline.correction.stored import Corrected
 from service.pipeline.ingest.files import Ingested, ingest_bytes
 from service.pipeline.ingest.growing_files import earlier_versions
 from service.pipeline.quality.checks import Checked, check_again

@@ -6,12 +6,11 @@ import pandas as pd
 from wind.arrays import Floats, Ints
 from wind.directions import wrap
 from wind.records import Records
-from wind.times import HOUR_S, time_index
+from wind.series import WindSeries
+from wind.times import HOUR_S, ONE_REPORT_S, epoch_seconds, time_index
 
 # Four of an hour's six 10-minute records.
 HOURLY_COVERAGE = 2 / 3
-# At this step or more, a record is an hour's one report.
-ONE_REPORT_S = 45 * 60
 
 
 def wind_directions(records: Records, vane: str, cup: str | None = None) -> Floats:
@@ -56,11 +55,14 @@ def hourly_means(
 
 def hourly_wind(
     records: Records, cup: str, vane: str | None, coverage: float = HOURLY_COVERAGE
-) -> pd.DataFrame:
-    """Return hourly `speed` and `direction`. Any record that is not calm gives a direction."""
+) -> WindSeries:
+    """Return the wind of every hour: scalar mean speeds, and unit-vector mean directions.
+
+    A speed needs `coverage` of its hour. Any record that is not calm gives a direction.
+    """
     speed = hourly_means(records, records.values(cup), coverage=coverage)
-    if vane is None:
-        return pd.DataFrame({"speed": speed, "direction": np.nan})
-    directions = wind_directions(records, vane, cup)
-    direction = hourly_means(records, directions, bearing=True, coverage=0.0)
-    return pd.DataFrame({"speed": speed, "direction": direction})
+    direction = np.full(len(speed), np.nan)
+    if vane is not None:
+        directions = wind_directions(records, vane, cup)
+        direction = hourly_means(records, directions, bearing=True, coverage=0.0).to_numpy()
+    return WindSeries(epoch_seconds(speed.index), speed.to_numpy(), direction)

@@ -12,6 +12,10 @@ from wind.errors import InputError
 
 HOUR_S = 3600
 DAY_S = 86400
+# At this step or more, a record is an hour's one report.
+ONE_REPORT_S = 45 * 60
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
 _STEPS_IN_WINDOW = 25
@@ -99,3 +103,24 @@ def local_steps(seconds: Ints) -> Ints:
     steps = padded[half:-half].copy()
     steps[uneven] = np.partition(windows[uneven], half, axis=1)[:, half]
     return steps
+
+
+def local_months(seconds: Ints, offset: timedelta) -> Ints:
+    """Return each stamp's local month, counted from January 1970."""
+    local = (seconds + int(offset.total_seconds())).astype("datetime64[s]")
+    return local.astype("datetime64[M]").astype(np.int64)
+
+
+def local_hours(seconds: Ints, offset: timedelta) -> Ints:
+    """Return each stamp's local hour of the day."""
+    return (seconds + int(offset.total_seconds())) // HOUR_S % 24
+
+
+def month_hours(seconds: Ints, offset: timedelta) -> Ints:
+    """Return each stamp's cell, from 0 to 287, in a table of 12 months by 24 hours."""
+    return local_months(seconds, offset) % 12 * 24 + local_hours(seconds, offset)
+
+
+def month_name(month: int) -> str:
+    """Write a month counted from January 1970 as `2016-01`."""
+    return str(np.datetime64(month, "M"))

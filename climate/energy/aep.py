@@ -8,29 +8,28 @@ import numpy as np
 
 from climate.air_density import Air, air_density
 from climate.energy.capacity_value import CapacityValue, Demand, capacity_value
-from climate.energy.gross_yield import YEAR_HOURS, GrossYield, gross_yield
-from climate.energy.lcoe import Cost, check_costs, levelised_cost
-from climate.energy.net_yield import (
-    DEFAULT_SPACING_ROTORS,
-    Farm,
-    Loss,
+from climate.energy.farm_size import DEFAULT_SPACING_ROTORS, Farm, farm_for
+from climate.energy.gross_yield import YEAR_HOURS, gross_yield
+from climate.energy.lcoe import Cost, check_costs, lcoe
+from climate.energy.losses import Loss, loss_chain
+from climate.energy.power_curve import PowerCurve
+from climate.energy.uncertainty_p90 import (
     Uncertainty,
     assumed_uncertainties,
     combined_percent,
-    exceeded_mwh,
-    farm_for,
-    loss_chain,
+    exceedance_mwh,
     stated_uncertainties,
 )
-from climate.energy.power_curve import PowerCurve
-from climate.extrapolation import HubWind, ShearBy, at_hub
-from climate.series import MONTHS, WindSeries, group_means, group_shares, known
+from climate.extrapolation import ShearBy, extrapolate
+from climate.grouping import group_means, group_shares, known
 from climate.setting_ranges import require_between, require_one_of
 from climate.shear import Shear
 from climate.summary import sector_labels
 from climate.weibull import Fit
 from wind.arrays import Ints
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
+from wind.series import WindSeries
+from wind.times import MONTHS
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class Project:
         ways = [self.shear is not None, self.roughness_m is not None, self.shear_by != "overall"]
         if sum(ways) > 1:
             raise InputError(
-                "The wind can be carried to the hub in only one way",
+                "The wind can be extrapolated to the hub in only one way",
                 "Give one of --shear, --roughness and --shear-by",
                 field="shear",
             )
@@ -74,9 +73,9 @@ class Project:
         loss_chain(0.0, self.losses)
         stated_uncertainties(self.speed_uncertainties, self.uncertainties, 1.0)
 
-    def carried(self, series: WindSeries, measured: Shear | None) -> HubWind:
-        """Return a series at this project's hub."""
-        return at_hub(
+    def extrapolated(self, series: WindSeries, measured: Shear | None) -> tuple[WindSeries, str]:
+        """Return a series at this project's hub height, and the method in words."""
+        return extrapolate(
             series,
             self.hub_height_m,
             exponent=self.shear,
@@ -132,7 +131,7 @@ class Energy:
     farm: Farm | None
     cost: Cost | None
     capacity_value: CapacityValue | None
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def annual_energy_production(
@@ -145,15 +144,18 @@ def annual_energy_production(
 ) -> Energy:
     """Work out what the project's turbine would give in the series' wind."""
     curve = replace(project.curve, rotor_m=project.rotor_m or project.curve.rotor_m)
-    carried = project.carried(series, measured)
-    hub = carried.series
+    hub, shear_method = project.extrapolated(series, measured)
+    from_m = series.height_m or project.hub_height_m
     density = air_density(air, hub)
     gross = gross_yield(hub, density.values, curve)
     losses = loss_chain(gross.balanced_mwh, project.losses)
     kept = float(np.prod([1 - loss.percent / 100 for loss in losses]))
     net, output = gross.balanced_mwh * kept, gross.power_kw * kept / curve.rated_kw
     capacity_factor = 1000 * net / (curve.rated_kw * YEAR_HOURS)
-    uncertainties = _uncertainties(project, carried, gross)
+    stated = project.speed_uncertainties, project.uncertainties
+    uncertainties = stated_uncertainties(*stated, gross.sensitivity) or assumed_uncertainties(
+        hub.years_of_data, hub.modelled, project.hub_height_m - from_m, gross.sensitivity
+    )
     spread = combined_percent(uncertainties)
     value = capacity_value(hub, output, demand) if demand else None
     directed = not np.isnan(hub.direction).all()
@@ -172,8 +174,8 @@ def annual_energy_production(
         turbine=curve.name,
         rated_kw=curve.rated_kw,
         hub_height_m=project.hub_height_m,
-        from_height_m=carried.from_height_m,
-        shear=carried.method,
+        from_height_m=from_m,
+        shear=shear_method,
         air_density=hub.mean(density.values),
         air_density_source=density.source,
         years_of_data=hub.years_of_data,
@@ -185,26 +187,15 @@ def annual_energy_production(
         uncertainties=uncertainties,
         uncertainty_percent=spread,
         p50_mwh=net,
-        p75_mwh=exceeded_mwh(net, spread, 0.75),
-        p90_mwh=exceeded_mwh(net, spread, 0.9),
+        p75_mwh=exceedance_mwh(net, spread, 0.75),
+        p90_mwh=exceedance_mwh(net, spread, 0.9),
         by_month=parts(hub.months % 12, list(MONTHS)),
         by_hour=() if hub.is_coarse else parts(hub.hours, [f"{hour:02}" for hour in range(24)]),
         by_sector=parts(hub.sectors(sectors), sector_labels(sectors)) if directed else (),
         farm=farm_for(project.target_gwh, net, curve, project.spacing)
         if project.target_gwh
         else None,
-        cost=levelised_cost(capacity_factor, hub.mean(hub.speed), project.costs),
+        cost=lcoe(capacity_factor, hub.mean(hub.speed), project.costs),
         capacity_value=value,
-        warnings=(*carried.warnings, *gross.warnings, *(value.warnings if value else ())),
-    )
-
-
-def _uncertainties(project: Project, hub: HubWind, gross: GrossYield) -> tuple[Uncertainty, ...]:
-    return stated_uncertainties(
-        project.speed_uncertainties, project.uncertainties, gross.sensitivity
-    ) or assumed_uncertainties(
-        hub.series.years_of_data,
-        hub.series.modelled,
-        project.hub_height_m - hub.from_height_m,
-        gross.sensitivity,
+        warnings=(*gross.warnings, *(value.warnings if value else ())),
     )

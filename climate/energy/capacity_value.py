@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from climate.series import WindSeries, group_means, local_hours, month_hours
+from climate.grouping import group_means
 from wind.arrays import Floats, Ints, Mask
 from wind.averaging import hourly_means
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.records import Records
-from wind.times import HOUR_S, epoch_seconds, time_index, usual_step
+from wind.series import WindSeries
+from wind.times import HOUR_S, epoch_seconds, local_hours, month_hours, time_index, usual_step
 
 PEAK_SHARE = 0.1
 _YEAR_HOURS = 8784
@@ -43,7 +44,7 @@ class CapacityValue:
     busiest_hour: int
     matched_by: str
     clock: str
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def capacity_value(hub: WindSeries, output: Floats, demand: Demand) -> CapacityValue:

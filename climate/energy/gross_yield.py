@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from climate.energy.power_curve import PowerCurve
-from climate.series import WindSeries
 from climate.weibull import Fit, Sample, Weibull, fit
 from wind.arrays import Floats
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
+from wind.series import WindSeries
 from wind.times import DAY_S
 
 YEAR_HOURS = 8760
@@ -34,7 +34,7 @@ class GrossYield:
     sensitivity: float
     power_kw: Floats
     weights: Floats
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def gross_yield(hub: WindSeries, density: Floats, curve: PowerCurve) -> GrossYield:
@@ -55,7 +55,7 @@ def gross_yield(hub: WindSeries, density: Floats, curve: PowerCurve) -> GrossYie
         sensitivity=(faster - slower) / 0.02 / mean_kw if mean_kw else 0.0,
         power_kw=power,
         weights=weights,
-        warnings=(*hub.notes, *_warnings(hub, curve)),
+        warnings=(*hub.warnings, *_warnings(hub, curve)),
     )
 
 
@@ -63,7 +63,7 @@ def weibull_yield_mwh(weibull: Weibull, curve: PowerCurve, density: float) -> fl
     """Return a year's gross yield in winds of that distribution."""
     edges = _INTEGRATION_EDGES_MS
     power = curve.power((edges[1:] + edges[:-1]) / 2, density)
-    return _yearly_mwh(float((np.diff(weibull.share_below(edges)) * power).sum()))
+    return _yearly_mwh(float((np.diff(weibull.cdf(edges)) * power).sum()))
 
 
 def _yearly_mwh(mean_kw: float) -> float:

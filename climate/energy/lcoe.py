@@ -70,9 +70,7 @@ def recovery_factor(rate: float, years: float) -> float:
     return float(rate / (1 - (1 + rate) ** -years)) if rate > 1e-9 else 1 / years
 
 
-def levelised_cost(
-    capacity_factor: float, hub_mean: float, stated: Mapping[str, float]
-) -> Cost | None:
+def lcoe(capacity_factor: float, hub_mean: float, stated: Mapping[str, float]) -> Cost | None:
     """Return the cost at a net capacity factor; None when the turbine gives nothing."""
     check_costs(stated)
     if capacity_factor < 1e-9:

@@ -5,17 +5,18 @@ ratio of sums: the thesis's mean of ratios explodes near calm.
 """
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
-from correction.hours import Hours, Wind
+from correction.hours import Hours
 from correction.methods.interface import Estimate
 from correction.methods.linear_mcp import overall_line
-from correction.methods.veer import fit_turns
+from correction.methods.veer import fit_veer
 from correction.settings import Classes, Settings
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
 
 _QUANTILE_CLASSES = Classes(1, 1, 20, 20)
 _CYCLE_CLASSES = Classes(12, 24, 1, 1)
@@ -47,7 +48,7 @@ def divide(reference: Hours, counts: Classes, *, equally_filled: bool = False) -
     return Division(classes, _levels(counts))
 
 
-class ClassFactors:
+class BinnedRatios:
     """Corrects by each division in turn, on what the one before has left.
 
     The factors multiply one straight line through all hours, since a station is not calm whenever
@@ -74,7 +75,7 @@ class ClassFactors:
             stages.append((division.classes, factors))
         return estimate
 
-    def fit_direction(self, rows: Ints, observed: Wind) -> Estimate:
+    def fit_direction(self, rows: Ints, observed: WindSeries) -> Estimate:
         stages: list[tuple[Ints, Floats]] = []
         parent_hours = 1e-9 if self._unshrunk else _PARENT_TURN_HOURS
 
@@ -82,9 +83,9 @@ class ClassFactors:
             return sum((turns[c[at]] for c, turns in stages), self._wind.direction[at])
 
         for division in self._divisions:
-            so_far = Wind(self._wind.speed[rows], estimate(rows))
+            so_far = replace(self._wind.at(rows), direction=estimate(rows))
             classes = division.classes
-            turns = fit_turns(so_far, observed, classes[rows], division.levels, parent_hours)
+            turns = fit_veer(so_far, observed, classes[rows], division.levels, parent_hours)
             stages.append((classes, turns))
         return estimate
 
@@ -100,7 +101,7 @@ class ClassFactors:
         return factors
 
 
-def integrated(reference: Hours, settings: Settings) -> ClassFactors:
+def integrated(reference: Hours, settings: Settings) -> BinnedRatios:
     """Class by season, time of day, direction and speed at once.
 
     Times of several hours would leave steps in the daily cycle, so each hour then gets a factor.
@@ -108,24 +109,24 @@ def integrated(reference: Hours, settings: Settings) -> ClassFactors:
     divisions = [divide(reference, settings.classes)]
     if 1 < settings.classes.times < _HOUR_CLASSES.times and not settings.unshrunk:
         divisions.append(divide(reference, _HOUR_CLASSES))
-    return ClassFactors(reference, divisions, settings.unshrunk)
+    return BinnedRatios(reference, divisions, settings.unshrunk)
 
 
-def quantile(reference: Hours, settings: Settings) -> ClassFactors:
+def quantile(reference: Hours, settings: Settings) -> BinnedRatios:
     """Class by 20 equally filled directions, each in 20 equally filled speeds."""
     winds = divide(reference, _QUANTILE_CLASSES, equally_filled=True)
-    return ClassFactors(reference, [winds], settings.unshrunk)
+    return BinnedRatios(reference, [winds], settings.unshrunk)
 
 
-def cycle(reference: Hours, settings: Settings) -> ClassFactors:
+def cycle(reference: Hours, settings: Settings) -> BinnedRatios:
     """Class by month and hour."""
-    return ClassFactors(reference, [divide(reference, _CYCLE_CLASSES)], settings.unshrunk)
+    return BinnedRatios(reference, [divide(reference, _CYCLE_CLASSES)], settings.unshrunk)
 
 
-def successive(reference: Hours, settings: Settings) -> ClassFactors:
+def successive(reference: Hours, settings: Settings) -> BinnedRatios:
     """Correct as `quantile` does, then what is left as `cycle` does."""
     winds = divide(reference, _QUANTILE_CLASSES, equally_filled=True)
-    return ClassFactors(reference, [winds, divide(reference, _CYCLE_CLASSES)], settings.unshrunk)
+    return BinnedRatios(reference, [winds, divide(reference, _CYCLE_CLASSES)], settings.unshrunk)
 
 
 def _direction_classes(direction: Floats, count: int, equally_filled: bool) -> Ints:

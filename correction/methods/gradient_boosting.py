@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from correction.hours import Hours, Wind
+from correction.hours import Hours
 from correction.long_term import spans_the_year
 from correction.methods.interface import Estimate
 from correction.methods.linear_mcp import overall_line
 from correction.methods.predictors import predictors
 from wind.arrays import Floats, Ints
 from wind.directions import from_components
+from wind.series import WindSeries
 
 # Chosen by cross-validation within the training periods of a mast and three airport records.
 _RIDGE_PENALTY = 300.0
@@ -41,7 +42,7 @@ _ROWS_AT_ONCE = 20_000
 _Columns = Callable[[Ints], Floats]
 
 
-class Learned:
+class GradientBoosting:
     """The method with the least error, and by far the slowest."""
 
     def __init__(self, reference: Hours) -> None:
@@ -73,7 +74,7 @@ class Learned:
 
         return _in_parts(estimate)
 
-    def fit_direction(self, rows: Ints, observed: Wind) -> Estimate:
+    def fit_direction(self, rows: Ints, observed: WindSeries) -> Estimate:
         """Fit the reference's wind as the station turns it, which is linear in u and v."""
         columns = self._columns(rows)
         turned = np.stack(observed.heading, axis=1) * self._reference.wind.speed[rows, None]

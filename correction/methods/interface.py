@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Protocol
 
-from correction.hours import Wind
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
 
 Estimate = Callable[[Ints], Floats]
 """A fitted relation: it gives the station's speed, or direction, in any rows of the reference."""
@@ -20,5 +20,5 @@ class Method(Protocol):
     def fit_speed(self, rows: Ints, observed: Floats) -> Estimate:
         """Fit the speeds that were measured in `rows`, with the least error."""
 
-    def fit_direction(self, rows: Ints, observed: Wind) -> Estimate:
+    def fit_direction(self, rows: Ints, observed: WindSeries) -> Estimate:
         """Fit the directions. In these rows both the station and the reference have one."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import Hours, Wind
+from correction.hours import Hours
 from correction.methods.interface import Estimate
-from correction.methods.veer import fit_turns
+from correction.methods.veer import fit_veer
 from wind.arrays import Floats, Ints
 from wind.directions import sector_of
+from wind.series import WindSeries
 
 # A sector's line counts the line of all directions as this many hours of its own.
 _PARENT_HOURS = 24.0
@@ -54,7 +55,7 @@ def overall_line(reference: Floats, observed: Floats) -> tuple[float, float]:
     return float(moments.y - slope * moments.x), slope
 
 
-class SectorLines:
+class LinearMcp:
     """A line and a turn for each sector of the reference's direction."""
 
     def __init__(self, reference: Hours, sectors: int, slope: Callable[[Moments], Floats]) -> None:
@@ -71,7 +72,7 @@ class SectorLines:
         offset = moments.y - slope * moments.x
         return lambda at: offset[sector[at]] + slope[sector[at]] * speed[at]
 
-    def fit_direction(self, rows: Ints, observed: Wind) -> Estimate:
+    def fit_direction(self, rows: Ints, observed: WindSeries) -> Estimate:
         each = [np.arange(self._count, dtype=np.int64)]
-        turns = fit_turns(self._wind.at(rows), observed, self._sector[rows], each, _PARENT_HOURS)
+        turns = fit_veer(self._wind.at(rows), observed, self._sector[rows], each, _PARENT_HOURS)
         return lambda at: self._wind.direction[at] + turns[self._sector[at]]

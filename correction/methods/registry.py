@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from correction.hours import Hours
 from correction.methods.binned_ratios import cycle, integrated, quantile, successive
-from correction.methods.gradient_boosting import Learned
+from correction.methods.gradient_boosting import GradientBoosting
 from correction.methods.interface import Method
-from correction.methods.linear_mcp import SectorLines, least_squares, variance_ratio
+from correction.methods.linear_mcp import LinearMcp, least_squares, variance_ratio
 from correction.settings import Settings
 from wind.errors import InputError
 
@@ -15,9 +15,9 @@ METHODS: dict[str, Callable[[Hours, Settings], Method]] = {
     "quantile": quantile,
     "cycle": cycle,
     "successive": successive,
-    "regression": lambda hours, settings: SectorLines(hours, settings.sectors, least_squares),
-    "variance-ratio": lambda hours, settings: SectorLines(hours, settings.sectors, variance_ratio),
-    "learned": lambda hours, _: Learned(hours),
+    "regression": lambda hours, settings: LinearMcp(hours, settings.sectors, least_squares),
+    "variance-ratio": lambda hours, settings: LinearMcp(hours, settings.sectors, variance_ratio),
+    "learned": lambda hours, _: GradientBoosting(hours),
 }
 AUTO = "auto"
 METHOD_NAMES = (*METHODS, AUTO)

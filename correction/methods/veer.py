@@ -4,12 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from correction.hours import Wind
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
 
 
-def fit_turns(
-    reference: Wind, observed: Wind, classes: Ints, levels: Sequence[Ints], parent_hours: float
+def fit_veer(
+    reference: WindSeries,
+    observed: WindSeries,
+    classes: Ints,
+    levels: Sequence[Ints],
+    parent_hours: float,
 ) -> Floats:
     """Return each class's clockwise turn in degrees, fitted on the circle from coarse to fine.
 

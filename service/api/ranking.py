@@ -22,9 +22,7 @@ from service.api.wind_fields import (
 from service.exports.ranking import ranking_csv, ranking_document, ranking_geojson
 from service.pipeline.energy.ranking import RankOptions, ranking_of, site_figures, weighting_of
 from service.pipeline.parallel import Workers, run_in_parallel
-from service.store.ingest.files import file_totals
-from service.store.stations.description import get_station
-from wind.errors import NotFoundError
+from service.pipeline.stations.description import chosen_stations
 
 routes = Routes("Ranking")
 
@@ -69,7 +67,8 @@ def rank(body: Document) -> Response | Document:
     store, options = current_store(), _options(body)
     weighting_of(options)
     task = partial(site_figures, options=options)
-    outcomes = list(run_in_parallel(store, task, _stations(body["stations"]), Workers(1)))
+    stations = chosen_stations(store, body["stations"])
+    outcomes = list(run_in_parallel(store, task, stations, Workers(1)))
     ranking = ranking_of(store, outcomes, options)
     if body["format"] == "json":
         return ranking_document(ranking)
@@ -98,12 +97,3 @@ def _by_criterion(values: dict[str, float]) -> dict[str, float]:
 
 def _comparisons(names: list[str], matrix: list[list[float]]) -> Comparisons:
     return Comparisons(tuple(map(criterion_name, names)), tuple(map(tuple, matrix)))
-
-
-def _stations(named: list[str]) -> list[str]:
-    with current_store().read() as connection:
-        known = [get_station(connection, station).id for station in dict.fromkeys(named)]
-        chosen = known or sorted(file_totals(connection))
-    if not chosen:
-        raise NotFoundError("No station has measurements", "Upload files first", field="stations")
-    return chosen

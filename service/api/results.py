@@ -1,4 +1,4 @@
-"""What is worked out from the series: climate, energy, the correction's proof, and regimes."""
+"""What is worked out from the series: climate, energy, the MCP diagnostics, and regimes."""
 
 from flask import Response
 
@@ -10,11 +10,7 @@ from climate.weibull import METHODS
 from service.access.guard import needs
 from service.access.policy import current_store
 from service.api.etags import unless_unchanged
-from service.api.fields import (
-    Fields,
-    choice,
-    text,
-)
+from service.api.fields import Fields, choice, text
 from service.api.json_schemas import object_of, schema_of
 from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
 from service.api.wind_fields import (
@@ -24,12 +20,13 @@ from service.api.wind_fields import (
     project_in,
     wind_choice,
 )
+from service.documents import plain
 from service.pipeline.climate.wind_climate import ClimateOptions, station_climate
 from service.pipeline.energy.aep import EnergyOptions, station_energy
-from service.pipeline.regimes.synoptic_states import regimes_document
+from service.pipeline.regimes.stored import stored_regimes
 from service.pipeline.series.named import staleness
-from service.store.stations.description import PARTS, get_station
-from service.store.stations.results import find_result
+from service.pipeline.stations.results import stored_result
+from service.store.stations.description import PARTS
 from wind.errors import NotFoundError
 
 routes = Routes("Results")
@@ -97,8 +94,7 @@ def turbines() -> tuple[PowerCurve, ...]:
 @routes.answers(object_of(station=str, method=str, channel=str, stale=str | None))
 def correction(station: str) -> Response:
     """Say how the corrected series was made, and how well it did on data that it never saw."""
-    with current_store().read() as connection:
-        result = find_result(connection, get_station(connection, station).id, "correction")
+    result = stored_result(current_store(), station, "correction")
     if result is None:
         remedy = "Add a reference, then start a `correct` job"
         raise NotFoundError(f"Station {station!r} has no corrected series", remedy)
@@ -111,14 +107,14 @@ def correction(station: str) -> Response:
 @routes.answers(object_of(name=str, stale=bool, states=[Document]))
 def regimes(query: Document) -> Response:
     """Give the synoptic states and wind regions that `windkeep regimes` stored."""
-    document = regimes_document(current_store(), query["name"])
+    found = stored_regimes(current_store(), query["name"])
     reason = "Stations changed since the regions were drawn. Run `windkeep regimes`."
-    return say_if_stale(json_response(document), reason if document["stale"] else None)
+    return say_if_stale(json_response(found.document), reason if found.changed_stations else None)
 
 
 def _energy(station: str, arguments: Document) -> Response:
     options = EnergyOptions(project_in(arguments), wind_choice(arguments))
-    return _of_series(station_energy(current_store(), station, options, keep=False))
+    return _of_series(plain(station_energy(current_store(), station, options, keep=False)))
 
 
 def _of_series(document: Document) -> Response:

@@ -65,14 +65,14 @@ def climate(
     )
     with open_store() as store:
         found = station_climate(store, station, ClimateOptions(choice, fit))
-        main, doubts = [tables.overview(found), tables.fits(found)], tables.warnings(found)
+        main, warnings = [tables.overview(found), tables.fits(found)], tables.warnings(found)
         notes = [f"Wind climate of {found.station}", *tables.assumptions(found)]
         findings = tables.mast_findings(found)
         for path in paths:
             if path.suffix.lower() == ".tab":
                 save(path, chosen_tab_text(store, station, choice))
             else:
-                save(path, workbook(main + tables.details(found), notes + findings + doubts))
+                save(path, workbook(main + tables.details(found), notes + findings + warnings))
     if json:
         emit_json(found.document())
     else:
@@ -80,5 +80,5 @@ def climate(
         wind.show_tables(main + (tables.details(found) if all_tables else []))
         if closing := findings + [f"Wrote {path}." for path in paths]:
             say("\n" + "\n".join(closing))
-    for doubt in doubts:
-        warn(doubt)
+    for warning in warnings:
+        warn(warning)

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from service.cli.terminal import options as opt
-from service.cli.terminal.console import emit_json, say, show_table, warn
+from service.cli.terminal.console import emit_json, say, warn
+from service.cli.terminal.wind_options import show_tables
+from wind.wording import by_warning, listed
 
 if TYPE_CHECKING:
     from correction.settings import Settings
-    from service.report.blocks import Table
+    from service.pipeline.correction.stored import Corrected
 
 app = typer.Typer()
 
@@ -128,10 +130,10 @@ def correct(
     with open_store() as store:
         stations = chosen_stations(store, ids)
         outcomes = each_station(store, task, stations, Workers(workers, scheduler), "Correcting")
-    done = [outcome.value.document for outcome in outcomes if outcome.value]
+    done = [outcome.value for outcome in outcomes if outcome.value]
     if json:
         failed = [{"station": o.item, "message": o.error} for o in outcomes if o.error]
-        emit_json({"corrected": done, "failed": failed})
+        emit_json({"corrected": [each.document for each in done], "failed": failed})
     elif done:
         show_corrections(done)
     _warn_of(done)
@@ -150,7 +152,6 @@ def skill(
     from service.pipeline.correction.network_skill import network_skill
     from service.report.correction.tables import correlations_kept
     from service.store.database.connection import open_store
-    from wind.wording import listed
 
     with open_store() as store:
         network = network_skill(store, ids)
@@ -161,49 +162,29 @@ def skill(
 
         save(output, standalone_html(skill_report(network)))
     if json:
-        emit_json(network)
+        emit_json(network.document)
     else:
         show_corrections(network.stations)
         if len(network.stations) > 1:
-            say(f"\n{correlations_kept(len(network.pairs), network.correlation_error)}")
+            say(f"\n{correlations_kept(network)}")
     _warn_of(network.stations)
     if network.stale:
         warn(f"Out of date, and left out: {listed(network.stale)}. Run `windkeep correct`.")
 
 
-def show_corrections(stations: Sequence[Mapping[str, Any]]) -> None:
+def show_corrections(stations: Sequence["Corrected"]) -> None:
     """Print one station's correction in full, or a row for each and the network's mean scores."""
-    from service.pipeline.correction.network_skill import mean_scores
-    from service.report.correction import tables as words
+    from service.report.correction import tables
 
     if len(stations) > 1:
-        _show(words.station_table(stations))
-        say()
-        _show(words.network_table(mean_scores(stations)))
-        return
-    (summary,) = stations
-    say(f"{summary['station']}: " + "\n".join(words.summary_lines(summary)))
-    if years := words.year_to_year(summary):
-        say(years)
-    if len(summary["candidates"]) > 1:
-        say()
-        _show(words.candidate_table(summary))
-    say()
-    _show(words.score_table(summary))
+        return show_tables([tables.station_table(stations), tables.network_table(stations)])
+    fit = stations[0].diagnostics
+    lines = filter(None, [*tables.summary_lines(fit), tables.year_to_year(fit)])
+    say(f"{stations[0].station}: " + "\n".join(lines))
+    candidates = [tables.candidate_table(fit)] if len(fit.candidates) > 1 else []
+    return show_tables([*candidates, tables.score_table(fit)])
 
 
-def _show(table: "Table") -> None:
-    show_table(table.headings, table.rows, table.title)
-    say(table.caption)
-
-
-def _warn_of(stations: Sequence[Mapping[str, Any]]) -> None:
-    """Print each warning once, with the stations that it concerns."""
-    from wind.wording import listed
-
-    concerned: dict[str, list[str]] = {}
-    for summary in stations:
-        for warning in summary["warnings"]:
-            concerned.setdefault(warning, []).append(summary["station"])
-    for warning, names in concerned.items():
-        warn(f"{listed(names)}: {warning}")
+def _warn_of(stations: Sequence["Corrected"]) -> None:
+    for warning in by_warning({each.station: each.diagnostics.warnings for each in stations}):
+        warn(warning)

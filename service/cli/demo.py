@@ -27,7 +27,7 @@ def demo(
 
     tour = build_demo(folder, lambda stage: print(f"{stage}…", file=sys.stderr))
     if json:
-        emit_json(tour)
+        emit_json(tour.document)
     else:
         _show(tour)
 
@@ -45,9 +45,9 @@ def _show(tour: "Tour") -> None:
     show_table(corrections.headings, corrections.rows, corrections.title)
     energy = tour.energy
     say(
-        f"\nA {TURBINE} at {HUB_HEIGHT_M:g} m at {energy['station']} would yield "
-        f"{energy['net_mwh']:,.0f} MWh a year net, a capacity factor of "
-        f"{energy['capacity_factor']:.1%}."
+        f"\nA {TURBINE} at {HUB_HEIGHT_M:g} m at {energy.station} would yield "
+        f"{energy.net_mwh:,.0f} MWh a year net, a capacity factor of "
+        f"{energy.capacity_factor:.1%}."
     )
     say("\n".join(summary_lines(tour.regimes)))
     say(f"\nOpen {' or '.join(map(str, tour.reports))}, or browse it all with:\n")

@@ -14,6 +14,7 @@ from wind.errors import InputError
 
 if TYPE_CHECKING:
     from readers.grids.fields import Area
+    from service.pipeline.regimes.stored import Regimes
 
 app = typer.Typer()
 
@@ -67,47 +68,47 @@ def regimes(
     from regimes.regions import Cut
     from service.exports.regimes import write_regimes
     from service.pipeline.regimes import synoptic_states as pipeline
+    from service.pipeline.regimes.stored import DEFAULT_NAME, RegimeOptions
     from service.store.database.connection import open_store
 
     if assign:
         _refuse_fixed(context)
     period = opt.period_of(start, end)
     start_s, end_s = (int(t.timestamp()) if t else None for t in (period.start, period.end))
-    options = pipeline.RegimeOptions(
+    options = RegimeOptions(
         FieldRequest(variable, level, _area(area) if area else None, start_s, end_s),
         MapSettings(rows, cols, seed, iterations, remove_seasonal_cycle),
         Cut(regions, cut),
-        pipeline.DEFAULT_NAME if name is None else name,
+        DEFAULT_NAME if name is None else name,
     )
     with open_store() as store, status_line() as announce:
         if assign:
-            stored = pipeline.assign_fields(store, paths, name, (start_s, end_s))
+            found = pipeline.assign_fields(store, paths, name, (start_s, end_s))
         else:
-            stored = pipeline.fit_regimes(store, paths, options, announce)
-        document = pipeline.document_of(store, stored)
-    written = write_regimes(out, stored, document) if out else []
+            found = pipeline.fit_regimes(store, paths, options, announce)
+    written = write_regimes(out, found) if out else []
     if json:
-        return emit_json(document)
-    show_regimes(document)
+        return emit_json(found.document)
+    _show(found)
     return say(f"Wrote {', '.join(map(str, written))}") if written else None
 
 
-def show_regimes(document: dict[str, Any]) -> None:
+def _show(found: "Regimes") -> None:
     """Print what was found, and the warnings."""
     from service.report.regimes.page import region_table, summary_lines
 
-    for line in summary_lines(document):
-        say(line)
+    summary = found.summary
+    say("\n".join(summary_lines(found)))
     say(
-        f"Quantisation error {document['quantisation_error']:.3g} {document['field']['unit']}, "
-        f"topographic error {100 * document['topographic_error']:.1f} %."
+        f"Quantisation error {summary.quantisation_error:.3g} {summary.field.unit}, "
+        f"topographic error {100 * summary.topographic_error:.1f} %."
     )
-    for note in document["notes"]:
+    for note in summary.notes:
         say(f"{note}.")
-    if document["regions"]:
-        table = region_table(document)
+    if summary.regions:
+        table = region_table(found)
         show_table(table.headings, table.rows)
-    for warning in document["warnings"]:
+    for warning in found.warnings:
         warn(f"{warning}.")
 
 

@@ -85,7 +85,7 @@ def _show(finished: "Finished") -> None:
         say()
         for added in finished.references.added:
             say(f"Reference {added.name}: {' '.join(added.notes)}")
-        say("\n".join(summary_lines(finished.corrected.summary)))
+        say("\n".join(summary_lines(finished.corrected.diagnostics)))
     say("\n" + "\n".join(finished.climate.summary_lines()))
 
 
@@ -95,7 +95,7 @@ def _warn_of(finished: "Finished") -> None:
     show_warnings(finished.ingested)
     added = finished.references
     of_references = (f"reference {a.name}: {t}" for a in added.added for t in a.warnings)
-    of_correction = finished.corrected.summary["warnings"] if finished.corrected else ()
+    of_correction = finished.corrected.diagnostics.warnings if finished.corrected else ()
     of_climate = finished.climate.summary_warnings()
     for text in (*of_references, *added.warnings, *of_correction, *of_climate, *finished.notes):
         warn(text)

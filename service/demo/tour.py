@@ -12,14 +12,16 @@ from regimes.regions import Cut
 from service.demo.network import FAULTS, MAST, STATIONS, Fault, write_network
 from service.exports.regimes import write_regimes
 from service.pipeline.correction.mcp import correct_station
-from service.pipeline.energy.aep import EnergyOptions, station_energy
+from service.pipeline.correction.stored import Corrected
+from service.pipeline.energy.aep import EnergyOptions, StationEnergy, station_energy
 from service.pipeline.ingest.files import ingest_path
 from service.pipeline.ingest.folders import files_under
 from service.pipeline.quality.checks import check_station
 from service.pipeline.quality.flags import FlagFilter, select_flags
 from service.pipeline.references.add import add_references
 from service.pipeline.references.outcome import ReferenceOptions
-from service.pipeline.regimes.synoptic_states import RegimeOptions, document_of, fit_regimes
+from service.pipeline.regimes.stored import RegimeOptions, Regimes
+from service.pipeline.regimes.synoptic_states import fit_regimes
 from service.pipeline.stations.description import import_stations
 from service.report.page import standalone_html
 from service.report.station import station_report
@@ -47,14 +49,20 @@ class Planted:
 
 @dataclass(frozen=True)
 class Tour:
-    """What the demo found, as the commands' own JSON documents."""
+    """What the demo found."""
 
     folder: Path
     faults: list[Planted]
-    corrections: list[dict[str, Any]]
-    energy: dict[str, Any]
-    regimes: dict[str, Any]
+    corrections: list[Corrected]
+    energy: StationEnergy
+    regimes: Regimes
     reports: list[Path]
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """The document of `demo --json`, made of the other commands' own."""
+        corrections = [each.document for each in self.corrections]
+        return vars(self) | {"corrections": corrections, "regimes": self.regimes.document}
 
 
 def build_demo(folder: Path, announce: Callable[[str], None]) -> Tour:
@@ -81,19 +89,18 @@ def build_demo(folder: Path, announce: Callable[[str], None]) -> Tour:
         project = Project(turbine_named(TURBINE), HUB_HEIGHT_M)
         energy = station_energy(store, MAST, EnergyOptions(project))
         announce("Finding the synoptic states and the wind regions")
-        fitted = fit_regimes(store, [files.heights], RegimeOptions(cut=Cut(_REGIONS)))
-        regimes = document_of(store, fitted)
+        regimes = fit_regimes(store, [files.heights], RegimeOptions(cut=Cut(_REGIONS)))
         announce("Writing the reports")
-        write_regimes(folder / "regimes", fitted, regimes)
+        write_regimes(folder / "regimes", regimes)
         report = save(folder / "report.html", standalone_html(station_report(store, MAST)))
         faults = [_planted(store, fault) for fault in FAULTS]
     reports = [report, folder / "regimes" / "report.html"]
     return Tour(folder, faults, corrections, energy, regimes, reports)
 
 
-def _checked_and_corrected(store: Store, station: str) -> dict[str, Any]:
+def _checked_and_corrected(store: Store, station: str) -> Corrected:
     check_station(store, station)
-    return correct_station(store, station).document
+    return correct_station(store, station)
 
 
 def _planted(store: Store, fault: Fault) -> Planted:

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, delete, func, insert, select, update
 
+from regimes.summary import RegimeSummary
+from service.documents import typed
 from service.store.database.tables import JSON_OR_NULL, table
 from service.version import windkeep_version
 from wind.arrays import Floats, Ints
@@ -34,7 +36,7 @@ class StoredMap:
     name: str
     settings: dict[str, Any]
     inputs: dict[str, Any]
-    summary: dict[str, Any]
+    summary: RegimeSummary
     grid: Grid
     baseline: Floats
     centres: Floats
@@ -79,8 +81,9 @@ def get_map(connection: Connection, name: str | None = None, *, lock: bool = Fal
     row = connection.execute(select(_maps).where(_maps.c.name == (name or names[0]))).one()
     grid = Grid(np.array(row.lats), np.array(row.lons))
     baseline, centres = (np.reshape(rows, (-1, grid.size)) for rows in (row.baseline, row.centres))
+    summary = typed(RegimeSummary, row.summary)
     return StoredMap(
-        row.name, row.settings, row.inputs, row.summary, grid, baseline, centres,
+        row.name, row.settings, row.inputs, summary, grid, baseline, centres,
         np.array(row.seconds), np.array(row.states), row.windkeep_version, row.made_at,
     )  # fmt: skip
 

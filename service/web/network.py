@@ -56,10 +56,11 @@ def recovery_csv() -> Response:
 
 def regimes_page() -> str:
     """Show the synoptic states and wind regions, or how to get them."""
+    from service.pipeline.regimes.stored import stored_regimes
     from service.report.regimes.page import regimes_report
 
     try:
-        body = report_body(regimes_report(current_store()))
+        body = report_body(regimes_report(stored_regimes(current_store())))
     except NotFoundError:
         body = None
     return render_page("regimes.html", report=body)

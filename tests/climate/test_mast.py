@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from climate.mast import Mast
-from climate.twin_anemometers import height_warnings
+from climate.tower_shadow import height_warnings
 from tests.climate.winds import records_of, weibull_speeds
 from wind.channels import Channel, Mounting
 from wind.directions import direction_difference

@@ -3,17 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from climate.energy.farm_size import farm_for
 from climate.energy.gross_yield import gross_yield, weibull_yield_mwh
-from climate.energy.net_yield import (
-    combined_percent,
-    exceeded_mwh,
-    farm_for,
-    loss_chain,
-    stated_uncertainties,
-)
+from climate.energy.losses import loss_chain
 from climate.energy.power_curve import checked_curve
 from climate.energy.turbines import turbine_named
-from climate.extrapolation import at_hub
+from climate.energy.uncertainty_p90 import combined_percent, exceedance_mwh, stated_uncertainties
+from climate.extrapolation import extrapolate
 from climate.shear import Profile, Shear
 from climate.weibull import from_moments
 from tests.climate.winds import YEAR, series_of, weibull_speeds
@@ -56,7 +52,7 @@ def test_a_stated_loss_replaces_its_default_and_a_new_one_joins_the_chain():
 def test_uncertainties_add_in_quadrature_and_give_normal_quantiles():
     total = combined_percent(stated_uncertainties({"cup": 4}, {"curve": 6}, sensitivity=2))
     assert total == pytest.approx(10)
-    assert [exceeded_mwh(1000, total, p) for p in (0.5, 0.75, 0.9)] == pytest.approx(
+    assert [exceedance_mwh(1000, total, p) for p in (0.5, 0.75, 0.9)] == pytest.approx(
         [1000, 932.55, 871.84], abs=0.01
     )
 
@@ -103,23 +99,25 @@ def test_a_curve_in_megawatts_is_refused():
     ],
 )
 def test_a_stated_law_carries_the_wind_to_the_hub(height, hub, law, factor):
-    carried = at_hub(series_of([1.0], height_m=height), hub, **law)
-    assert carried.series.speed == pytest.approx(factor, abs=1e-5)
+    extrapolated, _ = extrapolate(series_of([1.0], height_m=height), hub, **law)
+    assert extrapolated.speed == pytest.approx(factor, abs=1e-5)
 
 
 def test_shear_by_sector_falls_back_on_the_overall_exponent():
     sectors = (Profile(99, 1.0, None), Profile(0, None, None))
     series = series_of([1, 1, 1], [0, 180, np.nan], height_m=50)
-    carried = at_hub(series, 200, measured=Shear(99, 0.5, None, (), sectors, ()), by="sector")
-    assert carried.series.speed.tolist() == [4, 2, 2]
+    extrapolated, _ = extrapolate(
+        series, 200, measured=Shear(99, 0.5, None, (), sectors, ()), by="sector"
+    )
+    assert extrapolated.speed.tolist() == [4, 2, 2]
 
 
 @pytest.mark.parametrize(("height", "speed"), [(10, 5 * 10 ** (1 / 7)), (None, 5)])
 def test_a_missing_shear_or_height_is_assumed_aloud(height, speed):
-    carried = at_hub(series_of([5.0], height_m=height), 100)
-    assert carried.series.speed.tolist() == pytest.approx([speed])
-    assert "assumed" in carried.method
-    assert "assumed" in carried.warnings[-1]
+    extrapolated, method = extrapolate(series_of([5.0], height_m=height), 100)
+    assert extrapolated.speed.tolist() == pytest.approx([speed])
+    assert "assumed" in method
+    assert "assumed" in extrapolated.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -128,7 +126,7 @@ def test_a_missing_shear_or_height_is_assumed_aloud(height, speed):
 )
 def test_a_shear_that_is_asked_for_and_cannot_be_applied_is_refused(height, asked, message):
     with pytest.raises(InputError, match=message):
-        at_hub(series_of([5.0], height_m=height), 100, **asked)
+        extrapolate(series_of([5.0], height_m=height), 100, **asked)
 
 
 def test_a_curve_that_is_odd_but_in_no_other_unit_is_used_with_a_warning():

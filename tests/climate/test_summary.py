@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from climate.series import wind_series
 from tests.climate.winds import YEAR, climate_of, series_of, stamps, weibull_speeds
 from wind.errors import InputError
+from wind.series import wind_series
 
 
 def test_speeds_with_no_direction_count_in_the_mean():

@@ -50,7 +50,7 @@ def test_wasp_keeps_the_mean_cube_and_the_share_above_the_mean():
     speed = np.random.default_rng(1).gamma(3, 2, 5000)
     found = fit(sample(speed), "wasp")
     assert found.moment(3) == pytest.approx((speed**3).mean())
-    assert found.share_below(speed.mean()) == pytest.approx((speed < speed.mean()).mean(), abs=1e-3)
+    assert found.cdf(speed.mean()) == pytest.approx((speed < speed.mean()).mean(), abs=1e-3)
 
 
 def test_whole_knots_do_not_sway_the_wasp_fit_or_its_grade():

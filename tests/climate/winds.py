@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from climate.air_density import Air, air_density
-from climate.series import wind_series
 from climate.summary import wind_climate
 from wind.records import Records
+from wind.series import wind_series
 from wind.times import time_index
 
 YEAR = 8760

@@ -34,15 +34,15 @@ def corrected(station=STATION, source=SOURCE, **options):
 
 
 def warned(result, words):
-    return any(words in warning for warning in result.proof.warnings)
+    return any(words in warning for warning in result.diagnostics.warnings)
 
 
 def test_a_sound_year_gives_the_true_long_term_mean_and_no_warning():
     station = station_wind(DECADES)
     result = corrected(station.loc["2010"], DECADES)
-    period = result.proof.long_term
+    period = result.diagnostics.long_term
     assert period.low < station["speed"].mean() < period.high < 1.05 * period.low
-    assert result.proof.warnings == ()
+    assert result.diagnostics.warnings == ()
     assert [year.year for year in period.years] == list(range(2001, 2017))
     assert period.yearly_sd == pytest.approx(station["speed"].resample("YS").mean().std(), rel=0.2)
 
@@ -50,9 +50,9 @@ def test_a_sound_year_gives_the_true_long_term_mean_and_no_warning():
 @pytest.mark.parametrize("lag", [-9, -1, 0, 2, 6])
 def test_the_lag_is_found_and_costs_no_hour(lag):
     result = corrected(station_wind(SOURCE, lag=lag))
-    assert result.proof.lag.hours == lag
-    assert result.series.index.equals(SOURCE.index)
-    assert result.series["speed"].notna().all()
+    assert result.diagnostics.lag.hours == lag
+    assert result.series.frame.index.equals(SOURCE.index)
+    assert result.series.frame["speed"].notna().all()
     assert warned(result, "clock") == (abs(lag) > 3)
 
 
@@ -60,7 +60,7 @@ def test_opposite_daily_cycles_are_not_a_lag():
     noon = np.cos(2 * np.pi * (SOURCE.index.hour.to_numpy() - 12) / 24)
     source = SOURCE.assign(speed=SOURCE["speed"] + 4 + 4 * noon)
     station = STATION.assign(speed=STATION["speed"] + 4 - 4 * noon)
-    assert corrected(station, source).proof.lag.hours == 0
+    assert corrected(station, source).diagnostics.lag.hours == 0
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -68,7 +68,7 @@ def test_no_value_is_invented_for_reference_rows_without_speed_or_direction(meth
     source = SOURCE.iloc[:1500].copy()
     source.iloc[100:103, 0] = source.iloc[200:203, 1] = np.nan
     source = source.drop(source.index[300:303])
-    series = corrected(station_wind(SOURCE, lag=2, noise=0.1), source, method=method).series
+    series = corrected(station_wind(SOURCE, lag=2, noise=0.1), source, method=method).series.frame
     assert np.flatnonzero(series["speed"].isna()).tolist() == [100, 101, 102, 300, 301, 302]
     windy = series["speed"].to_numpy() > 0
     assert np.flatnonzero(series["direction"].isna() & windy).tolist() == [200, 201, 202]
@@ -77,8 +77,8 @@ def test_no_value_is_invented_for_reference_rows_without_speed_or_direction(meth
 
 def test_a_six_hourly_reference_gives_an_hourly_series():
     result = corrected(source=SOURCE.iloc[::6])
-    assert result.series.index.equals(SOURCE.loc[: SOURCE.index[::6][-1]].index)
-    assert result.series["speed"].mean() == pytest.approx(STATION["speed"].mean(), rel=0.01)
+    assert result.series.frame.index.equals(SOURCE.loc[: SOURCE.index[::6][-1]].index)
+    assert result.series.frame["speed"].mean() == pytest.approx(STATION["speed"].mean(), rel=0.01)
 
 
 def test_a_reference_that_mixes_steps_is_warned_of():
@@ -99,31 +99,31 @@ def test_nothing_from_the_training_date_on_reaches_the_fit_lag_or_sensors():
         correct(Records(frame, channels), references(SOURCE), Settings(train_until=until))
         for frame in (honest, spoiled)
     )
-    assert first.series.equals(second.series)
-    assert second.proof.channel == "speed"
-    assert first.proof.candidates == second.proof.candidates
-    assert first.proof.long_term == second.proof.long_term
+    assert first.series.frame.equals(second.series.frame)
+    assert second.diagnostics.channel == "speed"
+    assert first.diagnostics.candidates == second.diagnostics.candidates
+    assert first.diagnostics.long_term == second.diagnostics.long_term
     assert warned(second, "held-out hours is off")
 
 
 def test_held_out_scores_are_those_of_the_series_itself():
     result = corrected(train_until=utc("2002-01-01"))
-    error = (result.series["speed"] - STATION["speed"]).loc["2002":]
-    assert result.proof.held_out.corrected.hours == len(error)
-    assert result.proof.held_out.corrected.rmse == pytest.approx(np.sqrt((error**2).mean()))
+    error = (result.series.frame["speed"] - STATION["speed"]).loc["2002":]
+    assert result.diagnostics.held_out.corrected.hours == len(error)
+    assert result.diagnostics.held_out.corrected.rmse == pytest.approx(np.sqrt((error**2).mean()))
 
 
 def test_auto_takes_the_lowest_cost_of_all_methods():
-    proof = corrected(STATION.iloc[:1500], method="auto").proof
-    costs = {each.method: each.cost for each in proof.candidates}
+    diagnostics = corrected(STATION.iloc[:1500], method="auto").diagnostics
+    costs = {each.method: each.cost for each in diagnostics.candidates}
     assert list(costs) == list(METHODS)
-    assert proof.method == min(costs, key=costs.get) != "cycle"  # it cannot see the shelter
+    assert diagnostics.method == min(costs, key=costs.get) != "cycle"  # it cannot see the shelter
 
 
 def test_comparing_scores_the_four_methods_and_changes_nothing():
     result = corrected(method="cycle", compare=True)
-    assert len(result.proof.candidates) == 4
-    assert result.series.equals(corrected(method="cycle").series)
+    assert len(result.diagnostics.candidates) == 4
+    assert result.series.frame.equals(corrected(method="cycle").series.frame)
 
 
 def test_the_best_correlated_of_the_long_references_is_taken():
@@ -131,33 +131,33 @@ def test_the_best_correlated_of_the_long_references_is_taken():
     brief = Reference("brief", STATION.iloc[:2000])
     elsewhen = Reference("elsewhen", reference_wind(2, start="1980-01-01"))
     sources = [elsewhen, vague, brief, *references(SOURCE)]
-    assert correct(records(STATION), sources, Settings()).proof.reference == "simulated"
+    assert correct(records(STATION), sources, Settings()).diagnostics.reference == "simulated"
 
 
 def test_longer_training_gives_less_error():
-    skills = corrected().proof.training_length
+    skills = corrected().diagnostics.training_length
     assert [skill.months for skill in skills] == [1, 3, 6, 12]
     assert skills[0].rmse > skills[-1].rmse
 
 
 def test_a_station_without_a_vane_keeps_the_references_directions():
     result = corrected(STATION[["speed"]], least_error=True)
-    assert result.series["direction"].dropna().isin(SOURCE["direction"]).all()
-    assert result.proof.direction_channel is None
+    assert result.series.frame["direction"].dropna().isin(SOURCE["direction"]).all()
+    assert result.diagnostics.direction_channel is None
     assert warned(result, "uncorrected")
 
 
 def test_a_reference_without_directions_gives_speeds_alone():
     result = corrected(source=SOURCE[["speed"]])
-    assert result.series["speed"].notna().all()
-    assert result.series["direction"].isna().all()
+    assert result.series.frame["speed"].notna().all()
+    assert result.series.frame["direction"].isna().all()
     assert warned(result, "no directions")
 
 
 def test_daily_values_before_hourly_ones_are_not_fitted():
     daily = STATION.loc["2001"].resample("D").mean()
-    proof = corrected(pd.concat([daily, STATION.loc["2002":]])).proof
-    assert abs(proof.cross_validation.start - utc("2002-01-01")) <= pd.Timedelta(days=1)
+    diagnostics = corrected(pd.concat([daily, STATION.loc["2002":]])).diagnostics
+    assert abs(diagnostics.cross_validation.start - utc("2002-01-01")) <= pd.Timedelta(days=1)
 
 
 @pytest.mark.parametrize(
@@ -205,12 +205,12 @@ def test_a_step_in_the_reference_is_dated_and_a_later_start_leaves_it_out():
     station, source = station_wind(DECADES).loc["2015"], DECADES.copy()
     source.loc[:"2006", "speed"] *= 0.8
     result = corrected(station, source)
-    step = result.proof.reference_changes[0]
+    step = result.diagnostics.reference_changes[0]
     assert abs(step.time - utc("2007-01-01")) < pd.Timedelta(days=100)
     assert step.size == pytest.approx(0.2 / 0.925, abs=0.04)  # of the whole period's mean
     assert warned(result, "steps by")
     later = corrected(station, source, long_term_start=utc("2007"))
-    assert later.series.index[0] == utc("2007")
+    assert later.series.frame.index[0] == utc("2007")
     assert not warned(later, "steps by")
 
 
@@ -225,19 +225,19 @@ def test_a_seam_is_tested_at_its_own_date():
 def test_drift_in_the_reference_is_measured():
     source = DECADES.assign(speed=DECADES["speed"] * np.linspace(0.8, 1.2, len(DECADES)))
     result = corrected(station_wind(source).loc["2008"], source)
-    assert result.proof.reference_changes[-1].size == pytest.approx(0.25, abs=0.04)
+    assert result.diagnostics.reference_changes[-1].size == pytest.approx(0.25, abs=0.04)
     assert warned(result, "drifts by")
-    assert result.proof.long_term.trend_per_decade > result.proof.long_term.trend_margin
+    assert result.diagnostics.long_term.trend_per_decade > result.diagnostics.long_term.trend_margin
 
 
 def test_the_long_term_mean_does_not_count_one_season_twice():
     summer = np.where(np.isin(SOURCE.index.month, [4, 5, 6]), 8.0, 0.0)
     source = SOURCE.assign(speed=0.1 * SOURCE["speed"] + 4 + summer).loc[:"2002-06"]
     result = corrected(source, source)
-    assert result.proof.long_term.mean == pytest.approx(
+    assert result.diagnostics.long_term.mean == pytest.approx(
         source.loc["2001", "speed"].mean(), abs=0.05
     )
-    assert result.series["speed"].mean() > result.proof.long_term.mean + 0.5
+    assert result.series.frame["speed"].mean() > result.diagnostics.long_term.mean + 0.5
 
 
 def test_the_interval_holds_the_true_mean_about_nine_times_in_ten():
@@ -245,7 +245,7 @@ def test_the_interval_holds_the_true_mean_about_nine_times_in_ten():
     for seed in range(40):
         source = reference_wind(5, seed)
         station = station_wind(source, seed)
-        period = corrected(station.loc["2003"], source).proof.long_term
+        period = corrected(station.loc["2003"], source).diagnostics.long_term
         held += period.low < station["speed"].mean() < period.high
     assert 32 <= held < 40  # 36 are expected, give or take 2
 
@@ -263,6 +263,10 @@ def test_any_awkward_station_gives_possible_winds(method, days, step, calm_below
     station = station_wind(source, noise=noise).iloc[: days * 24 : step].round()
     station["speed"] = station["speed"].where(station["speed"] >= calm_below, 0)
     result = correct(records(station), references(source), replace(settings, method=method))
-    assert result.series["speed"].between(0, 75).all()
-    assert result.series["direction"].dropna().between(0, 360, inclusive="left").all()
-    assert result.proof.long_term.low <= result.proof.long_term.mean <= result.proof.long_term.high
+    assert result.series.frame["speed"].between(0, 75).all()
+    assert result.series.frame["direction"].dropna().between(0, 360, inclusive="left").all()
+    assert (
+        result.diagnostics.long_term.low
+        <= result.diagnostics.long_term.mean
+        <= result.diagnostics.long_term.high
+    )

@@ -42,7 +42,7 @@ def test_codes_for_missing_values_are_not_wind():
 
 
 def test_a_half_past_stamp_counts_for_the_hour_it_lies_in():
-    assert hours_of([1, 2], start="1970-01-01 05:30").first_hour == 5
+    assert hours_of([1, 2], start="1970-01-01 05:30").wind.seconds[0] == 5 * 3600
 
 
 def test_half_hourly_values_are_averaged():

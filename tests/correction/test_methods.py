@@ -11,6 +11,7 @@ from correction.settings import Classes, Settings
 from tests.correction.simulated import reference_wind, references, station_wind
 from wind.directions import components, direction_difference
 from wind.references import Reference
+from wind.series import WindSeries
 
 SOURCE = reference_wind(0.6)
 STATION = station_wind(SOURCE)
@@ -20,7 +21,7 @@ each_method = pytest.mark.parametrize("method", METHODS)
 
 def fitter(method, station=STATION, sources=None, **options):
     settings = Settings(**options)
-    pairing = best_pairing(station, sources or references(SOURCE), settings, 0)
+    pairing = best_pairing(WindSeries.of(station), sources or references(SOURCE), settings, 0)
     return fitter_for(method, pairing, settings)
 
 

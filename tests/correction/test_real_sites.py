@@ -10,6 +10,7 @@ from correction.pairing import best_pairing, on_rows, shared_rows
 from correction.scores import score
 from correction.settings import Settings
 from tests.correction.simulated import utc
+from wind.series import WindSeries
 
 pytestmark = pytest.mark.usefixtures("shared_data")
 
@@ -20,7 +21,7 @@ site_named = cache(load_site)
 
 @pytest.mark.parametrize("name", VARIANCE_RATIO)
 def test_integrated_beats_the_variance_ratio_and_keeps_the_power(name):
-    scores = site_named(name).correct().proof.held_out.corrected
+    scores = site_named(name).correct().diagnostics.held_out.corrected
     assert scores.rmse < VARIANCE_RATIO[name]
     assert abs(scores.power_density_error) < 0.1
 
@@ -31,8 +32,10 @@ def test_learned_beats_least_squares_everywhere_and_the_variance_ratio_by_13_per
         site = site_named(name)
         hourly, offset_h = site.hourly, site.offset.total_seconds() // 3600
         early = hourly.index < site.train_until
-        pairing = best_pairing(hourly[early], [site.reference], Settings(), int(offset_h))
-        late = on_rows(hourly[~early], pairing.reference)
+        pairing = best_pairing(
+            WindSeries.of(hourly[early]), [site.reference], Settings(), int(offset_h)
+        )
+        late = on_rows(WindSeries.of(hourly[~early]), pairing.reference)
         rows = shared_rows(pairing.reference, late)
         wind = fitter_for("learned", pairing, Settings()).wind(pairing.training, rows)
         scores = score(wind, late.at(rows), pairing.reference.calendar.cycle[rows])
@@ -44,13 +47,13 @@ def test_learned_beats_least_squares_everywhere_and_the_variance_ratio_by_13_per
 
 def test_a_year_of_the_mast_corrects_every_hour_of_its_reference():
     result = site_named("mast").correct(train_until=utc("2017-01-01"))
-    assert result.series["speed"].count() == 153_384
-    assert result.proof.held_out.reference.rmse == pytest.approx(2.14, abs=0.005)
-    assert result.proof.held_out.corrected.rmse <= 2.2
-    assert abs(result.proof.held_out.corrected.power_density_error) <= 0.06
-    assert result.proof.warnings == ()
+    assert result.series.frame["speed"].count() == 153_384
+    assert result.diagnostics.held_out.reference.rmse == pytest.approx(2.14, abs=0.005)
+    assert result.diagnostics.held_out.corrected.rmse <= 2.2
+    assert abs(result.diagnostics.held_out.corrected.power_density_error) <= 0.06
+    assert result.diagnostics.warnings == ()
 
 
 def test_seven_months_at_chicago_are_warned_of():
-    warnings = load_site("chicago-2014", "2014-08-01", -6).correct().proof.warnings
+    warnings = load_site("chicago-2014", "2014-08-01", -6).correct().diagnostics.warnings
     assert "misses seasons: it has under a week in each of Aug, Sep, Oct, Nov, Dec" in warnings[0]

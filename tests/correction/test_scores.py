@@ -1,13 +1,18 @@
 import numpy as np
 import pytest
 
-from correction.hours import Wind
 from correction.scores import score
 from tests.correction.simulated import reference_wind
+from wind.series import WindSeries
+from wind.times import epoch_seconds
 
 
 def steady(speed, direction, count=48):
-    return Wind(np.resize(np.float64(speed), count), np.resize(np.float64(direction), count))
+    return WindSeries(
+        3600 * np.arange(count),
+        np.resize(np.float64(speed), count),
+        np.resize(np.float64(direction), count),
+    )
 
 
 def scored(estimate, observed):
@@ -16,7 +21,11 @@ def scored(estimate, observed):
 
 def simulated(seed, factor=1.0, turn=0.0):
     frame = reference_wind(1, seed)
-    return Wind(factor * frame["speed"].to_numpy(), (frame["direction"].to_numpy() + turn) % 360)
+    return WindSeries(
+        epoch_seconds(frame.index),
+        factor * frame["speed"].to_numpy(),
+        (frame["direction"].to_numpy() + turn) % 360,
+    )
 
 
 def test_speed_errors_are_those_worked_by_hand():

@@ -8,7 +8,7 @@ import pytest
 
 from service.pipeline.correction.mcp import correct_again
 from service.pipeline.quality.checks import check_again
-from service.pipeline.regimes.synoptic_states import regimes_document
+from service.pipeline.regimes.stored import stored_regimes
 from service.store.database.embedded import program
 from service.store.database.migrate import revisions
 from tests.migrations.make_store import STORES
@@ -51,7 +51,7 @@ def test_a_released_store_gives_the_same_exports_and_works_on(windkeep, store, f
     assert_reads_as_it_did(windkeep, folder)
     windkeep("report", "hill", "-o", tmp_path / "report.html")
     assert "NZ-8MW" in (tmp_path / "report.html").read_text("utf-8")
-    assert len(regimes_document(store)["states"]) == 2
+    assert len(stored_regimes(store).document["states"]) == 2
     windkeep("undo", "hill", 1)
     assert check_again(store, "hill").bad == 1
     assert correct_again(store, "hill").changed

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
@@ -7,7 +6,7 @@ from regimes.coupling import couple
 from regimes.geostrophic import Geostrophic
 from regimes.regions import Cut, find_regions
 from wind.fields import Grid
-from wind.times import time_index
+from wind.series import WindSeries
 
 HOURS = np.arange(24 * 120) * 3600
 DAYS = HOURS[::24]
@@ -20,7 +19,7 @@ DAILY_BELOW = BELOW.reshape(-1, 24).mean(axis=1)
 
 
 def wind(seconds, speed, direction=np.nan):
-    return pd.DataFrame({"speed": speed, "direction": direction}, time_index(seconds))
+    return WindSeries(seconds, speed + 0.0 * seconds, direction + 0.0 * seconds)
 
 
 @pytest.mark.parametrize(

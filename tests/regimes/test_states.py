@@ -90,7 +90,7 @@ def test_agreement_is_reported_for_other_seeds_and_twice_the_iterations():
     found = agreements(sample, state_map)
     assert [(a.seed, a.iterations) for a in found] == [(8, 200), (9, 200), (7, 400)]
     assert [a.adjusted_rand_index for a in found] == [1, 1, 1]
-    explained = [trial.fit.explained_variance for trial in size_trials(sample, state_map)]
+    explained = [trial.explained_variance for trial in size_trials(sample, state_map)]
     assert explained == sorted(explained)
     assert len(explained) == 5
 

@@ -55,28 +55,30 @@ def test_the_first_sector_is_centred_on_north():
 
 
 def test_an_hour_of_directions_is_averaged_on_the_circle():
-    hourly = hourly_wind(records([0, 30], [4, 6], [350, 10]), "speed", "direction")
+    hourly = hourly_wind(records([0, 30], [4, 6], [350, 10]), "speed", "direction").frame
     assert hourly.to_numpy().tolist() == [[5, 0]]
 
 
 def test_hourly_records_are_their_own_hourly_means():
-    hourly = hourly_wind(records([0, 60, 120], [1, 2, 3], [350, 10, 180]), "speed", "direction")
+    hourly = hourly_wind(
+        records([0, 60, 120], [1, 2, 3], [350, 10, 180]), "speed", "direction"
+    ).frame
     assert hourly["direction"].tolist() == [350, 10, 180]
 
 
 def test_a_report_at_51_past_counts_for_the_next_hour():
-    hourly = hourly_wind(records([51, 111], [1, 2], [90, 90]), "speed", None)
+    hourly = hourly_wind(records([51, 111], [1, 2], [90, 90]), "speed", None).frame
     assert hourly.index.hour.tolist() == [1, 2]
 
 
 def test_an_hour_needs_four_of_its_six_records():
     speed = [5, 5, 5, 5, None, None, 7, 7, 7, None, None, None]
-    hourly = hourly_wind(records(range(0, 120, 10), speed, [90] * 12), "speed", None)
+    hourly = hourly_wind(records(range(0, 120, 10), speed, [90] * 12), "speed", None).frame
     np.testing.assert_equal(hourly["speed"].to_numpy(), [5, np.nan])
 
 
 def test_a_calm_adds_nothing_to_the_hours_direction():
-    hourly = hourly_wind(records([0, 30], [0, 6], [0, 90]), "speed", "direction")
+    hourly = hourly_wind(records([0, 30], [0, 6], [0, 90]), "speed", "direction").frame
     assert hourly.to_numpy().tolist() == [[3, 90]]
 
 

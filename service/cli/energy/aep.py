@@ -58,7 +58,7 @@ def energy(
 ) -> None:
     """Work out a turbine's yearly yield, cost and value. The station's report shows the last."""
     from climate.energy.aep import Project
-    from climate.energy.net_yield import DEFAULT_SPACING_ROTORS
+    from climate.energy.farm_size import DEFAULT_SPACING_ROTORS
     from service.exports.workbook import workbook
     from service.pipeline.climate.site_wind import WindChoice
     from service.pipeline.energy.aep import EnergyOptions, station_energy
@@ -94,17 +94,17 @@ def energy(
     with open_store() as store:
         found = station_energy(store, station, EnergyOptions(project, choice, load))
     main = [tables.overview(found), *tables.assumptions(found)]
-    notes, findings = [f"Yield at {found['station']}", *tables.basis(found)], tables.findings(found)
+    notes, findings = [f"Yield at {found.station}", *tables.basis(found)], tables.findings(found)
     if output:
-        save(output, workbook(main + tables.details(found), notes + findings + found["warnings"]))
+        save(output, workbook(main + tables.details(found), [*notes, *findings, *found.warnings]))
     if json:
         emit_json(found)
     else:
         say("\n".join(notes))
         wind.show_tables(main + (tables.details(found) if all_tables else []))
         say("\n" + "\n".join(findings + ([f"Wrote {output}."] if output else [])))
-    for doubt in found["warnings"]:
-        warn(doubt)
+    for warning in found.warnings:
+        warn(warning)
 
 
 @app.command()

@@ -134,5 +134,5 @@ def _deliver(ranking: "Ranking", paths: list[Path], json: bool) -> None:
     wind.show_tables(tables.tables(ranking))
     for path in paths:
         say(f"Wrote {path}.")
-    for doubt in ranking.warnings:
-        warn(doubt)
+    for warning in ranking.warnings:
+        warn(warning)

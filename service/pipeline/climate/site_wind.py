@@ -3,34 +3,34 @@
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
-
-import numpy as np
-import pandas as pd
 
 from climate.air_density import Air, AirReadings
 from climate.mast import Mast
-from climate.series import WindSeries, wind_series
 from climate.setting_ranges import require_between, require_one_of
-from climate.twin_anemometers import height_warnings
+from climate.tower_shadow import height_warnings
+from service.pipeline.correction.stored import stored_correction
 from service.pipeline.series.named import SERIES, SeriesRequest, load_series, staleness
 from service.pipeline.series.station_data import load_station
+from service.pipeline.stations.results import stored_result
 from service.store.database.connection import Store
 from service.store.references.series import list_references, read_reference
 from service.store.series.blocks import ALWAYS, Period
-from service.store.stations.results import find_result
-from wind.arrays import Floats, Ints
 from wind.channels import Kind
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
 from wind.records import Records
 from wind.references import Reference
 from wind.sensors import SOUND_SHARE, choose_sensors
+from wind.series import WindSeries, wind_series
 from wind.times import epoch_seconds
 
 MEASURED = ("raw", "clean")
 _UNCORRECTED = (
     "This is the reference, not corrected to any measurement. Its speeds may be tens of percent "
-    "off, which no assumed uncertainty covers.",
+    "off, which no assumed uncertainty covers."
+)
+_LEAST_ERROR = (
+    "The long-term series was fitted with --least-error and underestimates the variance, which "
+    "distorts power density, yield and extremes. Correct again without it."
 )
 
 
@@ -63,17 +63,6 @@ class WindChoice:
         self.period.require_order()
 
 
-@dataclass(frozen=True, eq=False)
-class SiteWind:
-    """One of a station's series, with the channels behind it and any doubts about it."""
-
-    name: str
-    channel: str | None
-    direction_channel: str | None
-    values: WindSeries
-    warnings: tuple[str, ...]
-
-
 class Site:
     """A station seen through a choice of wind. `near_m` prefers the cup nearest that height."""
 
@@ -82,14 +71,13 @@ class Site:
     ) -> None:
         self._store, self._near_m, self.choice = store, near_m, choice
         self.data = load_station(store, station)
-        with store.read() as connection:
-            self._correction = find_result(connection, station, "correction")
-            self._checks = find_result(connection, station, "qc")
+        self.correction = stored_correction(store, station)
+        self._checks = stored_result(store, station, "qc")
 
     @property
     def has_long_term(self) -> bool:
         """Whether a corrected series exists, and is of the anemometer that was asked for."""
-        return self._correction is not None and self.choice.channel in (None, self._corrected_cup)
+        return self.correction is not None and self.choice.channel in (None, self._corrected_cup)
 
     @property
     def best_series(self) -> str:
@@ -110,14 +98,28 @@ class Site:
             return self.choice.calm_ms
         return float(self._checks.summary["limits"]["cut_in_ms"]) if self._checks else 0.0
 
-    @property
-    def correction_warnings(self) -> list[str]:
-        """What the correction said of its own soundness."""
-        return list(self._correction.summary["warnings"]) if self._correction else []
+    def wind(self, name: str, period: Period | None = None) -> WindSeries:
+        """Return a series over the chosen period, or over another, ready for statistics."""
+        found = self._measured() if name in MEASURED else self._modelled(name, period)
+        series = wind_series(
+            found.seconds,
+            found.speed,
+            found.direction,
+            calm_below=self.calm_ms,
+            offset=self.data.station.standard_offset,
+            height_m=self.choice.height_m or found.height_m,
+            modelled=name not in MEASURED,
+        )
+        return replace(series, channel=found.channel, direction_channel=found.direction_channel)
 
-    def wind(self, name: str, period: Period | None = None) -> SiteWind:
-        """Return a series over the chosen period, or over another."""
-        return self._measured(name) if name in MEASURED else self._modelled(name, period)
+    def warnings(self, name: str) -> Warnings:
+        """Say why a series may be out of date, or unfit for a climate or a yield."""
+        if name == "reference":
+            return (_UNCORRECTED,)
+        stale = staleness(self._store, self.data.station.id, name)
+        least_error = self.correction and self.correction.settings.least_error
+        narrow = _LEAST_ERROR if least_error and name not in MEASURED else None
+        return tuple(filter(None, (stale, *height_warnings(self._records), narrow)))
 
     @cached_property
     def mast(self) -> Mast:
@@ -157,7 +159,7 @@ class Site:
 
     @property
     def _corrected_cup(self) -> str | None:
-        return self._correction.summary["channel"] if self._correction else None
+        return self.correction.diagnostics.channel if self.correction else None
 
     @cached_property
     def _reference(self) -> Reference | None:
@@ -175,7 +177,7 @@ class Site:
         # The measured and the long-term climate stand side by side, so they share a cup.
         return next((c.name for c in counts if c.name == self._corrected_cup and counts[c]), None)
 
-    def _measured(self, name: str) -> SiteWind:
+    def _measured(self) -> WindSeries:
         mast = self.mast
         cup, vane = mast.sensors.cup, mast.sensors.vane
         channel, speed = cup.name, mast.records.values(cup.name)
@@ -188,10 +190,10 @@ class Site:
         if self.choice.merge_cups:
             level = mast.merged_level()
             channel, speed = " + ".join(level.channels), level.speed
-        values = self._series(mast.records.seconds, speed, mast.direction, cup.height_m, False)
-        return SiteWind(name, channel, vane.name if vane else None, values, self._doubts(name))
+        wind = WindSeries(mast.records.seconds, speed, mast.direction, height_m=cup.height_m)
+        return replace(wind, channel=channel, direction_channel=vane.name if vane else None)
 
-    def _modelled(self, name: str, period: Period | None) -> SiteWind:
+    def _modelled(self, name: str, period: Period | None) -> WindSeries:
         request = SeriesRequest(
             name, period or self.choice.period, None, self.choice.reference_name
         )
@@ -201,9 +203,8 @@ class Site:
             self._refuse_other_sensors(name, cup, vane)
         heights = (c.height_m for c in self.data.raw.channels if c.name == cup)
         height = next(heights, series.about.get("height_m"))
-        speed, direction = (_column(series.frame, column) for column in ("speed", "direction"))
-        values = self._series(epoch_seconds(series.frame.index), speed, direction, height, True)
-        return SiteWind(name, cup, vane, values, (*self._doubts(name), *_spread(series.about)))
+        wind = WindSeries.of(series.frame)
+        return replace(wind, height_m=height, channel=cup, direction_channel=vane)
 
     def _refuse_other_sensors(self, name: str, cup: str | None, vane: str | None) -> None:
         asked = self.choice
@@ -215,25 +216,6 @@ class Site:
                 "Use --series clean, or run `windkeep correct` with those channels",
                 field="channel",
             )
-
-    def _series(
-        self, seconds: Ints, speed: Floats, direction: Floats, height: float | None, modelled: bool
-    ) -> WindSeries:
-        return wind_series(
-            seconds,
-            speed,
-            direction,
-            calm_below=self.calm_ms,
-            offset=self.data.station.standard_offset,
-            height_m=self.choice.height_m or height,
-            modelled=modelled,
-        )
-
-    def _doubts(self, name: str) -> tuple[str, ...]:
-        if name == "reference":
-            return _UNCORRECTED
-        stale = staleness(self._store, self.data.station.id, name)
-        return (*filter(None, [stale]), *height_warnings(self._records))
 
     def _measured_air(self, kind: Kind) -> tuple[AirReadings, ...]:
         records = self._records
@@ -248,21 +230,8 @@ class Site:
             return ()
         frame = self._reference.frame
         source = f"the reference's {kind}"
-        return (AirReadings(source, epoch_seconds(frame.index), _column(frame, kind)),)
+        return (AirReadings(source, epoch_seconds(frame.index), frame[kind].to_numpy(float)),)
 
 
 def _has_speeds(records: Records) -> bool:
     return any(records.frame[c.name].count() for c in records.of_kind("speed"))
-
-
-def _column(frame: pd.DataFrame, name: str) -> Floats:
-    return np.asarray(frame[name], dtype=np.float64)
-
-
-def _spread(about: dict[str, Any]) -> tuple[str, ...]:
-    if not about.get("settings", {}).get("least_error"):
-        return ()
-    return (
-        "The long-term series was fitted with --least-error and has too little spread, which "
-        "distorts power density, yield and extremes. Correct again without it.",
-    )

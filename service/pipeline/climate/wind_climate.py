@@ -12,11 +12,11 @@ from climate.tab import tab_file
 from climate.turbulence import Turbulence
 from climate.weibull import METHODS, Method
 from service.documents import plain
-from service.pipeline.climate.site_wind import MEASURED, Site, SiteWind, WindChoice
+from service.pipeline.climate.site_wind import MEASURED, Site, WindChoice
 from service.pipeline.series.named import SeriesRequest, require_reference_name_fits
 from service.store.database.connection import Store
-from service.store.series.blocks import ALWAYS
-from wind.errors import InputError
+from service.store.series.blocks import ALWAYS, Period
+from wind.errors import InputError, Warnings
 from wind.times import HOUR_S
 
 
@@ -36,13 +36,13 @@ DEFAULT_OPTIONS = ClimateOptions()
 
 @dataclass(frozen=True)
 class SeriesClimate:
-    """The climate of one series. `doubts` say why the series itself may be out of date."""
+    """The climate of one series. `warnings` are those of the series, then of the figures."""
 
     series: str
     channel: str | None
     direction_channel: str | None
     figures: Climate
-    doubts: tuple[str, ...]
+    warnings: Warnings
 
     @property
     def title(self) -> str:
@@ -56,7 +56,7 @@ class SeriesClimate:
             "series": self.series,
             "channel": self.channel,
             "direction_channel": self.direction_channel,
-            "warnings": [*self.doubts, *self.figures.warnings],
+            "warnings": self.warnings,
         }
 
 
@@ -98,7 +98,7 @@ class StationClimate:
         return [_summary_line(side, self.fit) for side in self.sides]
 
     def summary_warnings(self) -> list[str]:
-        """Return the doubts about the figures in those lines, which have no 50-year wind."""
+        """Return the warnings about the figures in those lines, which have no 50-year wind."""
         return [
             f"{side.title}: {text}"
             for side in self.sides
@@ -114,21 +114,20 @@ def station_climate(
     site = Site(store, station, options.wind).measured_first()
     choice = site.choice
 
-    def described(wind: SiteWind) -> SeriesClimate:
-        density = air_density(site.air, wind.values)
-        figures = wind_climate(wind.values, density, choice.sectors, options.fit)
-        return SeriesClimate(
-            wind.name, wind.channel, wind.direction_channel, figures, wind.warnings
-        )
+    def described(name: str, period: Period | None = None) -> SeriesClimate:
+        wind = site.wind(name, period)
+        figures = wind_climate(wind, air_density(site.air, wind), choice.sectors, options.fit)
+        warnings = site.warnings(name) + figures.warnings
+        return SeriesClimate(name, wind.channel, wind.direction_channel, figures, warnings)
 
     offset = site.data.station.standard_offset.total_seconds() / HOUR_S
-    chosen = described(site.wind(site.best_series))
+    chosen = described(site.best_series)
     found = StationClimate(site.data.station.id, chosen, options.fit, site.calm_ms, offset)
     if choice.series not in MEASURED:
         return found
     return replace(
         found,
-        long_term=described(site.wind("corrected", ALWAYS)) if site.has_long_term else None,
+        long_term=described("corrected", ALWAYS) if site.has_long_term else None,
         turbulence=site.mast.turbulence(choice.sectors),
         shear=site.mast.shear(choice.sectors, choice.shear_channels),
         cup_pairs=site.mast.pairs(),
@@ -154,9 +153,9 @@ def chosen_tab_text(store: Store, station: str, choice: WindChoice) -> str:
     """Return any choice of wind, by default the clean series, as a WAsP table."""
     site = Site(store, station, choice).measured_first()
     wind = site.wind(site.best_series)
-    first, last = wind.values.seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[D]")
-    parts = (site.data.station.id, wind.name, wind.channel, f"{first} to {last}")
-    return tab_file(wind.values, site.data.station, ", ".join(filter(None, parts)), choice.sectors)
+    first, last = wind.seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[D]")
+    parts = (site.data.station.id, site.best_series, wind.channel, f"{first} to {last}")
+    return tab_file(wind, site.data.station, ", ".join(filter(None, parts)), choice.sectors)
 
 
 def _summary_line(side: SeriesClimate, method: Method) -> str:

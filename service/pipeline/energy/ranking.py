@@ -9,15 +9,15 @@ from climate.energy.capacity_value import Demand
 from climate.energy.lcoe import COST_NAMES
 from climate.ranking.ahp import Comparisons, ahp_weights
 from climate.ranking.scoring import Criterion, Limit, Standing, shares_of, standings
-from climate.series import WindSeries
 from service.pipeline.climate.site_wind import Site, WindChoice
 from service.pipeline.energy.aep import needed_shear
 from service.pipeline.parallel import Outcome
 from service.store.database.connection import Store
 from service.store.stations.description import get_station
-from wind.errors import InputError
+from wind.errors import InputError, Warnings
+from wind.series import WindSeries
 from wind.stations import Station
-from wind.wording import listed
+from wind.wording import by_warning, listed
 
 # windkeep's own criteria, and whether more of each is better.
 _OF_WIND = {"mean": True, "power_density": True, "years_of_data": True}
@@ -63,7 +63,7 @@ class SiteFigures:
     series: str
     height_m: float | None
     energy: Energy | None
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Ranking:
     weighting: Weighting
     limits: tuple[Limit, ...]
     places: tuple[Place, ...]
-    warnings: tuple[str, ...]
+    warnings: Warnings
 
 
 def weighting_of(options: RankOptions) -> Weighting:
@@ -104,20 +104,21 @@ def site_figures(store: Store, station: str, options: RankOptions) -> SiteFigure
     """Work out one station's own criteria: at the hub if there is a turbine."""
     project = options.project
     site = Site(store, station, options.wind, project.hub_height_m if project else None)
-    wind = site.wind(site.best_series)
+    name = site.best_series
+    wind, warnings = site.wind(name), site.warnings(name)
     if project is None:
-        values, doubts = _wind_criteria(site, wind.values), _doubts(wind.values)
-        return SiteFigures(values, wind.name, wind.values.height_m, None, wind.warnings + doubts)
+        warnings += _coverage_warnings(wind)
+        return SiteFigures(_wind_criteria(site, wind), name, wind.height_m, None, warnings)
     own = {n: v for n, v in options.columns.get(station, {}).items() if n in COST_NAMES}
     project = replace(project, costs={**project.costs, **own})
     shear = needed_shear(site, wind, project)
-    energy = annual_energy_production(wind.values, site.air, project, shear, demand=options.demand)
-    hub = project.carried(wind.values, shear).series
+    energy = annual_energy_production(wind, site.air, project, shear, demand=options.demand)
+    hub, _ = project.extrapolated(wind, shear)
     values = _wind_criteria(site, hub) | _yield_criteria(energy)
-    if any(name in COST_NAMES and name not in project.costs for name in options.column_names):
+    if any(n in COST_NAMES and n not in project.costs for n in options.column_names):
         # A blank distance is not a distance of zero.
         values.pop("cost", None)
-    return SiteFigures(values, wind.name, hub.height_m, energy, wind.warnings + energy.warnings)
+    return SiteFigures(values, name, hub.height_m, energy, warnings + energy.warnings)
 
 
 def ranking_of(
@@ -180,7 +181,7 @@ def _higher_is_better(name: str, options: RankOptions) -> bool:
 
 def _wind_criteria(site: Site, series: WindSeries) -> dict[str, float]:
     seasonal = series.season_weights()
-    balanced = series if seasonal is None else replace(series, weights=seasonal)
+    balanced = series if seasonal is None else replace(series, durations_s=seasonal)
     return {
         "mean": balanced.mean(series.speed),
         "power_density": balanced.mean(air_density(site.air, series).power(series.speed)),
@@ -199,21 +200,17 @@ def _yield_criteria(energy: Energy) -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _doubts(series: WindSeries) -> tuple[str, ...]:
-    doubts = {
+def _coverage_warnings(series: WindSeries) -> Warnings:
+    warnings = {
         "The record does not cover every season.": bool(series.thin_months()),
         "The records are daily or as coarse, so the power density is too low.": series.is_coarse,
     }
-    return tuple(text for text, holds in doubts.items() if holds)
+    return tuple(text for text, holds in warnings.items() if holds)
 
 
 def _warnings(places: Sequence[Place], options: RankOptions, compares_wind: bool) -> list[str]:
     ranked = {p.station.id: p.figures for p in places if p.standing.rank and p.figures}
-    concerning: dict[str, list[str]] = {}
-    for station, figures in ranked.items():
-        for text in figures.warnings:
-            concerning.setdefault(text, []).append(station)
-    warnings = [f"{listed(stations)}: {text}" for text, stations in concerning.items()]
+    warnings = by_warning({station: figures.warnings for station, figures in ranked.items()})
     if compares_wind and len({figures.height_m for figures in ranked.values()}) > 1:
         warnings.append(
             "The stations' heights differ, which favours the tall ones. Give --turbine and "

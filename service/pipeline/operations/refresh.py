@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from service.documents import typed
 from service.store.database.connection import Store
 from service.store.ingest.files import file_totals
 from service.store.operations import jobs
@@ -82,14 +83,14 @@ def refresh_correction(store: Store, station: str) -> str:
     corrected = correct_again(_yielding(store, station, "correction"), station)
     if not corrected.changed:
         return "The correction was up to date."
-    return f"Corrected {corrected.summary['reference']} to {corrected.summary['channel']}."
+    return f"Corrected {corrected.diagnostics.reference} to {corrected.diagnostics.channel}."
 
 
 def _refresh_yield(store: Store, stale: Result) -> str:
-    from service.pipeline.energy.aep import options_of, station_energy
+    from service.pipeline.energy.aep import EnergyOptions, station_energy
 
     try:
-        station_energy(store, stale.station, options_of(stale))
+        station_energy(store, stale.station, typed(EnergyOptions, stale.settings))
     except InputError as error:
         return f"The yield is out of date: {error}"
     return "Worked out the yield again."

@@ -2,37 +2,27 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from regimes.coupling import FEWEST_DAYS, FEWEST_PAIRS, couple
 from regimes.regions import FEWEST_STATIONS, Cut, distance_ratio, find_regions
 from regimes.states import Assignment
+from regimes.summary import Clustering, CoupledStation, Region
 from service.pipeline.quality.checks import check_again
 from service.pipeline.regimes.upper_air_wind import UpperAirWind, cell_of, station_versions
 from service.pipeline.series.station_data import load_station
+from service.pipeline.stations.results import stored_result
 from service.store.database.connection import Store
 from service.store.references.series import read_corrected
 from service.store.stations.description import all_stations
-from service.store.stations.results import find_result
 from wind.averaging import hourly_wind
 from wind.errors import InputError, NotFoundError
 from wind.fields import Grid
 from wind.sensors import choose_sensors
+from wind.series import WindSeries
 from wind.wording import counted, listed
-
-Entry = dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class _StationWind:
-    frame: pd.DataFrame
-    series: str
-    is_stale: bool = False
-    by_gusts: bool = False
 
 
 def check_uncorrected(store: Store, grid: Grid) -> None:
@@ -49,22 +39,17 @@ def check_uncorrected(store: Store, grid: Grid) -> None:
 
 def couple_stations(
     store: Store, aloft: UpperAirWind, assignment: Assignment
-) -> tuple[list[Entry], dict[str, str]]:
+) -> tuple[list[CoupledStation], dict[str, str]]:
     """Return an entry for each station that has a correlation, and why each other has none."""
     entries, left_out = [], dict(aloft.network.left_out)
     for index, station in enumerate(aloft.network.stations):
         try:
-            wind = _station_wind(store, station.id)
+            wind, by_gusts = _station_wind(store, station.id)
         except InputError as error:
             left_out[station.id] = error.cause
             continue
-        found = couple(
-            wind.frame,
-            assignment.seconds,
-            assignment.states,
-            aloft.speeds(index),
-            len(assignment.means),
-        )
+        states = assignment.states
+        found = couple(wind, assignment.seconds, states, aloft.speeds(index), len(assignment.means))
         if not found.pairs.any():
             left_out[station.id] = "Its wind shares no time with the fields"
         elif np.isnan(found.correlations).all():
@@ -72,10 +57,18 @@ def couple_stations(
                 f"No state has {FEWEST_PAIRS} varying values on {FEWEST_DAYS} days or more"
             )
         else:
-            about = {"station": station.id, "name": station.name, "series": wind.series}
-            place = {"lat": station.lat, "lon": station.lon, "region": None}
-            caveats = {"correction_stale": wind.is_stale, "gust_directions": wind.by_gusts}
-            entries.append({**about, **caveats, **place, **vars(found)})
+            result = stored_result(store, station.id, "correction") if wind.modelled else None
+            entry = CoupledStation(
+                **vars(found),
+                station=station.id,
+                name=station.name,
+                lat=station.lat,
+                lon=station.lon,
+                series="corrected" if wind.modelled else "clean",
+                correction_stale=bool(result and result.stale),
+                gust_directions=by_gusts,
+            )
+            entries.append(entry)
     return entries, left_out
 
 
@@ -91,49 +84,45 @@ def check_enough(count: int, cut: Cut, left_out: dict[str, str]) -> None:
         )
 
 
-def group_stations(entries: Sequence[Entry], cut: Cut) -> Entry:
-    """Give each entry its `region`, and return the regions with how they were cut."""
+def group_stations(
+    entries: list[CoupledStation], cut: Cut
+) -> tuple[list[CoupledStation], list[Region], Clustering | None]:
+    """Return the stations with their `region` set, the regions, and how those were cut."""
     if len(entries) < (FEWEST_STATIONS if cut == Cut() else 2):
-        return {"regions": [], "clustering": None}
-    found = find_regions(np.array([entry["correlations"] for entry in entries]), cut)
-    for entry, label in zip(entries, found.labels, strict=True):
-        entry["region"] = int(label) + 1
+        return entries, [], None
+    found = find_regions(np.array([entry.correlations for entry in entries]), cut)
+    entries = [replace(e, region=int(n) + 1) for e, n in zip(entries, found.labels, strict=True)]
     regions = [
-        {
-            "region": number,
-            "stations": [entry["station"] for entry in entries if entry["region"] == number],
-            "typical_station": entries[typical]["station"],
-            "correlations": found.profiles[number - 1],
-        }
-        for number, typical in enumerate(found.typical, start=1)
+        Region(n, [e.station for e in entries if e.region == n], entries[typical].station, profile)
+        for n, (typical, profile) in enumerate(zip(found.typical, found.profiles, strict=True), 1)
     ]
-    lats, lons = (np.array([entry[key] for entry in entries]) for key in ("lat", "lon"))
-    clustering = {
-        "cut_by": "count" if cut.count else "height" if cut.height else "silhouette",
-        "height": found.height,
-        "suggested_regions": found.suggested_count,
-        "silhouettes": [{"regions": n, "silhouette": s} for n, s in found.silhouettes.items()],
-        "distance_ratio": distance_ratio(found.labels, lats, lons),
-        "linkage": found.linkage,
-    }
-    return {"regions": regions, "clustering": clustering}
+    lats, lons = np.array([(entry.lat, entry.lon) for entry in entries]).T
+    clustering = Clustering(
+        cut_by="count" if cut.count else "height" if cut.height else "silhouette",
+        height=found.height,
+        suggested_regions=found.suggested_count,
+        silhouettes=[{"regions": n, "silhouette": s} for n, s in found.silhouettes.items()],
+        distance_ratio=distance_ratio(found.labels, lats, lons),
+        linkage=found.linkage,
+    )
+    return entries, regions, clustering
 
 
 def coupling_warnings(
-    entries: Sequence[Entry], left_out: dict[str, str], grouped: bool
+    entries: Sequence[CoupledStation], left_out: dict[str, str], grouped: bool
 ) -> list[str]:
     """Say what a reader of the regions should know about the stations behind them."""
     groups: dict[str, list[str]] = {}
     for station, reason in left_out.items():
         groups.setdefault(f"Left out ({reason[:1].lower()}{reason[1:]})", []).append(station)
     groups["Placed by fewer than half of the states, the others being thin"] = [
-        e["station"] for e in entries if np.isnan(e["correlations"]).mean() > 0.5
+        e.station for e in entries if np.isnan(e.correlations).mean() > 0.5
     ]
     groups["Coupled by a correction that is out of date"] = [
-        entry["station"] for entry in entries if entry["correction_stale"]
+        entry.station for entry in entries if entry.correction_stale
     ]
     warnings = [f"{what}: {listed(names, 8)}" for what, names in groups.items() if names]
-    if len({entry["series"] for entry in entries}) > 1:
+    if len({entry.series for entry in entries}) > 1:
         warnings.append(
             "Some stations are corrected and some are not. A corrected series follows the "
             "reanalysis more closely than measurements do, which can itself split the regions"
@@ -146,16 +135,16 @@ def coupling_warnings(
     return warnings
 
 
-def _station_wind(store: Store, station: str) -> _StationWind:
+def _station_wind(store: Store, station: str) -> tuple[WindSeries, bool]:
+    """Return the corrected wind, else the clean one, and whether its directions are of gusts."""
     try:
         with store.read() as connection:
-            result = find_result(connection, station, "correction")
-            is_stale = bool(result and result.stale)
-            return _StationWind(read_corrected(connection, station), "corrected", is_stale)
+            return replace(WindSeries.of(read_corrected(connection, station)), modelled=True), False
     except NotFoundError:
         clean = load_station(store, station).clean
     sensors = choose_sensors(clean)
     # Daily records often give no direction but that of the day's highest gust.
     vane = sensors.vane or next(iter(clean.of_kind("direction", "max")), None)
-    wind = hourly_wind(clean, sensors.cup.name, vane.name if vane else None)
-    return _StationWind(wind, "clean", by_gusts=vane is not sensors.vane)
+    return hourly_wind(
+        clean, sensors.cup.name, vane.name if vane else None
+    ), vane is not sensors.vane

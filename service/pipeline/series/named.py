@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from sqlalchemy import Connection
 
-from correction.pairing import station_hours
+from service.pipeline.correction.stored import Corrected, observed_hours, stored_correction
 from service.pipeline.series.station_data import load_station
 from service.store.database.connection import Store
 from service.store.references.series import list_references, read_corrected, read_reference
@@ -19,7 +19,6 @@ from service.store.stations.results import Result, find_result
 from wind.channels import Channel
 from wind.errors import InputError, NotFoundError
 from wind.records import channel_named, rows_between
-from wind.sensors import WindSensors
 from wind.stations import Station
 
 _WIND = Channel("speed", "speed"), Channel("direction", "direction")
@@ -124,7 +123,7 @@ def _reference(store: Store, station: str, request: SeriesRequest) -> Series:
 def _reference_in_use(connection: Connection, station: str) -> str | None:
     """Name the reference that the corrected series was made from, if the station still has it."""
     result = find_result(connection, station, "correction")
-    used = result.summary.get("reference") if result else None
+    used = Corrected.of(result).diagnostics.reference if result else None
     return used if any(each.name == used for each in list_references(connection, station)) else None
 
 
@@ -133,41 +132,34 @@ def _corrected(store: Store, station: str, request: SeriesRequest) -> Series:
         known = get_station(connection, station)
         frame = read_corrected(connection, station, request.period)
         result = find_result(connection, station, "correction")
-    about = {} if result is None else _provenance(result)
+    about: dict[str, Any] = {}
+    if result:
+        about = {k: v for k, v in result.summary.items() if not isinstance(v, dict | list)}
+        about |= {"settings": result.settings, "seed": result.seed, "made_at": result.made_at}
+        about["made_by"] = f"windkeep {result.windkeep_version}"
     return Series(known, request.name, frame, _WIND, staleness(store, station, request.name), about)
-
-
-def _provenance(result: Result) -> dict[str, Any]:
-    simple = {k: v for k, v in result.summary.items() if not isinstance(v, dict | list)}
-    made = {"made_at": result.made_at, "made_by": f"windkeep {result.windkeep_version}"}
-    return {**simple, "settings": result.settings, "seed": result.seed, **made}
 
 
 def _merged(store: Store, station: str, request: SeriesRequest) -> Series:
     corrected = _corrected(store, station, request)
-    cup, vane = corrected.about["channel"], corrected.about["direction_channel"]
-    _require_sensors(store, station, cup, vane)
+    made = stored_correction(store, station)
+    if made is None:
+        raise NotFoundError(f"Station {station!r} is not corrected", "Run `windkeep correct`")
+    with store.read() as connection:
+        known = {channel.name for channel in station_channels(connection, station)}
+    if lost := [name for name in made.channels if name not in known]:
+        cause = f"The correction was made from {lost[0]!r}, which the station no longer has"
+        raise InputError(cause, "Run `windkeep correct` again", field="series")
     start, end = request.period.start, request.period.end
     around = Period(start and start - _HOURS_AROUND, end and end + _HOURS_AROUND)
-    clean = load_station(store, station, around, [cup, vane] if vane else [cup]).clean
-    sensors = WindSensors(clean.channel(cup), clean.channel(vane) if vane else None)
-    coverage = corrected.about["settings"]["coverage"]
-    observed = station_hours(clean, sensors, coverage).dropna(subset="speed")
+    clean = load_station(store, station, around, made.channels).clean
+    observed = observed_hours(clean, made).dropna(subset="speed")
     frame = observed.combine_first(corrected.frame)[["speed", "direction"]]
     measured = frame.index.isin(observed.index)
     frame.loc[measured & (frame["speed"] == 0), "direction"] = np.nan
     source = np.where(measured, 0, np.where(frame["speed"].isna(), -1, 1))
     frame["source"] = pd.Categorical.from_codes(source, ["observed", "corrected"])
     return replace(corrected, frame=frame)
-
-
-def _require_sensors(store: Store, station: str, *names: str | None) -> None:
-    with store.read() as connection:
-        known = {channel.name for channel in station_channels(connection, station)}
-    for name in names:
-        if name and name not in known:
-            cause = f"The correction was made from {name!r}, which the station no longer has"
-            raise InputError(cause, "Run `windkeep correct` again", field="series")
 
 
 _LOADERS: dict[str, Callable[[Store, str, SeriesRequest], Series]] = {

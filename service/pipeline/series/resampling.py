@@ -13,11 +13,11 @@ from service.store.series.blocks import Period
 from service.store.stations.channels import station_channels
 from service.store.stations.description import get_station
 from wind.arrays import Floats, Ints, Mask
-from wind.averaging import HOURLY_COVERAGE, ONE_REPORT_S, binned_means, wind_directions
+from wind.averaging import HOURLY_COVERAGE, binned_means, wind_directions
 from wind.channels import Channel
 from wind.errors import InputError
 from wind.records import Records, channel_named, rows_between
-from wind.times import DAY_S, HOUR_S, time_index
+from wind.times import DAY_S, HOUR_S, ONE_REPORT_S, time_index
 
 _SECONDS = {"min": 60, "h": HOUR_S, "d": DAY_S}
 _MONTHS = {"mo": 1, "y": 12}

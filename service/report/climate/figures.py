@@ -34,7 +34,7 @@ def histogram(found: StationClimate) -> Figure:
         traces.append({"type": "bar", "name": side.title, "marker": {"color": colour}, **bars})
         if fit:
             edges = np.arange(0, len(shares) + 0.1, 0.2)
-            curve = 100 * (1 - figures.calm_share) * np.diff(fit.share_below(edges)) / 0.2
+            curve = 100 * (1 - figures.calm_share) * np.diff(fit.cdf(edges)) / 0.2
             name = f"k {fit.k:.2f}, A {fit.A:.2f}"
             traces.append(line(name, (edges[1:] - 0.1).round(1), curve.round(3), colour))
     layout = {"xaxis": axis(_SPEED), "yaxis": axis("Time (% per m/s)"), "bargap": 0.1}

@@ -20,16 +20,16 @@ def section(store: Store, data: StationData, found: StationClimate | None = None
         found = found or station_climate(store, data.station.id)
     except InputError as error:
         return Section(_ID, _TITLE, [Notice(f"There is no wind climate. {error}", "warning")])
-    extreme_doubts = [
+    extreme_warnings = [
         text for s in found.sides if s.figures.extremes for text in s.figures.extremes.warnings
     ]
     # The sections on the checks and on the correction say when those are out of date.
-    doubts = [doubt for doubt in tables.warnings(found) if "Run `windkeep" not in doubt]
-    on_extremes = [doubt for doubt in doubts if doubt.endswith(tuple(extreme_doubts))]
+    warnings = [warning for warning in tables.warnings(found) if "Run `windkeep" not in warning]
+    on_extremes = [warning for warning in warnings if warning.endswith(tuple(extreme_warnings))]
     details = [t for t in tables.details(found) if not t.title.endswith(_LEFT_TO_PLOTS)]
     blocks: list[Block] = [
         Paragraph(" ".join(tables.assumptions(found))),
-        *(Notice(doubt, "warning") for doubt in doubts if doubt not in on_extremes),
+        *(Notice(warning, "warning") for warning in warnings if warning not in on_extremes),
         tables.overview(found),
         figures.histogram(found),
         tables.fits(found),
@@ -52,11 +52,15 @@ def _drawn_with_correction(found: StationClimate) -> bool:
     return long_term.first[:7] <= measured.first[:7] and measured.last[:7] <= long_term.last[:7]
 
 
-def _extremes(found: StationClimate, doubts: list[str]) -> list[Block]:
+def _extremes(found: StationClimate, warnings: list[str]) -> list[Block]:
     figure = figures.extremes_figure(found)
     if figure is None:
         return []
-    return [Heading("The 50-year wind"), *(Notice(doubt, "warning") for doubt in doubts), figure]
+    return [
+        Heading("The 50-year wind"),
+        *(Notice(warning, "warning") for warning in warnings),
+        figure,
+    ]
 
 
 def _mast(found: StationClimate) -> list[Block]:

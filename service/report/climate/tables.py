@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from climate.series import MONTHS
 from climate.shear import LOWEST_SPEED_MS, Profile, Shear
 from climate.summary import Climate, Part, sector_labels
 from climate.turbulence import FEWEST_IN_BIN, JUDGED_SPEEDS_MS, Turbulence
@@ -11,6 +10,7 @@ from climate.weibull import Fit, Method
 from service.pipeline.climate.wind_climate import SeriesClimate, StationClimate
 from service.report.blocks import Table
 from service.report.quantities import Rounded, local_clock, percent, rounded
+from wind.times import MONTHS
 
 FIT_NAMES: dict[Method, str] = {"moments": "moments", "likelihood": "likelihood", "wasp": "WAsP"}
 
@@ -57,11 +57,11 @@ def assumptions(found: StationClimate) -> list[str]:
 
 
 def warnings(found: StationClimate) -> list[str]:
-    """Return every doubt, each under the name of its series when there are two."""
+    """Return every warning, each under the name of its series when there are two."""
     return [
         f"{side.title}: {text}" if found.long_term else text
         for side in found.sides
-        for text in (*side.doubts, *side.figures.warnings)
+        for text in side.warnings
     ]
 
 

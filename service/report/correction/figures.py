@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from correction.hours import Wind
+from correction.long_term import LongTerm
 from correction.scores import DIRECTION_BINS, SPEED_BINS, is_whole, wind_bins
+from correction.training_length import TrainingSkill
 from service.report.blocks import Figure
 from service.report.plots import CORRECTED, MONTHS, OBSERVED, REFERENCE, axis, line, milliseconds
 from wind.arrays import Floats, Ints
 from wind.averaging import binned_means
+from wind.series import WindSeries
 
 _COLOURS = {"observed": OBSERVED, "reference": REFERENCE, "corrected": CORRECTED}
 _LABELS = {"observed": "Measured", "reference": "Reference", "corrected": "Corrected"}
@@ -82,13 +84,13 @@ def monthly_means(winds: pd.DataFrame) -> Figure:
     return Figure("Monthly means", traces, layout, "Months that have two thirds of their hours.")
 
 
-def yearly_means(period: Mapping[str, Any], caption: str) -> Figure:
+def yearly_means(period: LongTerm, caption: str) -> Figure:
     """The corrected years, over the long-term mean and its interval."""
-    years, means = ([year[key] for year in period["years"]] for key in ("year", "mean"))
+    years, means = [y.year for y in period.years], [y.mean for y in period.years]
     ends = [years[0] - 0.5, years[-1] + 0.5]
-    band = {"type": "rect", "x0": ends[0], "x1": ends[1], "y0": period["low"], "y1": period["high"]}
+    band = {"type": "rect", "x0": ends[0], "x1": ends[1], "y0": period.low, "y1": period.high}
     traces = [
-        line("Long-term mean", ends, [period["mean"]] * 2, REFERENCE, line={"dash": "dot"}),
+        line("Long-term mean", ends, [period.mean] * 2, REFERENCE, line={"dash": "dot"}),
         line("Corrected", years, means, CORRECTED, mode="lines+markers"),
     ]
     layout = {
@@ -99,15 +101,15 @@ def yearly_means(period: Mapping[str, Any], caption: str) -> Figure:
     return Figure("Yearly means", traces, layout, caption, half=True)
 
 
-def training_length(skills: Sequence[Mapping[str, Any]]) -> Figure:
+def training_length(skills: Sequence[TrainingSkill]) -> Figure:
     """The errors outside training windows of each length."""
-    months = [str(skill["months"]) for skill in skills]
+    months = [str(skill.months) for skill in skills]
     errors = {
         "RMSE of hours": ("rmse", CORRECTED),
         "Error of the mean": ("mean_error_abs", OBSERVED),
     }
     traces = [
-        line(name, months, [skill[key] for skill in skills], colour, mode="lines+markers")
+        line(name, months, [getattr(skill, key) for skill in skills], colour, mode="lines+markers")
         for name, (key, colour) in errors.items()
     ]
     x, y = axis("Months of training", type="category"), axis("Error (m/s)", rangemode="tozero")
@@ -117,7 +119,7 @@ def training_length(skills: Sequence[Mapping[str, Any]]) -> Figure:
 
 def joint_histograms(paired: pd.DataFrame) -> Figure:
     """The shares of hours by speed and direction."""
-    winds = {name: Wind(*paired[name][["speed", "direction"]].to_numpy().T) for name in _COLOURS}
+    winds = {name: WindSeries.of(paired[name]) for name in _COLOURS}
     whole = np.logical_and.reduce([is_whole(wind) for wind in winds.values()])
     counts = {
         name: np.bincount(wind_bins(wind)[whole], minlength=SPEED_BINS * DIRECTION_BINS)

@@ -1,9 +1,11 @@
 """A page on the corrections of a network."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
+from correction.network import StationPair
 from service.pipeline.correction.network_skill import NetworkSkill
+from service.pipeline.correction.stored import Corrected
 from service.report.blocks import Block, Figure, Notice, Paragraph, Report, Section
 from service.report.correction import tables as words
 from service.report.plots import BLUE, GREY, axis, label, line
@@ -19,10 +21,10 @@ _COMPARED = {
 
 def skill_report(network: NetworkSkill) -> Report:
     """Return the network's scores, and its correlations before and after correction."""
-    kept = words.correlations_kept(len(network.pairs), network.correlation_error)
+    kept = words.correlations_kept(network)
     stale = f"Out of date, and left out: {listed(network.stale)}. Run `windkeep correct`."
     scores: list[Block] = [
-        words.network_table(network.mean_scores),
+        words.network_table(network.stations),
         *(_before_and_after(network.stations, key, name) for key, name in _COMPARED.items()),
         words.station_table(network.stations),
     ]
@@ -44,17 +46,16 @@ def skill_report(network: NetworkSkill) -> Report:
     return Report("Skill of the corrections", counted(len(network.stations), "station"), sections)
 
 
-def _before_and_after(stations: Sequence[Mapping[str, Any]], key: str, name: str) -> Figure:
-    before, after = (
-        [station["cross_validation"][series][key] for station in stations]
-        for series in ("reference", "corrected")
-    )
-    names = [label(station["station"]) for station in stations]
+def _before_and_after(stations: Sequence[Corrected], key: str, name: str) -> Figure:
+    skills = [station.diagnostics.cross_validation for station in stations]
+    before = [getattr(skill.reference, key) for skill in skills]
+    after = [getattr(skill.corrected, key) for skill in skills]
+    names = [label(station.station) for station in stations]
     return _scatter(name, ("Uncorrected", before), ("Corrected", after), names, {"color": BLUE})
 
 
-def _pairs(pairs: Sequence[Mapping[str, Any]], series: str) -> Figure:
-    distances = [pair["distance_km"] for pair in pairs]
+def _pairs(pairs: Sequence[StationPair], series: str) -> Figure:
+    distances = [pair.distance_km for pair in pairs]
     by_distance = {
         "color": distances,
         "colorscale": "Viridis",
@@ -62,9 +63,9 @@ def _pairs(pairs: Sequence[Mapping[str, Any]], series: str) -> Figure:
     }
     return _scatter(
         f"{series.capitalize()} against measured",
-        ("Measured correlation", [pair["observed"] for pair in pairs]),
-        (f"{series.capitalize()} correlation", [pair[series] for pair in pairs]),
-        [label(f"{pair['first']} and {pair['second']}") for pair in pairs],
+        ("Measured correlation", [pair.observed for pair in pairs]),
+        (f"{series.capitalize()} correlation", [getattr(pair, series) for pair in pairs]),
+        [label(f"{pair.first} and {pair.second}") for pair in pairs],
         {"color": BLUE} if None in distances else by_distance,
     )
 

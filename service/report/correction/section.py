@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from correction.diagnostics import Diagnostics
 from service.pipeline.correction.mcp import hourly_winds
+from service.pipeline.correction.stored import Corrected, stored_correction
+from service.pipeline.references.stored import stored_references
 from service.pipeline.series.named import staleness
 from service.pipeline.series.station_data import StationData
 from service.report.blocks import Block, Heading, Notice, Paragraph, Section, Table
 from service.report.correction import figures
 from service.report.correction import tables as words
 from service.store.database.connection import Store
-from service.store.references.series import list_references
-from service.store.stations.results import Result, find_result
 
 _ID, _TITLE = "correction", "Long-term correction"
 _LEAST_DRAWN_HOURS = 24
@@ -20,46 +21,48 @@ _LEAST_DRAWN_HOURS = 24
 
 def section(store: Store, data: StationData) -> Section | None:
     """Describe the stored correction, or say how to make one."""
-    with store.read() as connection:
-        result = find_result(connection, data.station.id, "correction")
-        has_reference = bool(list_references(connection, data.station.id))
-    if result is None:
+    made = stored_correction(store, data.station.id)
+    if made is None:
+        has_reference = bool(stored_references(store, data.station.id))
         step = "Run" if has_reference else "Add a reference with `windkeep reference add`, then run"
         advice = f"There is no long-term series yet. {step} `windkeep correct`."
         return Section(_ID, _TITLE, [Paragraph(advice)])
-    summary, stale = result.summary, staleness(store, data.station.id, "corrected")
+    fit, stale = made.diagnostics, staleness(store, data.station.id, "corrected")
     blocks: list[Block] = [
-        Paragraph(f"{words.how_made(summary)} {_correlation(summary)}"),
-        words.score_table(summary),
-        *([words.candidate_table(summary)] if len(summary["candidates"]) > 1 else []),
+        Paragraph(f"{words.how_made(fit)} {_correlation(fit)}"),
+        words.score_table(fit),
+        *([words.candidate_table(fit)] if len(fit.candidates) > 1 else []),
     ]
     # The measurements or the reference of a stale series may be gone, or no longer those fitted.
-    blocks += [Notice(stale, "warning")] if stale else _comparisons(store, data, result)
-    blocks += _reliability(summary)
-    return Section(_ID, _TITLE, blocks, _verdict(summary, stale), _headline(summary))
+    blocks += [Notice(stale, "warning")] if stale else _comparisons(store, data, made)
+    blocks += _reliability(fit)
+    return Section(_ID, _TITLE, blocks, _verdict(fit, stale), _headline(fit))
 
 
-def _verdict(summary: words.Summary, stale: str | None) -> list[Notice]:
-    doubts = [*([stale] if stale else []), *summary["warnings"]]
-    finding = f"{words.long_term_mean(summary)} {words.how_skilful(summary)}"
-    return [Notice(finding, "note" if doubts else "good"), *(Notice(d, "warning") for d in doubts)]
+def _verdict(fit: Diagnostics, stale: str | None) -> list[Notice]:
+    warnings = [*([stale] if stale else []), *fit.warnings]
+    finding = f"{words.long_term_mean(fit)} {words.how_skilful(fit)}"
+    return [
+        Notice(finding, "note" if warnings else "good"),
+        *(Notice(d, "warning") for d in warnings),
+    ]
 
 
-def _headline(summary: words.Summary) -> list[tuple[str, str]]:
-    period = summary["long_term"]
-    return [("Long-term mean", f"{period['mean']:.2f} ± {period['high'] - period['mean']:.2f} m/s")]
+def _headline(fit: Diagnostics) -> list[tuple[str, str]]:
+    period = fit.long_term
+    return [("Long-term mean", f"{period.mean:.2f} ± {period.high - period.mean:.2f} m/s")]
 
 
-def _correlation(summary: words.Summary) -> str:
-    lag = summary["lag"]
-    without = f" ({lag['correlation_before']:.2f} without the lag)" if lag["hours"] else ""
-    return f"Their hourly speeds correlate at r = {lag['correlation']:.2f}{without}."
+def _correlation(fit: Diagnostics) -> str:
+    lag = fit.lag
+    without = f" ({lag.correlation_before:.2f} without the lag)" if lag.hours else ""
+    return f"Their hourly speeds correlate at r = {lag.correlation:.2f}{without}."
 
 
-def _comparisons(store: Store, data: StationData, result: Result) -> Iterator[Block]:
-    winds = hourly_winds(store, data, result)
+def _comparisons(store: Store, data: StationData, made: Corrected) -> Iterator[Block]:
+    winds = hourly_winds(store, data, made)
     paired = winds[winds.xs("speed", axis=1, level=1).notna().all(axis=1)]
-    offset_h = result.summary["utc_offset_hours"]
+    offset_h = made.diagnostics.utc_offset_hours
     if len(paired) >= _LEAST_DRAWN_HOURS:
         yield from _same_hours(paired.shift(offset_h, freq="h"), offset_h)
     yield Heading("The long term")
@@ -84,24 +87,24 @@ def _same_hours(paired: pd.DataFrame, offset_h: int) -> Iterator[Block]:
     yield figures.month_hour_means(paired, with_directions)
 
 
-def _reliability(summary: words.Summary) -> Iterator[Block]:
-    if summary["long_term"]["years"]:
-        yield figures.yearly_means(summary["long_term"], words.year_to_year(summary))
-    if summary["training_length"]:
-        yield figures.training_length(summary["training_length"])
+def _reliability(fit: Diagnostics) -> Iterator[Block]:
+    if fit.long_term.years:
+        yield figures.yearly_means(fit.long_term, words.year_to_year(fit))
+    if fit.training_length:
+        yield figures.training_length(fit.training_length)
     yield Paragraph(
         "The long-term mean weighs every calendar month by its length. Its interval, shaded, "
         "covers the chance of the measured weather. It leaves out the anemometer's calibration, "
         "and any slow change in the station's surroundings or in the reference."
     )
-    if changes := summary["reference_changes"]:
+    if changes := fit.reference_changes:
         rows = [
             (
-                c["kind"],
-                c["time"][:10] if c["time"] else "a decade",
-                words.written(c["size"], "+.1%"),
-                c["t"],
-                c["significant"],
+                c.kind,
+                f"{c.time:%Y-%m-%d}" if c.time else "a decade",
+                words.written(c.size, "+.1%"),
+                c.t,
+                c.significant,
             )
             for c in changes
         ]

@@ -1,87 +1,89 @@
 """The last yield that was worked out for a station, in its report."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
-from climate.energy.lcoe import SENSITIVITY_STEP
+from climate.energy.aep import YieldPart
+from climate.energy.lcoe import SENSITIVITY_STEP, Cost
+from service.documents import typed
+from service.pipeline.energy.aep import StationEnergy
 from service.pipeline.series.station_data import StationData
+from service.pipeline.stations.results import stored_result
 from service.report.blocks import Block, Figure, Notice, Paragraph, Section
 from service.report.climate.figures import petals, polar
 from service.report.energy import tables
 from service.report.plots import BLUE, ORANGE, axis
 from service.report.quantities import local_clock
 from service.store.database.connection import Store
-from service.store.stations.results import find_result
 
 _STALE = "The station's data changed after this yield was worked out. Run `windkeep energy` again."
 
 
 def section(store: Store, data: StationData) -> Section | None:
     """Show the stored yield; there is no section until a turbine has been chosen."""
-    with store.read() as connection:
-        result = find_result(connection, data.station.id, "energy")
+    result = stored_result(store, data.station.id, "energy")
     if result is None:
         return None
-    energy = result.summary
-    doubts = [_STALE] * result.stale + energy["warnings"]
+    energy = typed(StationEnergy, result.summary)
+    warnings = (_STALE,) * result.stale + energy.warnings
     blocks: list[Block] = [
         Paragraph(" ".join(tables.basis(energy))),
-        *(Notice(doubt, "warning") for doubt in doubts),
+        *(Notice(warning, "warning") for warning in warnings),
         tables.overview(energy),
         *map(Paragraph, tables.findings(energy)),
         *_figures(energy),
         *tables.assumptions(energy),
         *(replace(table, folded=True) for table in tables.details(energy)),
     ]
-    p50, p90 = (tables.energy_mwh(energy, energy[key]) for key in ("p50_mwh", "p90_mwh"))
-    origin = "assumed" if energy["uncertainties"][0]["assumed"] else "stated"
-    lost = 100 * (1 - math.prod(1 - loss["percent"] / 100 for loss in energy["losses"]))
-    losses = "assumed losses" if any(loss["assumed"] for loss in energy["losses"]) else "losses"
+    p50, p90 = (tables.energy_mwh(energy, mwh) for mwh in (energy.p50_mwh, energy.p90_mwh))
+    origin = "assumed" if energy.uncertainties[0].assumed else "stated"
+    lost = 100 * (1 - math.prod(1 - loss.percent / 100 for loss in energy.losses))
+    losses = "assumed losses" if any(loss.assumed for loss in energy.losses) else "losses"
     verdict = (
-        f"One {energy['turbine']} at {energy['hub_height_m']:g} m would give {p50} MWh a year "
+        f"One {energy.turbine} at {energy.hub_height_m:g} m would give {p50} MWh a year "
         f"after {losses} of {lost:.1f} % (P90 {p90} MWh, from {origin} uncertainties)."
     )
-    if doubts:
+    if warnings:
         verdict += " Read the warnings under Energy first."
     headline = [
         ("Net yield, P50", f"{p50} MWh"),
-        ("Capacity factor", f"{100 * energy['capacity_factor']:.1f} %"),
+        ("Capacity factor", f"{100 * energy.capacity_factor:.1f} %"),
     ]
-    notice = Notice(verdict, "warning" if doubts else "note")
+    notice = Notice(verdict, "warning" if warnings else "note")
     return Section("energy", "Energy", blocks, [notice], headline)
 
 
-def _figures(energy: tables.Document) -> list[Figure]:
-    figures = [_bars(energy, "month", {})]
-    if energy["by_hour"]:
-        hour = f"Hour ({local_clock(energy['utc_offset_hours'])})"
-        figures.append(_bars(energy, "hour", axis(hour, dtick=3)))
-    if shares := [part["share"] for part in energy["by_sector"]]:
+def _figures(energy: StationEnergy) -> list[Figure]:
+    figures = [_bars(energy.by_month, "month", {})]
+    if energy.by_hour:
+        hour = f"Hour ({local_clock(energy.utc_offset_hours)})"
+        figures.append(_bars(energy.by_hour, "hour", axis(hour, dtick=3)))
+    if shares := [part.share for part in energy.by_sector]:
         rose = petals("Yield", [100 * share for share in shares], BLUE)
         figures.append(Figure("Yield by sector", [rose], polar(max(shares)), half=True))
-    if energy["cost"]:
-        figures.append(_sensitivity(energy["cost"]))
+    if energy.cost:
+        figures.append(_sensitivity(energy.cost))
     return figures
 
 
-def _bars(energy: tables.Document, name: str, across: dict[str, object]) -> Figure:
-    parts = energy[f"by_{name}"]
-    x, y = [part["label"] for part in parts], [part["net_mwh"] for part in parts]
+def _bars(parts: Sequence[YieldPart], name: str, across: dict[str, object]) -> Figure:
+    x, y = [part.label for part in parts], [part.net_mwh for part in parts]
     bars = {"type": "bar", "x": x, "y": y, "marker": {"color": BLUE}}
     layout = {"xaxis": {**across, "type": "category"}, "yaxis": axis("Net (MWh a year)")}
     return Figure(f"Yield by {name}", [bars], layout, half=True, height=280)
 
 
-def _sensitivity(cost: tables.Document) -> Figure:
-    inputs = [each for each in cost["inputs"] if each["total_if_lower"] != each["total_if_higher"]]
+def _sensitivity(cost: Cost) -> Figure:
+    inputs = [each for each in cost.inputs if each.total_if_lower != each.total_if_higher]
     traces = [
         {
             "type": "bar",
             "orientation": "h",
             "name": f"Input {100 * SENSITIVITY_STEP:g} % {side}",
-            "y": [each["name"] for each in inputs],
-            "x": [each[f"total_if_{side}"] - cost["total"] for each in inputs],
-            "base": cost["total"],
+            "y": [each.name for each in inputs],
+            "x": [getattr(each, f"total_if_{side}") - cost.total for each in inputs],
+            "base": cost.total,
             "marker": {"color": colour},
         }
         for side, colour in (("lower", BLUE), ("higher", ORANGE))

@@ -1,123 +1,119 @@
-"""The tables of a yield, alike in the terminal, the report and the workbook.
+"""The tables of a yield, alike in the terminal, the report and the workbook."""
 
-They are made from the JSON document, which is the form in which a yield is stored.
-"""
-
-from collections.abc import Mapping
 from typing import Any
 
 from climate.energy.lcoe import SENSITIVITY_STEP
+from service.pipeline.energy.aep import StationEnergy
 from service.report.blocks import Table
 from service.report.quantities import local_clock, percent, rounded
 
-Document = Mapping[str, Any]
-
+_ORIGINS = {True: "assumed", False: "stated"}
 SERIES_NAMES = {"corrected": "long-term (corrected)", "clean": "measured (clean)"}
 
 
-def energy_mwh(energy: Document, mwh: float | None) -> Any:
+def energy_mwh(energy: StationEnergy, mwh: float | None) -> Any:
     """Return a cell of energy, with decimals only for a small turbine."""
-    return rounded(mwh, 0 if energy["gross_mwh"] >= 500 else 2)
+    return rounded(mwh, 0 if energy.gross_mwh >= 500 else 2)
 
 
-def basis(energy: Document) -> list[str]:
+def basis(energy: StationEnergy) -> list[str]:
     """Return what the yield rests on, in sentences."""
-    series = SERIES_NAMES.get(energy["series"], energy["series"])
-    channel = f" of {energy['channel']}" if energy["channel"] else ""
+    series = SERIES_NAMES.get(energy.series, energy.series)
+    channel = f" of {energy.channel}" if energy.channel else ""
     return [
-        f"Turbine {energy['turbine']}, {energy['rated_kw']:,g} kW, with its hub at "
-        f"{energy['hub_height_m']:g} m.",
-        f"Wind: the {series} series{channel} at {energy['from_height_m']:g} m, "
-        f"{energy['first'][:10]} to {energy['last'][:10]} ({energy['years_of_data']:.1f} years).",
-        f"Shear: {energy['shear']}.",
-        f"Air density {energy['air_density']:.3f} kg/m³, {energy['air_density_source']}.",
-        f"Hours and months are in {local_clock(energy['utc_offset_hours'])}.",
+        f"Turbine {energy.turbine}, {energy.rated_kw:,g} kW, with its hub at "
+        f"{energy.hub_height_m:g} m.",
+        f"Wind: the {series} series{channel} at {energy.from_height_m:g} m, "
+        f"{energy.first:%Y-%m-%d} to {energy.last:%Y-%m-%d} ({energy.years_of_data:.1f} years).",
+        f"Shear: {energy.shear}.",
+        f"Air density {energy.air_density:.3f} kg/m³, {energy.air_density_source}.",
+        f"Hours and months are in {local_clock(energy.utc_offset_hours)}.",
     ]
 
 
-def findings(energy: Document) -> list[str]:
+def findings(energy: StationEnergy) -> list[str]:
     """Return the cost, the farm and the capacity value in sentences, as far as there are any."""
     lines = []
-    if cost := energy["cost"]:
+    if cost := energy.cost:
         lines.append(
-            f"Levelised cost {cost['total']:,.1f} $/MWh: generation {cost['generation']:,.1f}, "
-            f"line and substations {cost['line']:,.1f}, road {cost['road']:,.1f}. "
-            f"The mean speed suits a turbine of class {cost['turbine_class']}."
+            f"LCOE {cost.total:,.1f} $/MWh: generation {cost.generation:,.1f}, "
+            f"line and substations {cost.line:,.1f}, road {cost.road:,.1f}. "
+            f"The mean speed suits a turbine of class {cost.turbine_class}."
         )
-    if farm := energy["farm"]:
+    if farm := energy.farm:
         lines.append(
-            f"Turbines for {farm['target_gwh']:,g} GWh a year: {farm['turbines']:,} "
-            f"({farm['capacity_mw']:,.1f} MW, {farm['net_gwh']:,.1f} GWh), on "
-            f"{farm['area_km2']:,.1f} km² at {farm['layout']}."
+            f"Turbines for {farm.target_gwh:,g} GWh a year: {farm.turbines:,} "
+            f"({farm.capacity_mw:,.1f} MW, {farm.net_gwh:,.1f} GWh), on "
+            f"{farm.area_km2:,.1f} km² at {farm.layout}."
         )
-    if value := energy["capacity_value"]:
+    if value := energy.capacity_value:
         lines.append(
-            f"Capacity value ratio {value['ratio']:.2f}: a net capacity factor of "
-            f"{100 * value['peak_capacity_factor']:.1f} % in the {value['peak_hours']:,} hours "
-            f"of highest demand, against {100 * value['capacity_factor']:.1f} % in all "
-            f"{value['hours']:,}. The demand was read {value['clock']}, and peaks most often at "
-            f"{value['busiest_hour']:02}:00 {local_clock(energy['utc_offset_hours'])}."
+            f"Capacity value ratio {value.ratio:.2f}: a net capacity factor of "
+            f"{100 * value.peak_capacity_factor:.1f} % in the {value.peak_hours:,} hours "
+            f"of highest demand, against {100 * value.capacity_factor:.1f} % in all "
+            f"{value.hours:,}. The demand was read {value.clock}, and peaks most often at "
+            f"{value.busiest_hour:02}:00 {local_clock(energy.utc_offset_hours)}."
         )
     return lines
 
 
-def overview(energy: Document) -> Table:
+def overview(energy: StationEnergy) -> Table:
     """Return the main figures."""
     yields = {
-        "Gross, from the series": "gross_mwh",
-        "Gross, from the Weibull fit": "gross_weibull_mwh",
-        "Gross, seasons balanced": "gross_balanced_mwh",
-        "Net, P50": "p50_mwh",
-        "Net, P75": "p75_mwh",
-        "Net, P90": "p90_mwh",
+        "Gross, from the series": energy.gross_mwh,
+        "Gross, from the Weibull fit": energy.gross_weibull_mwh,
+        "Gross, seasons balanced": energy.gross_balanced_mwh,
+        "Net, P50": energy.p50_mwh,
+        "Net, P75": energy.p75_mwh,
+        "Net, P90": energy.p90_mwh,
     }
-    rows = [
-        ["Mean speed at the hub (m/s)", energy["hub_mean"]],
-        *([f"{name} (MWh)", energy_mwh(energy, energy[key])] for name, key in yields.items()),
-        ["Net capacity factor (%)", percent(energy["capacity_factor"])],
+    rows: list[list[Any]] = [
+        ["Mean speed at the hub (m/s)", energy.hub_mean],
+        *([f"{name} (MWh)", energy_mwh(energy, mwh)] for name, mwh in yields.items()),
+        ["Net capacity factor (%)", percent(energy.capacity_factor)],
     ]
     return Table("One turbine's year", ["", "Value"], rows)
 
 
-def losses(energy: Document) -> Table:
+def losses(energy: StationEnergy) -> Table:
     """Return the chain from gross to net."""
     rows = [
-        [loss["name"], loss["percent"], energy_mwh(energy, loss["mwh"]), _origin(loss)]
-        for loss in energy["losses"]
+        [loss.name, loss.percent, energy_mwh(energy, loss.mwh), _ORIGINS[loss.assumed]]
+        for loss in energy.losses
     ]
-    gross = energy["gross_balanced_mwh"]
-    lost = gross - energy["net_mwh"]
+    gross = energy.gross_balanced_mwh
+    lost = gross - energy.net_mwh
     rows.append(["together", 100 * lost / gross if gross else None, energy_mwh(energy, lost), ""])
     caption = "Taken in turn from the balanced gross yield. Set them with `--loss NAME=PERCENT`."
     return Table("Losses", ["Loss", "%", "MWh", "Origin"], rows, caption)
 
 
-def uncertainties(energy: Document) -> Table:
+def uncertainties(energy: StationEnergy) -> Table:
     """Return what P75 and P90 rest on."""
     rows = [
-        [u["name"], rounded(u["speed_percent"], 1), rounded(u["yield_percent"], 1), _origin(u)]
-        for u in energy["uncertainties"]
+        [u.name, rounded(u.speed_percent, 1), rounded(u.yield_percent, 1), _ORIGINS[u.assumed]]
+        for u in energy.uncertainties
     ]
-    rows.append(["together", None, rounded(energy["uncertainty_percent"], 1), ""])
+    rows.append(["together", None, rounded(energy.uncertainty_percent, 1), ""])
     caption = (
-        f"One standard deviation. Here 1 % of speed is {energy['sensitivity']:.2f} % of yield. "
+        f"One standard deviation. Here 1 % of speed is {energy.sensitivity:.2f} % of yield. "
         "State your own with `--speed-uncertainty` and `--uncertainty NAME=PERCENT`."
     )
     return Table("Uncertainties", ["Source", "Speed (%)", "Yield (%)", "Origin"], rows, caption)
 
 
-def costs(energy: Document) -> Table:
+def costs(energy: StationEnergy) -> Table:
     """Return the cost's inputs, and its sensitivity to each."""
     rows = [
         [
-            each["name"],
-            rounded(each["value"], 0 if each["value"] == round(each["value"]) else 3),
-            each["unit"],
-            "the yield" if each["name"] == "capacity_factor" else _origin(each),
-            rounded(each["total_if_lower"], 1),
-            rounded(each["total_if_higher"], 1),
+            each.name,
+            rounded(each.value, 0 if each.value == round(each.value) else 3),
+            each.unit,
+            "the yield" if each.name == "capacity_factor" else _ORIGINS[each.assumed],
+            rounded(each.total_if_lower, 1),
+            rounded(each.total_if_higher, 1),
         ]
-        for each in (energy["cost"]["inputs"] if energy["cost"] else ())
+        for each in (energy.cost.inputs if energy.cost else ())
     ]
     step = f"{100 * SENSITIVITY_STEP:g} %"
     headings = ["Input", "Value", "Unit", "Origin", f"$/MWh at −{step}", f"$/MWh at +{step}"]
@@ -127,31 +123,23 @@ def costs(energy: Document) -> Table:
     return Table("Cost inputs", headings, rows, caption)
 
 
-def assumptions(energy: Document) -> list[Table]:
+def assumptions(energy: StationEnergy) -> list[Table]:
     """Return the tables that hold every assumed value."""
     return [table for make in (losses, uncertainties, costs) if (table := make(energy)).rows]
 
 
-def details(energy: Document) -> list[Table]:
+def details(energy: StationEnergy) -> list[Table]:
     """Return the net yield by month, hour and sector."""
-    return [
-        Table(
-            f"Net yield by {name}",
-            [heading, "Net (MWh)", "Share (%)", "Capacity factor (%)"],
-            [
-                [
-                    part["label"],
-                    energy_mwh(energy, part["net_mwh"]),
-                    percent(part["share"]),
-                    percent(part["capacity_factor"]),
-                ]
-                for part in energy[f"by_{name}"]
-            ],
-        )
-        for name, heading in (("month", "Month"), ("hour", "Hour"), ("sector", "Sector (°)"))
-        if energy[f"by_{name}"]
-    ]
-
-
-def _origin(value: Document) -> str:
-    return "assumed" if value["assumed"] else "stated"
+    tables = []
+    for name, heading, parts in (
+        ("month", "Month", energy.by_month),
+        ("hour", "Hour", energy.by_hour),
+        ("sector", "Sector (°)", energy.by_sector),
+    ):
+        rows = [
+            [p.label, energy_mwh(energy, p.net_mwh), percent(p.share), percent(p.capacity_factor)]
+            for p in parts
+        ]
+        headings = [heading, "Net (MWh)", "Share (%)", "Capacity factor (%)"]
+        tables.append(Table(f"Net yield by {name}", headings, rows))
+    return [table for table in tables if table.rows]

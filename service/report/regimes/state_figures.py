@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from regimes.sequence import Succession
+from service.pipeline.regimes.stored import Regimes
 from service.report.blocks import Figure
 from service.report.coastlines import coastlines
 from service.report.plots import MONTHS, axis, label
@@ -20,16 +22,16 @@ _LOW_TO_HIGH = ("#4575b4", "#91bfdb", "#e0f3f8", "#fee090", "#fc8d59", "#d73027"
 WHITE_TO_BLUE = [[0, "#f7fbff"], [1, "#3d8fc6"]]
 
 
-def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -> Figure:
+def state_maps(found: Regimes, maps: Floats, title: str, unit: str) -> Figure:
     """Draw each state's mean of a field, laid out as on the self-organising map."""
-    lats, lons = (np.array(document["field"][name]) for name in ("lats", "lons"))
-    maps = np.array([state[key] for state in document["states"]], dtype=np.float64)
+    lats, lons = found.summary.field.lats, found.summary.field.lons
+    rows, cols = found.options.settings.rows, found.options.settings.cols
     shore_x, shore_y = coastlines(lats[0], lats[-1], lons[0], lons[-1])
     levels, stretch = _levels(maps), north_stretch(lats)
     traces: list[Entry] = []
     layout: Entry = {"annotations": [], "showlegend": False, "margin": {"l": 40, "b": 24}}
-    for state, values in zip(document["states"], maps, strict=True):
-        number, (across, up) = state["state"], panel(document, state)
+    for state, values in enumerate(maps):
+        number, (across, up) = state + 1, panel(found, state)
         suffix = subplot_suffix(state)
         on = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         traces += [
@@ -40,7 +42,7 @@ def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -
             },
             shore_trace(shore_x, shore_y) | on,
         ]  # fmt: skip
-        bottom, left = state["row"] == document["settings"]["rows"], state["col"] == 1
+        bottom, left = state // cols == rows - 1, state % cols == 0
         layout[f"xaxis{suffix}"] = map_axis(lons[0], lons[-1]) | {
             "domain": across, "anchor": f"y{suffix}", "showticklabels": bottom,
             "ticklabeloverflow": "hide past domain",
@@ -49,35 +51,36 @@ def state_maps(document: Entry, key: str, title: str, unit: str, caption: str) -
             "domain": up, "anchor": f"x{suffix}", "showticklabels": left,
             "scaleanchor": f"x{suffix}", "scaleratio": stretch, "constraintoward": "top",
         }  # fmt: skip
-        text = f"<b>{number}</b> · {100 * state['frequency']:.1f} %"
-        layout["annotations"].append(panel_title(document, state, text))
+        text = f"<b>{number}</b> · {100 * found.succession.frequency[state]:.1f} %"
+        layout["annotations"].append(panel_title(found, state, text))
     layout["coloraxis"] = {
         "colorscale": [[i / 5, colour] for i, colour in enumerate(_LOW_TO_HIGH)],
         "cmin": levels["start"], "cmax": levels["end"],
         "colorbar": {"title": {"text": label(unit)}, "thickness": 12},
     }  # fmt: skip
     shape = stretch * max(np.ptp(lats), 1) / max(np.ptp(lons), 1)
-    each = min(_MAPS_WIDTH_PX / document["settings"]["cols"] * shape, _TALLEST_PANEL_PX)
-    height = int(document["settings"]["rows"] * (max(each, 90) + _TITLE_PX)) + 52
+    each = min(_MAPS_WIDTH_PX / cols * shape, _TALLEST_PANEL_PX)
+    height = int(rows * (max(each, 90) + _TITLE_PX)) + 52
+    caption = "Each state's mean and its share of the time. Coastlines: GSHHG."
     return Figure(title, traces, layout, caption, height=height)
 
 
-def subplot_suffix(state: Entry) -> str:
+def subplot_suffix(state: int) -> str:
     """Return what follows `x`, `y` or `polar` for a state's panel. Plotly's first has nothing."""
-    return "" if state["state"] == 1 else str(state["state"])
+    return str(state + 1) if state else ""
 
 
-def panel(document: Entry, state: Entry, gap: float = 0.12) -> tuple[list[float], list[float]]:
+def panel(found: Regimes, state: int, gap: float = 0.12) -> tuple[list[float], list[float]]:
     """Return the shares of a figure's width and height that a state's panel takes."""
-    rows, cols = document["settings"]["rows"], document["settings"]["cols"]
-    left, low = state["col"] - 1, rows - state["row"]
+    rows, cols = found.options.settings.rows, found.options.settings.cols
+    left, low = state % cols, rows - 1 - state // cols
     across = [(left + gap / 4) / cols, (left + 1 - gap / 4) / cols]
     return across, [low / rows, (low + 1 - gap) / rows]
 
 
-def panel_title(document: Entry, state: Entry, text: str, gap: float = 0.12) -> Entry:
+def panel_title(found: Regimes, state: int, text: str, gap: float = 0.12) -> Entry:
     """Return the annotation above a state's panel."""
-    across, up = panel(document, state, gap)
+    across, up = panel(found, state, gap)
     place = {"x": sum(across) / 2, "y": up[1], "xref": "paper", "yref": "paper"}
     return {"text": text, "showarrow": False, "xanchor": "center", "yanchor": "bottom", **place}
 
@@ -99,33 +102,32 @@ def shore_trace(lons: Any, lats: Any) -> Entry:
     return {"type": "scatter", "mode": "lines", "x": lons, "y": lats, **line}
 
 
-def timing_figures(states: list[Entry]) -> list[Figure]:
+def timing_figures(states: Succession) -> list[Figure]:
     """Draw the states' frequency by month and, unless the fields are daily, by hour."""
-    by_month = [state["by_month"] for state in states]
     caption = "The percentage of each month's times that are in each state."
-    figures = [_shares("Frequency by month", by_month, list(MONTHS), "", caption)]
-    if states[0]["by_hour"]:
-        hours = [hour for hour, share in enumerate(states[0]["by_hour"]) if share is not None]
-        by_hour = [[state["by_hour"][hour] for hour in hours] for state in states]
+    figures = [_shares("Frequency by month", states.by_month, list(MONTHS), "", caption)]
+    if states.by_hour is not None:
+        hours = np.flatnonzero(~np.isnan(states.by_hour[0]))
+        by_hour = states.by_hour[:, hours]
         caption = "The percentage of the times at each hour that are in each state."
         names = [f"{hour:02d}" for hour in hours]
         figures.append(_shares("Frequency by hour", by_hour, names, "hour (UTC)", caption))
     return figures
 
 
-def transition_figure(states: list[Entry]) -> Figure:
+def transition_figure(states: Succession) -> Figure:
     """Draw where each state goes when it ends."""
-    chances = np.array([state["transitions"] for state in states], dtype=np.float64)
+    chances = states.transitions.copy()
     np.fill_diagonal(chances, np.nan)
     leaving = np.nansum(chances, axis=1, keepdims=True)
     shares = chances / np.where(leaving > 0, leaving, np.nan)
-    names = [str(state["state"]) for state in states]
+    names = [str(state + 1) for state in range(len(shares))]
     caption = "When a state ends, the percentage of times that each other state follows."
     return _shares("Transitions", shares, names, "next state", caption)
 
 
-def _shares(title: str, shares: Any, columns: list[str], across: str, caption: str) -> Figure:
-    percent = 100 * np.array(shares, dtype=np.float64)
+def _shares(title: str, shares: Floats, columns: list[str], across: str, caption: str) -> Figure:
+    percent = 100 * shares
     trace = {
         "type": "heatmap", "x": columns, "y": [str(n + 1) for n in range(len(percent))],
         "z": percent, "zmin": 0, "colorscale": WHITE_TO_BLUE, "showscale": False, "xgap": 1,
@@ -137,12 +139,8 @@ def _shares(title: str, shares: Any, columns: list[str], across: str, caption: s
         "xaxis": axis(across, type="category", showgrid=False),
         "yaxis": axis("state", type="category", autorange="reversed", showgrid=False),
     }
-    return Figure(title, [trace], layout, caption, half=True, height=table_height(len(percent)))
-
-
-def table_height(rows: int) -> int:
-    """Return the height of a figure that has a line of numbers for each state."""
-    return 100 + 24 * max(rows, 6)
+    height = 100 + 24 * max(len(percent), 6)
+    return Figure(title, [trace], layout, caption, half=True, height=height)
 
 
 def _levels(maps: Floats) -> Entry:

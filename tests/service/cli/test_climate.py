@@ -4,12 +4,14 @@ import csv
 import json
 import subprocess
 import sys
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 import pytest
 from openpyxl import load_workbook
 
+from correction.diagnostics import Diagnostics
 from service.pipeline.series.station_data import CLEAN_PARTS, load_station
 from service.report.climate.section import section as climate_section
 from service.store.references.series import replace_corrected
@@ -60,7 +62,12 @@ def energy(windkeep, file):
 def store_long_term(store, speed):
     """Store a known series as the correction, so that its figures can be told from the measured."""
     frame = pd.DataFrame({"speed": speed, "direction": DIRECTION}, time_index(stamps(YEAR)))
-    summary = {"channel": "Spd80m", "direction_channel": "Dir78m", "warnings": ["A short overlap."]}
+    summary = dict.fromkeys(field.name for field in fields(Diagnostics))
+    summary |= {
+        "channel": "Spd80m",
+        "direction_channel": "Dir78m",
+        "warnings": ["A short overlap."],
+    }
     inputs = load_station(store, "m").inputs(*CLEAN_PARTS)
     with store.write() as connection:
         replace_corrected(connection, "m", frame)

@@ -60,8 +60,8 @@ def test_options_are_kept_and_the_work_is_redone_only_when_inputs_change(windkee
     add("a", observed().iloc[3500:], None)
     again = correct_again(store, "a")
     assert again.changed
-    assert again.settings == first["settings"]
-    assert again.summary["held_out"]["corrected"]["hours"] > first["held_out"]["corrected"]["hours"]
+    assert again.document["settings"] == first["settings"]
+    assert again.diagnostics.held_out.corrected.hours > first["held_out"]["corrected"]["hours"]
 
 
 def test_a_station_that_fails_stops_no_other_and_stores_nothing(windkeep, add):

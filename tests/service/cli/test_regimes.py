@@ -7,7 +7,7 @@ import xarray as xr
 from sklearn.metrics import adjusted_rand_score
 
 from service.demo.fields import write_fields
-from service.pipeline.regimes.synoptic_states import regimes_document
+from service.pipeline.regimes.stored import stored_regimes
 from service.store.references.series import replace_corrected
 from service.store.stations.description import update_station
 from tests.regimes.planted import GRID, weather
@@ -70,17 +70,17 @@ def test_later_fields_are_assigned_to_the_stored_map_which_stays_as_it_was(
     windkeep, store, files, tmp_path
 ):
     with pytest.raises(NotFoundError, match="windkeep regimes"):
-        regimes_document(store)
+        stored_regimes(store)
     fitted = windkeep("regimes", files[0], *QUICK, "--json").json
     assert fitted["regions"] == []
     later = windkeep("regimes", files[1], "--assign", "--json", "--out", tmp_path).json
-    assert later == regimes_document(store)
+    assert later == stored_regimes(store).document
     assert [s["mean_field"] for s in later["states"]] == [s["mean_field"] for s in fitted["states"]]
     assert adjusted_rand_score(PLANTED.states, pd.read_csv(tmp_path / "states.csv")["state"]) > 0.95
     windkeep("regimes", files[1], "--assign", "--rows", 5, status=2)
     assert not later["stale"]
     add_station(store, "new", 0, 1)
-    assert regimes_document(store)["changed_stations"] == ["new"]
+    assert stored_regimes(store).document["changed_stations"] == ["new"]
 
 
 def test_the_files_own_wind_and_pressure_are_used_when_given(windkeep, store, files, tmp_path):
@@ -121,7 +121,7 @@ def test_bad_input_gets_a_clear_message_and_stores_nothing(windkeep, store, file
     ]:
         assert message in windkeep("regimes", *words, status=1).err
     with pytest.raises(NotFoundError):
-        regimes_document(store)
+        stored_regimes(store)
 
 
 def test_the_iberian_stations_fall_into_six_compact_regions(windkeep, shared_data):

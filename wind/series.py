@@ -1,19 +1,29 @@
-"""One wind series made ready for statistics: each value with its duration and its local time."""
+"""The one type for a wind series: speeds and directions at rising stamps."""
 
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from wind.arrays import Floats, Ints, Mask
-from wind.averaging import ONE_REPORT_S
 from wind.directions import sector_of
-from wind.errors import InputError
-from wind.times import DAY_S, HOUR_S, local_steps, usual_step
+from wind.errors import InputError, Warnings
+from wind.times import (
+    DAY_S,
+    HOUR_S,
+    MONTH_DAYS,
+    MONTHS,
+    ONE_REPORT_S,
+    epoch_seconds,
+    local_hours,
+    local_months,
+    local_steps,
+    time_index,
+    usual_step,
+)
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 YEAR_S = 365.25 * DAY_S
 # Beyond synoptic reports, a record no longer follows the wind through the day.
 COARSEST_STEP_S = 6 * HOUR_S
@@ -25,22 +35,57 @@ _FEWEST_MONTH_DAYS = 7
 
 @dataclass(frozen=True, eq=False)
 class WindSeries:
-    """Speeds (m/s, none missing) with directions (NaN in a calm, or where unknown).
+    """Speeds (m/s) and directions (degrees, NaN in a calm or where unknown) at UTC `seconds`.
 
-    `weights` are the seconds that each value stands for, so that a year of 10-minute records
-    counts no more than a year of hourly ones. Months and hours are in local standard time,
-    `offset` ahead of UTC. `modelled` says that the values rest on a reanalysis.
+    A speed may be NaN, except in a series from `wind_series`, which the statistics need. Months
+    and hours are in local standard time, `offset` ahead of UTC. `modelled` says that the values
+    rest on a reanalysis. `durations_s` and `calms` override what `weights` and `calm` would derive.
     """
 
     seconds: Ints
     speed: Floats
     direction: Floats
-    weights: Floats
-    calm: Mask
     offset: timedelta = timedelta()
     height_m: float | None = None
     modelled: bool = False
-    notes: tuple[str, ...] = ()
+    channel: str | None = None
+    direction_channel: str | None = None
+    warnings: Warnings = ()
+    durations_s: Floats | None = None
+    calms: Mask | None = None
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame) -> "WindSeries":
+        """Take the columns `speed` and `direction` of a table on a UTC index."""
+        speed, direction = (frame[name].to_numpy(np.float64) for name in ("speed", "direction"))
+        return cls(epoch_seconds(frame.index), speed, direction)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The columns `speed` and `direction`, on a UTC index."""
+        columns = {"speed": self.speed, "direction": self.direction}
+        return pd.DataFrame(columns, time_index(self.seconds))
+
+    def at(self, rows: Ints | Mask | slice) -> "WindSeries":
+        """Return the bare stamps, speeds and directions of some rows."""
+        return WindSeries(self.seconds[rows], self.speed[rows], self.direction[rows])
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The seconds that each value stands for, so that a finer step counts no more."""
+        return _durations(self.seconds) if self.durations_s is None else self.durations_s
+
+    @cached_property
+    def calm(self) -> Mask:
+        """Which values are calm."""
+        return self.speed == 0 if self.calms is None else self.calms
+
+    @cached_property
+    def heading(self) -> tuple[Floats, Floats]:
+        """The eastward and northward parts of a wind of 1 m/s from each direction."""
+        # Single precision is exact to a thousandth of a degree, and its sines are far faster.
+        angle = np.radians(self.direction).astype(np.float32)
+        return -np.sin(angle).astype(np.float64), -np.cos(angle).astype(np.float64)
 
     @cached_property
     def step_s(self) -> int:
@@ -95,10 +140,6 @@ class WindSeries:
         """Return the mean over time of one number for each value."""
         return float(np.average(values, weights=self.weights))
 
-    def scaled(self, factor: Floats | float, height_m: float) -> "WindSeries":
-        """Return the series as it would be at another height."""
-        return replace(self, speed=self.speed * factor, height_m=height_m)
-
     def thin_months(self) -> list[str]:
         """Return the calendar months that have too few values to stand for their season."""
         days = np.bincount(self.months % 12, self.weights, 12) / DAY_S
@@ -122,20 +163,22 @@ def wind_series(
     height_m: float | None = None,
     modelled: bool = False,
 ) -> WindSeries:
-    """Keep the stamps that have a speed. Zeros, and speeds under `calm_below`, are calm."""
+    """Prepare speeds (m/s) at UTC `seconds` for statistics: drop the missing and impossible ones.
+
+    Zeros, and speeds under `calm_below` (m/s), are calm and lose their direction.
+    """
     kept = possible(speed)
     if not kept.any():
         raise InputError(
             "The series has no wind speeds", "Choose another series, channel or period"
         )
-    weights = np.minimum(local_steps(seconds), DAY_S)[kept].astype(np.float64)
+    weights = _durations(seconds)[kept]
     calm = (speed[kept] == 0) | (speed[kept] < calm_below)
     bearing = np.full(len(calm), np.nan) if direction is None else direction[kept]
     bearing = np.where(calm | (bearing < 0) | (bearing > 360), np.nan, bearing)
-    notes = _notes(int((~kept & ~np.isnan(speed)).sum()), weights)
-    return WindSeries(
-        seconds[kept], speed[kept], bearing, weights, calm, offset, height_m, modelled, notes
-    )
+    series = WindSeries(seconds[kept], speed[kept], bearing, offset, height_m, modelled)
+    warnings = _warnings(int((~kept & ~np.isnan(speed)).sum()), weights)
+    return replace(series, warnings=warnings, durations_s=weights, calms=calm)
 
 
 def possible(speed: Floats) -> Mask:
@@ -143,50 +186,16 @@ def possible(speed: Floats) -> Mask:
     return (speed >= 0) & (speed <= _IMPOSSIBLE_MS)
 
 
-def local_months(seconds: Ints, offset: timedelta) -> Ints:
-    """Return each stamp's local month, counted from January 1970."""
-    local = (seconds + int(offset.total_seconds())).astype("datetime64[s]")
-    return local.astype("datetime64[M]").astype(np.int64)
-
-
-def local_hours(seconds: Ints, offset: timedelta) -> Ints:
-    """Return each stamp's local hour of the day."""
-    return (seconds + int(offset.total_seconds())) // HOUR_S % 24
-
-
-def month_hours(seconds: Ints, offset: timedelta) -> Ints:
-    """Return each stamp's cell, from 0 to 287, in a table of 12 months by 24 hours."""
-    return local_months(seconds, offset) % 12 * 24 + local_hours(seconds, offset)
-
-
-def month_name(month: int) -> str:
-    """Write a month counted from January 1970 as `2016-01`."""
-    return str(np.datetime64(month, "M"))
-
-
-def group_means(groups: Ints, values: Floats, weights: Floats, count: int) -> Floats:
-    """Return the weighted mean in each of `count` groups, NaN in an empty one. Group −1 is none."""
-    kept = (groups >= 0) & ~np.isnan(values)
-    totals = np.bincount(groups[kept], (values * weights)[kept], count)
-    with np.errstate(invalid="ignore"):
-        return totals / np.bincount(groups[kept], weights[kept], count)
-
-
-def group_shares(groups: Ints, amounts: Floats, count: int) -> Floats:
-    """Return each group's share of the amounts that belong to any group."""
-    totals = np.bincount(groups[groups >= 0], amounts[groups >= 0], count)
-    return np.asarray(totals / (totals.sum() or 1.0))
-
-
-def known(value: float) -> float | None:
-    """Return a plain number, or None for NaN."""
-    return float(value) if np.isfinite(value) else None
-
-
-def _notes(impossible: int, weights: Floats) -> tuple[str, ...]:
-    notes = []
+def _warnings(impossible: int, weights: Floats) -> Warnings:
+    warnings = []
     if impossible:
-        notes.append(f"{impossible:,} speeds below 0 or above {_IMPOSSIBLE_MS:g} m/s are left out.")
+        warnings.append(
+            f"{impossible:,} speeds below 0 or above {_IMPOSSIBLE_MS:g} m/s are left out."
+        )
     if np.average(np.abs(weights / np.median(weights) - 1) > 0.5, weights=weights) > 0.01:
-        notes.append("The time step changes, so each value counts for as long as it lasts.")
-    return tuple(notes)
+        warnings.append("The time step changes, so each value counts for as long as it lasts.")
+    return tuple(warnings)
+
+
+def _durations(seconds: Ints) -> Floats:
+    return np.minimum(local_steps(seconds), DAY_S).astype(np.float64)

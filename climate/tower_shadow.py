@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from climate.series import possible
 from wind.arrays import Floats, Mask
 from wind.channels import Channel, Mounting
 from wind.directions import circular_mean, direction_difference, sector_of, wrap
 from wind.records import Records, height_gap, rows_between
+from wind.series import possible
 
 # Cups within this share of their height are a pair.
 _SAME_HEIGHT = 0.02

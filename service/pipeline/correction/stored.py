@@ -1,0 +1,56 @@
+"""A station's stored MCP correction, as typed values."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from correction.diagnostics import Diagnostics
+from correction.pairing import station_hours
+from correction.settings import Settings
+from service.documents import plain, typed
+from service.pipeline.stations.results import stored_result
+from service.store.database.connection import Store
+from service.store.stations.results import Result
+from wind.records import Records
+from wind.sensors import WindSensors
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """A station's correction. `changed` is true when this call made the series anew."""
+
+    station: str
+    settings: Settings
+    diagnostics: Diagnostics
+    changed: bool = False
+
+    @classmethod
+    def of(cls, result: Result) -> "Corrected":
+        """Rebuild it from its stored result."""
+        settings = typed(Settings, result.settings)
+        return cls(result.station, settings, typed(Diagnostics, result.summary))
+
+    @property
+    def channels(self) -> list[str]:
+        """The anemometer that it was fitted to, and the vane if there was one."""
+        return list(filter(None, (self.diagnostics.channel, self.diagnostics.direction_channel)))
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """What `windkeep correct --json` says of it."""
+        made = {"settings": plain(self.settings), "changed": self.changed}
+        return {"station": self.station, **plain(self.diagnostics), **made}
+
+
+def stored_correction(store: Store, station: str) -> Corrected | None:
+    """Return a station's correction, if it has one."""
+    result = stored_result(store, station, "correction")
+    return Corrected.of(result) if result else None
+
+
+def observed_hours(clean: Records, made: Corrected) -> pd.DataFrame:
+    """Return the hourly `speed` and `direction` of the sensors that a correction was fitted to."""
+    cup, vane = made.diagnostics.channel, made.diagnostics.direction_channel
+    sensors = WindSensors(clean.channel(cup), clean.channel(vane) if vane else None)
+    return station_hours(clean, sensors, made.settings.coverage).frame
