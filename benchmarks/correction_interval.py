@@ -60,8 +60,8 @@ def alarms(step):
     for seed in range(STATIONS):
         source = simulated.reference_wind(20, seed)
         source.loc["2011":, "speed"] *= 1 + step
-        hours = hourly_reference(Reference("", source))
-        found += clearest_change(reference_changes(hours, np.arange(len(hours)))) is not None
+        hours = hourly_reference(Reference("", source)).wind
+        found += clearest_change(reference_changes(hours, np.arange(len(hours.speed)))) is not None
     return f"{found} of {STATIONS}"
 
 

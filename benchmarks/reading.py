@@ -16,8 +16,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.simulated_archive import simulated_archive
 from readers.files import read_file
-from service.demo.archive import simulated_archive
 
 MAST = Path(__file__).resolve().parents[2] / "shared/data/mast/mast-toa5.dat.gz"
 STATIONS, YEARS = 107, 17

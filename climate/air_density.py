@@ -1,4 +1,4 @@
-"""Air density, from the best of what a station knows. Dry air: ρ = p/(RT)."""
+"""Air density, from the best temperature and pressure sources. Dry air: ρ = p/(RT)."""
 
 from dataclasses import dataclass, replace
 
@@ -22,7 +22,7 @@ _TEMPERATURES_C = (-80.0, 60.0)
 _PRESSURES_HPA = (450.0, 1100.0)
 _PRESSURE_SWING_HPA = 80.0
 # From this elevation up, a station's own pressure can be told from one reduced to sea level.
-_TELLING_ELEVATION_M = 150.0
+_REDUCTION_EVIDENT_M = 150.0
 # A reading serves for this long either way, so that hourly ones meet any other stamps.
 _SAME_AIR_S = 1800
 
@@ -71,7 +71,11 @@ def pressure_above(pressure_hpa: Floats | float, rise_m: float, top_k: Floats) -
 
 
 def air_density(air: Air, series: WindSeries) -> Density:
-    """Return the density at the series' height and times."""
+    """Return the density of dry air (kg/m³) at the series' height and times: ρ = p/(RT).
+
+    Readings are extrapolated by the standard lapse rate and the barometric formula. What is not
+    measured is taken from the International Standard Atmosphere.
+    """
     count = len(series.speed)
     if air.stated is not None:
         return Density(np.full(count, air.stated), "as stated")
@@ -122,7 +126,7 @@ def _pressure_at(
 def _is_reduced(usual_hpa: float, elevation: float) -> bool:
     """Whether a barometer reads more like sea level than like its own elevation."""
     expected = pressure_above(_SEA_LEVEL_HPA, elevation, np.array(_SEA_LEVEL_K))
-    return elevation >= _TELLING_ELEVATION_M and usual_hpa > (float(expected) + _SEA_LEVEL_HPA) / 2
+    return elevation >= _REDUCTION_EVIDENT_M and usual_hpa > (float(expected) + _SEA_LEVEL_HPA) / 2
 
 
 def _best(
@@ -132,17 +136,17 @@ def _best(
     high: float,
     swing: float = np.inf,
 ) -> AirReadings | None:
-    """Return the first believable source that knows the series' seasons, else the first at all."""
+    """Return the first plausible source that covers the series' months, else any plausible one."""
     first = None
     for source in sources:
-        readings = _believable(source, low, high, swing)
+        readings = _plausible(source, low, high, swing)
         if readings and not _unknown_months(readings, series):
             return readings
         first = first or readings
     return first
 
 
-def _believable(readings: AirReadings, low: float, high: float, swing: float) -> AirReadings | None:
+def _plausible(readings: AirReadings, low: float, high: float, swing: float) -> AirReadings | None:
     values = readings.values
     kept = (values >= low) & (values <= high)
     if 2 * kept.sum() <= np.isfinite(values).sum():

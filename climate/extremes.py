@@ -51,7 +51,7 @@ class Extremes:
 
 
 def reduced_variate(return_years: Floats | float) -> Floats:
-    """Return how many Gumbel scales above the location the wind of a return period lies."""
+    """Return the Gumbel reduced variate, −ln(−ln(1 − 1/T)), of return periods T in years."""
     return np.asarray(-np.log(-np.log1p(-1 / return_years)))
 
 

@@ -38,7 +38,7 @@ class Mast:
 
     def merged_level(self) -> Level:
         """Return the anemometer merged with its partner."""
-        name = self.sensors.cup.name
+        name = self.sensors.anemometer.name
         for level in self.levels:
             if name in level.channels and len(level.channels) > 1:
                 return level
@@ -49,7 +49,7 @@ class Mast:
         )
 
     def pairs(self) -> tuple[CupPair, ...]:
-        """Return the heights that have two cups working at once."""
+        """Return the heights that have two cups working at once, with their means in m/s."""
         pairs = []
         for level in (level for level in self.levels if len(level.channels) > 1):
             speeds = [cup_speeds(self.records, self.records.channel(n)) for n in level.channels]
@@ -58,12 +58,15 @@ class Mast:
                 means = tuple(float(speed[both].mean()) for speed in speeds)
                 merged = float(level.speed[both].mean())
                 pairs.append(
-                    CupPair(level.height_m, level.channels, level.wakes_deg, means, merged)
+                    CupPair(level.height_m, level.channels, level.shadows_deg, means, merged)
                 )
         return tuple(pairs)
 
     def shear(self, sectors: int, channels: Sequence[str] = ()) -> Shear | None:
-        """Return the shear between the named anemometers, else between the mast's levels."""
+        """Fit the power law and the log law to the named anemometers, else to the mast's levels.
+
+        It uses the records above 3 m/s and free of tower shadow. Hours are local standard time.
+        """
         levels = self._named_levels(channels) if channels else shear_levels(self.levels)
         hours = local_hours(self.records.seconds, self.offset)
         shear = measured_shear(levels, self.direction, hours, sectors)
@@ -76,8 +79,8 @@ class Mast:
         return shear
 
     def turbulence(self, sectors: int) -> Turbulence | None:
-        """Return the anemometer's turbulence, from the records that last 10 minutes."""
-        cup = self.sensors.cup
+        """Return the turbulence intensity σ/u of the 10-minute records, as in IEC 61400-1."""
+        cup = self.sensors.anemometer
         deviation = self.records.companion(cup, "sd")
         if deviation is None:
             return None
@@ -90,11 +93,13 @@ class Mast:
     def _directions(self) -> Floats:
         if self.sensors.vane is None:
             return np.full(len(self.records.seconds), np.nan)
-        direction = wind_directions(self.records, self.sensors.vane.name, self.sensors.cup.name)
+        direction = wind_directions(
+            self.records, self.sensors.vane.name, self.sensors.anemometer.name
+        )
         return np.where((direction >= 0) & (direction <= 360), direction, np.nan)
 
     def _named_levels(self, names: Sequence[str]) -> list[Level]:
-        cups = [choose_sensors(self.records, name).cup for name in names]
+        cups = [choose_sensors(self.records, name).anemometer for name in names]
         levels = [single_level(self.records, cup) for cup in cups]
         if not all(cup.height_m for cup in cups) or not spans_heights(levels):
             heights = (f"{c.name} at {f'{c.height_m:g} m' if c.height_m else '?'}" for c in cups)

@@ -10,7 +10,7 @@ from climate.tower_shadow import Level
 from wind.arrays import Floats, Ints
 from wind.directions import sector_of
 
-# Lighter winds have wild profiles and give no power.
+# Lighter winds have erratic profiles and give no power.
 LOWEST_SPEED_MS = 3.0
 # With the top under this multiple of the lowest height, a 1 % error in a cup swamps the shear.
 LEAST_HEIGHT_RATIO = 1.15

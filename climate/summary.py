@@ -87,12 +87,16 @@ class Climate:
 def wind_climate(
     series: WindSeries, density: Density, sectors: int = 12, method: Method = "wasp"
 ) -> Climate:
-    """Describe a series. `method` is the fit of each sector, month and year."""
+    """Describe a series from `wind_series`, in the units of `Climate`, weighted by time.
+
+    The first sector is centred on north. `method` is the Weibull fit of each sector, month and
+    year. Power density is the mean of ½ρu³, as in Siepker and Harms (2017).
+    """
     count, mean = len(series.speed), series.mean(series.speed)
     power = density.power(series.speed)
     sample = Sample(series.speed[~series.calm], series.weights[~series.calm])
     fits = {name: fit(sample, name) for name in METHODS}
-    extremes = extreme_wind(series)
+    extremes, balanced = extreme_wind(series), series.by_calendar_month()
     directed = not np.isnan(series.direction).all()
     years, year_of = np.unique(series.months // 12 + 1970, return_inverse=True)
     hourly = group_means(series.hours, series.speed, series.weights, 24)
@@ -114,7 +118,7 @@ def wind_climate(
         calms=int(series.calm.sum()),
         calm_share=series.mean(series.calm),
         without_direction=int((np.isnan(series.direction) & ~series.calm).sum()),
-        mean_of_monthly_means=_mean_of_monthly_means(series),
+        mean_of_monthly_means=None if series.thin_months() else balanced.mean(series.speed),
         air_density=series.mean(density.values),
         air_density_source=density.source,
         power_density=series.mean(power),
@@ -130,12 +134,6 @@ def wind_climate(
         extremes=extremes,
         warnings=(*series.warnings, *_warnings(series, fits[method], extremes)),
     )
-
-
-def _mean_of_monthly_means(series: WindSeries) -> float | None:
-    """Return the mean of the twelve calendar months' means, each weighted by its days."""
-    weights = series.season_weights()
-    return None if weights is None else float(np.average(series.speed, weights=weights))
 
 
 def sector_labels(sectors: int) -> list[str]:

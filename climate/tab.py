@@ -15,7 +15,7 @@ _CALM_BIN_MS = 0.01
 
 
 def tab_file(series: WindSeries, station: Station, title: str, sectors: int = 12) -> str:
-    """Write the series as a table of speed bins by sector, in per mille of each sector."""
+    """Write WAsP's table of 1 m/s bins by sector, in per mille. Sector 1 is centred on north."""
     if np.isnan(series.direction).all():
         raise InputError(
             "A .tab file needs directions, and this series has none",
@@ -45,7 +45,7 @@ def _edges(series: WindSeries) -> Floats:
 
 
 def _with_every_speed(shares: Floats) -> Floats:
-    """Deal out the speeds with no direction as the others of their bin fall, else as all do."""
+    """Share the speeds with no direction among the sectors, as the rest of their bin is."""
     directed, undirected = shares[:-1], shares[-1]
     pattern = np.where(directed.sum(axis=0) > 0, directed, directed.sum(axis=1, keepdims=True))
     return np.asarray(directed + undirected * pattern / pattern.sum(axis=0))

@@ -13,10 +13,10 @@ from wind.series import possible
 
 # Cups within this share of their height are a pair.
 _SAME_HEIGHT = 0.02
-_WAKE_HALF_WIDTH_DEG = 30.0
-# A wake shows as a 10° sector in which one cup reads this much less than usual against the other.
-_WAKE_DEFICIT = 0.03
-_WAKE_SECTORS = 36
+_SHADOW_HALF_WIDTH_DEG = 30.0
+# Tower shadow shows as a 10° sector in which one cup reads this much lower than usual.
+_SHADOW_DEFICIT = 0.03
+_SECTORS = 36
 _FEWEST_IN_SECTOR = 10
 _STEADY_WIND_MS = 4.0
 
@@ -25,13 +25,13 @@ _STEADY_WIND_MS = 4.0
 class Level:
     """The speed at one height, for each row of the records.
 
-    `wakes_deg` has, for each of `channels`, the wind direction that puts it behind the tower.
-    `shadowed` marks the rows for which only a cup in its wake had a value.
+    `shadows_deg` has, for each of `channels`, the wind direction that puts it behind the tower.
+    `shadowed` marks the rows for which only a cup in the tower shadow had a value.
     """
 
     height_m: float
     channels: tuple[str, ...]
-    wakes_deg: tuple[float | None, ...]
+    shadows_deg: tuple[float | None, ...]
     speed: Floats
     shadowed: Mask
 
@@ -56,7 +56,7 @@ def height_warnings(records: Records) -> list[str]:
             warnings.append(
                 f"{cup.name} stood at {' and '.join(f'{h:g}' for h in sorted(others))} m for part "
                 f"of the record, but all its values are taken as at {cup.height_m:g} m. Flag that "
-                "period, or carry it to that height with a repair."
+                "period, or extrapolate it to that height with a repair."
             )
     return warnings
 
@@ -91,41 +91,41 @@ def _merged(records: Records, first: Channel, second: Channel, direction: Floats
     """Take the mean of the cups that stand in free wind, else whichever has a value."""
     speeds = np.array([cup_speeds(records, first), cup_speeds(records, second)])
     ratios = _sector_ratios(speeds[0], speeds[1], direction)
-    wakes = (_wake(first, -ratios), _wake(second, ratios))
+    shadows = (_shadow_direction(first, -ratios), _shadow_direction(second, ratios))
     present = ~np.isnan(speeds)
-    free = present & ~np.array([_in_wake(direction, wake) for wake in wakes])
+    free = present & ~np.array([_in_shadow(direction, shadow) for shadow in shadows])
     used = np.where(free.any(axis=0), free, present)
     with np.errstate(invalid="ignore"):
         speed = np.where(used, speeds, 0.0).sum(axis=0) / used.sum(axis=0)
     shadowed = present.any(axis=0) & ~free.any(axis=0)
     height = ((first.height_m or 0.0) + (second.height_m or 0.0)) / 2
-    return Level(height, (first.name, second.name), wakes, speed, shadowed)
+    return Level(height, (first.name, second.name), shadows, speed, shadowed)
 
 
 def _sector_ratios(first: Floats, second: Floats, direction: Floats) -> Floats:
     """Return the log of first over second in each narrow sector, less its usual value."""
     steady = (np.minimum(first, second) >= _STEADY_WIND_MS) & ~np.isnan(direction)
-    sector = sector_of(direction[steady], _WAKE_SECTORS)
-    counts = np.bincount(sector, minlength=_WAKE_SECTORS)
-    totals = np.bincount(sector, np.log(first[steady] / second[steady]), _WAKE_SECTORS)
+    sector = sector_of(direction[steady], _SECTORS)
+    counts = np.bincount(sector, minlength=_SECTORS)
+    totals = np.bincount(sector, np.log(first[steady] / second[steady]), _SECTORS)
     full = counts >= _FEWEST_IN_SECTOR
     ratios = totals / np.maximum(counts, 1)
     return np.where(full, ratios - (np.median(ratios[full]) if full.any() else 0.0), 0.0)
 
 
-def _wake(cup: Channel, deficits: Floats) -> float | None:
-    """Return the direction of a cup's wake: where the data show it, else opposite its boom.
+def _shadow_direction(cup: Channel, deficits: Floats) -> float | None:
+    """Return the direction of a cup's tower shadow: from the data, else opposite its boom.
 
     The data come first because they share the vane's north, which a stated bearing may not.
     """
-    if deficits.max() < _WAKE_DEFICIT:
+    if deficits.max() < _SHADOW_DEFICIT:
         return None if cup.boom_deg is None else float(wrap(cup.boom_deg + 180))
-    centres = np.arange(_WAKE_SECTORS) * 360 / _WAKE_SECTORS
-    near = _in_wake(centres, float(centres[deficits.argmax()]))
+    centres = np.arange(_SECTORS) * 360 / _SECTORS
+    near = _in_shadow(centres, float(centres[deficits.argmax()]))
     return float(round(circular_mean(centres[near], deficits[near].clip(min=0))) % 360)
 
 
-def _in_wake(direction: Floats, wake_deg: float | None) -> Mask:
-    if wake_deg is None:
+def _in_shadow(direction: Floats, shadow_deg: float | None) -> Mask:
+    if shadow_deg is None:
         return np.zeros(len(direction), dtype=np.bool_)
-    return np.abs(direction_difference(wake_deg, direction)) <= _WAKE_HALF_WIDTH_DEG
+    return np.abs(direction_difference(shadow_deg, direction)) <= _SHADOW_HALF_WIDTH_DEG

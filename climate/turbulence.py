@@ -9,7 +9,7 @@ from wind.arrays import Floats
 from wind.directions import sector_of
 from wind.series import possible
 
-# Each class's expected intensity at 15 m/s, the gentlest first.
+# Each class's expected intensity at 15 m/s, the lowest first.
 IEC_CLASSES = {"C": 0.12, "B": 0.14, "A": 0.16, "A+": 0.18}
 IEC_STEP_S = 600
 # In lighter winds the ratio is large and no turbine runs.
@@ -33,7 +33,7 @@ class TurbulenceBin:
 
 @dataclass(frozen=True)
 class Turbulence:
-    """Intensities at one anemometer. `iec_class` is the gentlest that covers the judged bins."""
+    """Intensities at one anemometer. `iec_class` is the lowest that covers the judged bins."""
 
     channel: str
     mean: float
@@ -45,7 +45,7 @@ class Turbulence:
 
 
 def iec_limit(iec_class: str, speed: float) -> float:
-    """Return the representative intensity that a class is designed for: I·(0.75 + 5.6/u)."""
+    """Return a class's design intensity at u m/s: I·(0.75 + 5.6/u), after IEC 61400-1."""
     return IEC_CLASSES[iec_class] * (0.75 + 5.6 / speed)
 
 
@@ -71,7 +71,7 @@ def turbulence(
         mean=float(intensity.mean()),
         mean_at_15=at_15.mean if at_15 else None,
         representative_at_15=at_15.representative if at_15 else None,
-        iec_class=_gentlest([(b.speed, b.representative) for b in judged]) if judged else None,
+        iec_class=_lowest_class([(b.speed, b.representative) for b in judged]) if judged else None,
         by_speed=bins,
         by_sector=tuple(map(known, by_sector)),
     )
@@ -79,10 +79,10 @@ def turbulence(
 
 def _bin(speed: int, intensity: Floats) -> TurbulenceBin:
     representative = float(np.quantile(intensity, _REPRESENTATIVE_QUANTILE))
-    iec_class = _gentlest([(speed, representative)])
+    iec_class = _lowest_class([(speed, representative)])
     return TurbulenceBin(speed, len(intensity), float(intensity.mean()), representative, iec_class)
 
 
-def _gentlest(intensities: list[tuple[int, float]]) -> str:
+def _lowest_class(intensities: list[tuple[int, float]]) -> str:
     covering = (c for c in IEC_CLASSES if all(ti <= iec_limit(c, u) for u, ti in intensities))
     return next(covering, "above A+")

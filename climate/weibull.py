@@ -30,7 +30,7 @@ class Weibull:
         return float(self.A**order * math.gamma(1 + order / self.k))
 
     def cdf(self, speed: Floats) -> Floats:
-        """Return the cumulative distribution at each speed."""
+        """Return the share of the time below each speed (m/s): 1 − exp(−(u/A)^k)."""
         return np.asarray(-np.expm1(-((speed / self.A) ** self.k)))
 
 

@@ -1,4 +1,4 @@
-"""The whole correction of one station: pair, cross-validate, choose, fit, apply and prove."""
+"""MCP for one station: pair, cross-validate, choose a method, fit, apply and score."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -40,9 +40,11 @@ def correct(
     settings: Settings,
     standard_offset: timedelta = timedelta(),
 ) -> Correction:
-    """Correct the best of a station's references to its clean records.
+    """Run MCP: correct the best of a station's references to its clean records.
 
-    `standard_offset` is the station's local standard time less UTC.
+    The series is hourly, in m/s and degrees at the anemometer's height, stamped in UTC at the start
+    of each hour. `standard_offset` is local standard time less UTC, and sets the hours and seasons
+    of the classes. After Argent (2015), section 3.4.
     """
     names = methods_to_try(settings)
     offset_h = int(np.floor(standard_offset / timedelta(hours=1) + 0.5))
@@ -53,18 +55,21 @@ def correct(
     )
     reference, training = pairing.reference, pairing.training
     known = np.flatnonzero(~np.isnan(reference.wind.speed))
-    period = _long_term_rows(reference, known, settings)
+    first = _row_at(reference, settings.long_term_start, 0)
+    span = slice(first, _row_at(reference, settings.long_term_end, len(reference)))
+    period = _long_term_rows(reference, known, span)
 
     fitters = {name: fitter_for(name, pairing, settings) for name in names}
     observed = pairing.observed.at(training)
     candidates = tuple(_candidate(name, fitters[name], training, observed) for name in names)
-    chosen = _choose(candidates, settings.method)
+    allowed = (each for each in candidates if settings.method in (AUTO, each.method))
+    chosen = min(allowed, key=lambda each: each.cost)
     wind = reference.placed(fitters[chosen.method].wind(training, known))
 
     held_out = _held_out(late, sensors, reference, wind, settings) if late else None
-    climate = long_term(pairing.lagged, period, wind.speed[period], training, observed.speed)
+    climate = long_term(pairing.lagged.wind, period, wind.speed[period], training, observed.speed)
     relied_on = _spanning(known, period, training)
-    changes = reference_changes(reference, relied_on, pairing.source.seams)
+    changes = reference_changes(reference.wind, relied_on, pairing.source.seams)
     warnings = (
         *pairing_warnings(pairing),
         *unused_settings(settings, names),
@@ -73,13 +78,13 @@ def correct(
     )
     diagnostics = Diagnostics(
         method=chosen.method,
-        channel=sensors.cup.name,
+        channel=sensors.anemometer.name,
         direction_channel=sensors.vane.name if sensors.vane else None,
-        height_m=sensors.cup.height_m,
+        height_m=sensors.anemometer.height_m,
         reference=pairing.source.name,
         utc_offset_hours=offset_h,
         lag=pairing.lag,
-        blocks=block_unit(reference.calendar, training),
+        blocks=block_unit(reference.wind, training),
         cross_validation=_skill(reference, training, observed, chosen.scores),
         held_out=held_out,
         candidates=candidates,
@@ -88,7 +93,7 @@ def correct(
         reference_changes=changes,
         warnings=warnings,
     )
-    return Correction(wind.at(slice(*_long_term_span(reference, settings))), diagnostics)
+    return Correction(wind.at(span), diagnostics)
 
 
 def fitter_for(name: str, pairing: Pairing, settings: Settings) -> Fitter:
@@ -109,28 +114,25 @@ def _training_hours(early: Records, sensors: WindSensors, settings: Settings) ->
         hourly = hourly.at(hourly.seconds < settings.train_until.timestamp())
     if not np.isnan(hourly.speed).all():
         return hourly
-    cup = sensors.cup.name
-    if not early.frame[cup].count():
-        raise InputError(f"{cup} has no clean values to fit", "Choose another with --channel")
+    anemometer = sensors.anemometer.name
+    if not early.frame[anemometer].count():
+        raise InputError(
+            f"{anemometer} has no clean values to fit", "Choose another with --channel"
+        )
     raise InputError(
-        f"{cup} gives no hourly means: it has daily values only, or too few in each hour",
+        f"{anemometer} gives no hourly means: it has daily values only, or too few in each hour",
         "A correction needs several values a day; for thin hours, lower --coverage",
     )
 
 
 def _candidate(name: str, fitter: Fitter, training: Ints, observed: WindSeries) -> Candidate:
-    cycle = fitter.reference.calendar.cycle[training]
+    cycle = fitter.reference.wind.cells[training]
     scores = score(fitter.cross_validated(training), observed, cycle)
     return Candidate(name, _cost(scores), scores)
 
 
-def _choose(candidates: Sequence[Candidate], method: str) -> Candidate:
-    allowed = [each for each in candidates if method in (AUTO, each.method)]
-    return min(allowed, key=lambda each: each.cost)
-
-
 def _skill(reference: Hours, rows: Ints, observed: WindSeries, corrected: Scores) -> Skill:
-    before = score(reference.wind.at(rows), observed, reference.calendar.cycle[rows])
+    before = score(reference.wind.at(rows), observed, reference.wind.cells[rows])
     start, last = reference.wind.seconds[rows[[0, -1]]]
     return Skill(timestamp(start), timestamp(last + HOUR_S), before, corrected)
 
@@ -144,7 +146,7 @@ def _held_out(
     if len(rows) < _LEAST_HELD_OUT_HOURS:
         return None
     observed = measured.at(rows)
-    corrected = score(wind.at(rows), observed, reference.calendar.cycle[rows])
+    corrected = score(wind.at(rows), observed, reference.wind.cells[rows])
     return _skill(reference, rows, observed, corrected)
 
 
@@ -155,13 +157,8 @@ def _row_at(reference: Hours, moment: datetime | None, otherwise: int) -> int:
     return int(np.searchsorted(reference.wind.seconds, moment.timestamp()))
 
 
-def _long_term_span(reference: Hours, settings: Settings) -> tuple[int, int]:
-    start = _row_at(reference, settings.long_term_start, 0)
-    return start, _row_at(reference, settings.long_term_end, len(reference))
-
-
-def _long_term_rows(reference: Hours, known: Ints, settings: Settings) -> Ints:
-    first, stop = np.searchsorted(known, _long_term_span(reference, settings))
+def _long_term_rows(reference: Hours, known: Ints, span: slice) -> Ints:
+    first, stop = np.searchsorted(known, [span.start, span.stop])
     if first == stop:
         start, end = map(timestamp, reference.wind.seconds[known[[0, -1]]])
         raise InputError(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import Calendar, Hours
+from correction.hours import Hours
 from correction.methods.interface import Estimate, Method
 from correction.quantile_mapping import with_observed_distribution, with_observed_rose
 from wind.arrays import Floats, Ints
@@ -45,7 +45,7 @@ class Fitter:
 
     def cross_validated(self, rows: Ints) -> WindSeries:
         """Return the wind in `rows`, each estimated by a fit that saw nothing of its block."""
-        fold = _folds(self.reference.calendar, rows)
+        fold = _folds(self.reference.wind, rows)
         speed, direction = np.empty(len(rows)), np.empty(len(rows))
         for number in range(fold.max() + 1):
             held = fold == number
@@ -69,14 +69,14 @@ def with_directions(reference: WindSeries, observed: WindSeries, rows: Ints) -> 
     return rows[~np.isnan(reference.direction[rows] + observed.direction[rows])]
 
 
-def block_unit(calendar: Calendar, rows: Ints) -> str:
+def block_unit(wind: WindSeries, rows: Ints) -> str:
     """Return what cross-validation holds out whole: `month` or `week`."""
-    months = np.count_nonzero(np.diff(calendar.month[rows])) + 1
+    months = np.count_nonzero(np.diff(wind.months[rows])) + 1
     return "month" if months >= _MONTHS_FOR_MONTH_BLOCKS else "week"
 
 
-def _folds(calendar: Calendar, rows: Ints) -> Ints:
+def _folds(wind: WindSeries, rows: Ints) -> Ints:
     """Deal whole weeks or months to the folds in turn. Hours alone would leak their weather."""
-    monthly = block_unit(calendar, rows) == "month"
-    block = calendar.month[rows] if monthly else calendar.day[rows] // 7
+    monthly = block_unit(wind, rows) == "month"
+    block = wind.months[rows] if monthly else wind.days[rows] // 7
     return np.asarray(np.cumsum(np.diff(block, prepend=block[0]) != 0) % _FOLDS)

@@ -1,4 +1,4 @@
-"""Steps and drift in the reference itself, which a correction would pass on as climate.
+"""Homogeneity of the reference: steps and drift, which MCP would pass on as climate.
 
 A reanalysis changes its grid and the observations that it takes in. One series cannot tell that
 from a real change in the wind, so a finding is a warning, and the period is the analyst's choice.
@@ -11,8 +11,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from correction.hours import Hours
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
+from wind.times import month_name
 
 _LEAST_MONTHS = 48
 _LEAST_MONTH_HOURS = 360
@@ -37,15 +38,16 @@ class Change:
 
 
 def reference_changes(
-    reference: Hours, rows: Ints, seams: Sequence[pd.Timestamp] = ()
+    reference: WindSeries, rows: Ints, seams: Sequence[pd.Timestamp] = ()
 ) -> tuple[Change, ...]:
     """Test each seam, the likeliest other step, and the trend. Under four years gives nothing."""
-    month, anomaly = _monthly_anomalies(reference.calendar.month[rows], reference.wind.speed[rows])
+    month, anomaly = _monthly_anomalies(reference.months[rows], reference.speed[rows])
     if len(month) < _LEAST_MONTHS:
         return ()
     splits = month[_MONTHS_EACH_SIDE : 1 - _MONTHS_EACH_SIDE]
     at_seams = [_step(month, anomaly, seam, "seam") for seam in seams if _month_of(seam) in splits]
-    likeliest = _step(month, anomaly, _start_of(_likeliest_split(month, anomaly)), "step")
+    split = pd.Timestamp(month_name(_likeliest_split(month, anomaly)), tz="UTC")
+    likeliest = _step(month, anomaly, split, "step")
     size, t = _effect(month / 120, anomaly)
     whole = abs(size) * (month[-1] - month[0]) / 120
     drift = Change("drift", None, size, t, bool(abs(t) > _SINGLE_T and whole > _LEAST_CHANGE))
@@ -94,7 +96,3 @@ def _effect(cause: Floats, anomaly: Floats) -> tuple[float, float]:
 
 def _month_of(moment: pd.Timestamp) -> int:
     return int((moment.year - 1970) * 12 + moment.month - 1)
-
-
-def _start_of(month: int) -> pd.Timestamp:
-    return pd.Timestamp(year=1970 + month // 12, month=month % 12 + 1, day=1, tz="UTC")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import cached_property
 
 import numpy as np
@@ -22,32 +23,6 @@ FASTEST_MS = 75.0
 
 
 @dataclass(frozen=True, eq=False)
-class Calendar:
-    """Where each row lies in the station's local standard time.
-
-    `day` and `month` count from 1970, so `month % 12` is 0 in January.
-    """
-
-    hour: Ints
-    day: Ints
-    month: Ints
-
-    @classmethod
-    def of(cls, local_hours: Ints) -> "Calendar":
-        """Place hours that are counted from 1970 in local standard time."""
-        day = local_hours // 24
-        first, last = (day.min(), day.max()) if len(day) else (0, 0)
-        days = np.arange(first, last + 1).astype("datetime64[D]")
-        months = days.astype("datetime64[M]").astype(np.int64)
-        return cls(local_hours - day * 24, day, months[day - first])
-
-    @cached_property
-    def cycle(self) -> Ints:
-        """Each row's month and hour as one of 288 numbers, from January at midnight."""
-        return self.month % 12 * 24 + self.hour
-
-
-@dataclass(frozen=True, eq=False)
 class Hours:
     """A reference's wind, and its further columns, in every hour that it spans.
 
@@ -55,7 +30,6 @@ class Hours:
     """
 
     wind: WindSeries
-    calendar: Calendar
     further: Mapping[str, Floats] = field(default_factory=dict)
     seams: tuple[int, ...] = ()
 
@@ -80,7 +54,7 @@ class Hours:
             speed = speed + share * (delayed(self.wind.speed, whole + 1) - speed)
             swing = delayed(self.wind.direction, whole + 1) - direction
             direction = wrap(direction + share * (swing - 360 * np.rint(swing / 360)))
-        return replace(self, wind=WindSeries(self.wind.seconds, speed, direction))
+        return replace(self, wind=replace(self.wind, speed=speed, direction=direction))
 
     def placed(self, other: WindSeries) -> WindSeries:
         """Return another hourly series on these rows, NaN where it does not reach."""
@@ -116,11 +90,11 @@ def hourly_reference(reference: Reference, utc_offset_h: int = 0) -> Hours:
     has_direction = (speed > 0) & (direction >= 0) & (direction <= 360)
     speed, direction = grid.wind(speed, wrap(np.where(has_direction, direction, np.nan)))
     hours = stamps[0] + np.arange(len(speed))
-    wind = WindSeries(hours * HOUR_S, speed, direction)
+    wind = WindSeries(hours * HOUR_S, speed, direction, timedelta(hours=utc_offset_h))
     further = {name: grid.fill(values) for name, values in columns.items()}
     seams = sorted(int(seam.timestamp() // HOUR_S - stamps[0]) for seam in reference.seams)
     inside = tuple(row for row in seams if 0 < row < len(wind.speed))
-    return Hours(wind, Calendar.of(hours + utc_offset_h), further, inside)
+    return Hours(wind, further, inside)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from correction.hours import Hours
 from correction.settings import LONGEST_LAG_H
 from wind.arrays import Floats, Ints
+from wind.series import WindSeries
 
 # Below this correlation at its best lag, the best lag is chance.
 _LEAST_CORRELATION = 0.3
@@ -22,7 +22,7 @@ class Lag:
     correlation: float
 
 
-def find_lag(reference: Hours, observed: Floats) -> float:
+def find_lag(reference: WindSeries, observed: Floats) -> float:
     """Return the lag, to a quarter of an hour, at which speeds correlate best.
 
     `observed` has a speed or NaN for each row. Both series first lose their mean daily cycle: a
@@ -30,9 +30,9 @@ def find_lag(reference: Hours, observed: Floats) -> float:
     """
     measured = np.flatnonzero(~np.isnan(observed))
     span = slice(max(measured[0] - LONGEST_LAG_H, 0), measured[-1] + LONGEST_LAG_H + 1)
-    cycle = reference.calendar.cycle[span]
+    cycle = reference.cells[span]
     station, has_station = _anomalies(observed[span], cycle)
-    source, has_source = _anomalies(reference.wind.speed[span], cycle)
+    source, has_source = _anomalies(reference.speed[span], cycle)
     spreads = _lagged_sums(station**2, has_source) * _lagged_sums(has_station, source**2)
     correlations = _lagged_sums(station, source) / np.sqrt(np.maximum(spreads, 1e-12))
     best = int(correlations.argmax())

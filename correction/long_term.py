@@ -7,7 +7,6 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from correction.hours import Hours
 from wind.arrays import Floats, Ints
 from wind.series import WindSeries
 from wind.times import HOUR_S, MONTH_DAYS, timestamp
@@ -19,9 +18,9 @@ _RESAMPLES = 1000
 # A year counts when it has this share of its hours; a trend needs this many years.
 _WHOLE_YEAR = 0.9
 _TREND_YEARS = 5
-# How far the ratio of station to reference strays in a season, as a standard deviation. It is the
+# How far the ratio of station to reference varies by season, as a standard deviation. It is the
 # root mean square of the yearly sine's and cosine's sizes at a mast and two airports.
-_SEASONAL_STRAY = 0.05
+_SEASONAL_RATIO_SD = 0.05
 
 
 @dataclass(frozen=True)
@@ -55,14 +54,14 @@ class LongTerm:
 
 
 def long_term(
-    reference: Hours, rows: Ints, speed: Floats, training: Ints, observed: Floats
+    reference: WindSeries, rows: Ints, speed: Floats, training: Ints, observed: Floats
 ) -> LongTerm:
     """Describe the corrected `speed` of `rows`, which was fitted to `observed` in `training`."""
-    month = reference.calendar.month[rows]
+    month = reference.months[rows]
     mean = mean_of_monthly_means(speed, month)
     margin = _margin(_Days.of(reference, rows, training, observed), mean)
     years = _whole_years(speed, month)
-    start, last = reference.wind.seconds[rows[[0, -1]]]
+    start, last = reference.seconds[rows[[0, -1]]]
     return LongTerm(
         timestamp(start),
         timestamp(last + HOUR_S),
@@ -115,11 +114,11 @@ class _Days:
     observed: Floats
 
     @classmethod
-    def of(cls, reference: Hours, period: Ints, training: Ints, observed: Floats) -> "_Days":
-        day, month = reference.calendar.day[training], reference.calendar.month[period]
+    def of(cls, reference: WindSeries, period: Ints, training: Ints, observed: Floats) -> "_Days":
+        day, month = reference.days[training], reference.months[period]
         starts = np.flatnonzero(np.diff(day, prepend=day[0] - 1))
         hours = np.diff(starts, append=len(day)).astype(np.float64)
-        terms = _wind_terms(reference.wind)
+        terms = _wind_terms(reference)
         usual = np.array([mean_of_monthly_means(term[period], month) for term in terms])
         daily = np.add.reduceat(terms[:, training], starts, axis=1) / hours - usual[:, None]
         return cls(day[starts], hours, daily, np.add.reduceat(observed, starts) / hours)
@@ -151,7 +150,7 @@ def _margin(days: _Days, mean: float) -> float:
     blocks = _block_count(len(days.day))
     freedom = blocks - (3 if seasonal else 1)
     spread = _bootstrap(influence[0], residuals, blocks).std() * np.sqrt(blocks / freedom)
-    unseen = 0.0 if seasonal else _SEASONAL_STRAY * mean * _season_imbalance(days.day)
+    unseen = 0.0 if seasonal else _SEASONAL_RATIO_SD * mean * _season_imbalance(days.day)
     further = _student_t(np.inf) * np.hypot(unseen, mean - weights[0])
     return float(np.hypot(_student_t(freedom) * spread, further))
 

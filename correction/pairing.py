@@ -70,10 +70,10 @@ def measured_before(records: Records, until: pd.Timestamp) -> Records:
 
 
 def station_hours(records: Records, sensors: WindSensors, coverage: float) -> WindSeries:
-    """Return the hourly wind of two sensors, leaving out any stretch of daily values."""
-    names = [sensor.name for sensor in (sensors.cup, sensors.vane) if sensor]
+    """Return `wind.averaging.hourly_wind` of two sensors, less any stretch of daily values."""
+    names = [sensor.name for sensor in (sensors.anemometer, sensors.vane) if sensor]
     frame = records.frame[names]
-    has_speed = frame[sensors.cup.name].notna().to_numpy()
+    has_speed = frame[sensors.anemometer.name].notna().to_numpy()
     own = records if has_speed.all() else records.with_frame(frame[has_speed])
     daily = own.steps_s > _LONGEST_STEP_S
     if daily.any():
@@ -129,7 +129,7 @@ def _pair(hourly: WindSeries, source: Reference, settings: Settings, offset_h: i
                 "Check that the right column was read as the speed",
             )
     found = settings.lag_hours is None
-    hours = find_lag(reference, observed.speed) if found else float(settings.lag_hours or 0)
+    hours = find_lag(reference.wind, observed.speed) if found else float(settings.lag_hours or 0)
     lagged = reference.lagged(hours)
     before, after = (correlation(each.wind.speed[rows], speed) for each in (reference, lagged))
     return Pairing(source, reference, lagged, Lag(hours, found, before, after), observed, rows)
@@ -144,7 +144,7 @@ def _require_overlap(hourly: WindSeries, source: Reference, reference: Hours, ro
             f"reference {source.name!r} ({first:%Y-%m-%d} to {last:%Y-%m-%d}) have no overlap",
             "Add a reference that covers the measured period",
         )
-    days = np.count_nonzero(np.diff(reference.calendar.day[rows])) + 1
+    days = np.count_nonzero(np.diff(reference.wind.days[rows])) + 1
     if days < LEAST_DAYS or len(rows) < LEAST_HOURS:
         raise InputError(
             f"The overlap with the reference {source.name!r} is too short: {len(rows):,} hours on "

@@ -1,7 +1,7 @@
-"""Gives a least-error fit the spread of the observations.
+"""Quantile mapping: gives a least-error fit the distribution of the observations.
 
-Any such fit is too seldom calm and too seldom stormy, and so loses a tenth or more of the wind's
-power. Its quantiles are therefore mapped onto the observed ones, and so is its rose.
+Any such fit underestimates the variance, and so the power density, by a tenth or more. Its
+quantiles are therefore mapped onto the observed ones, and so is its rose.
 """
 
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def with_observed_distribution(
 
 def _steady_part(reference: Hours, rows: Ints, fitted: Floats) -> Estimate:
     """Return the departures from the fit's mean that are already the right size."""
-    hour, monthly = reference.calendar.hour, reference.monthly_speed
+    hour, monthly = reference.wind.hours, reference.monthly_speed
     hours, departure, source = hour[rows], fitted - fitted.mean(), reference.wind.speed[rows]
     cycle = np.bincount(hours, departure, 24) / np.maximum(np.bincount(hours, minlength=24), 1)
     slope = _MONTHLY_SHARE * (departure * source).mean() / max(source.var(), 1e-9)
@@ -82,14 +82,14 @@ def with_observed_rose(fit: Estimate, rows: Ints, observed: Floats) -> Estimate:
     # A circle has no first direction to count from: take the count that turns the wind least.
     shares = fitted + (np.interp(degrees, edges, wanted) - fitted)[:-1].mean()
     laps = np.floor(shares)
-    turns = np.interp(shares - laps, wanted, edges) + 360 * laps - degrees
-    rises = np.diff(turns)
+    veer = np.interp(shares - laps, wanted, edges) + 360 * laps - degrees
+    rises = np.diff(veer)
 
     def estimate(at: Ints) -> Floats:
         direction = fit(at)
         place = wrap(np.nan_to_num(direction) + _ROSE_START)
         below = place.astype(np.int64)
-        return np.asarray(direction + turns[below] + rises[below] * (place - below))
+        return np.asarray(direction + veer[below] + rises[below] * (place - below))
 
     return estimate
 

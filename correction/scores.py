@@ -17,7 +17,7 @@ _LEAST_DIRECTIONS = 24
 
 @dataclass(frozen=True)
 class Scores:
-    """Errors are estimate less observation, in m/s and degrees clockwise.
+    """Errors are estimate less observation, in m/s and degrees clockwise. `mean_error` is bias.
 
     `power_density_error` is the share by which the mean cubed speed is too high. Cycle errors are
     means over the month-hour bins; signed errors cancel, so each has an absolute twin. The scores
@@ -65,13 +65,13 @@ def power_density_error(estimate: Floats, observed: Floats) -> float:
 
 
 def wind_bins(wind: WindSeries) -> Ints:
-    """Return each hour's bin among 25 speeds × 16 directions. Calms are in the first."""
+    """Return each hour's bin among 25 of 1 m/s × 16 of 22.5° (Argent 2015). Calms are in bin 0."""
     sector = (np.nan_to_num(wind.direction) * (DIRECTION_BINS / 360) + 0.5).astype(np.int64)
     sector[(sector == DIRECTION_BINS) | (wind.speed == 0)] = 0
     return _speed_bins(wind) * DIRECTION_BINS + sector
 
 
-def is_whole(wind: WindSeries) -> Mask:
+def has_direction_or_calm(wind: WindSeries) -> Mask:
     """Mark the hours that have a direction or are calm."""
     return np.asarray(~np.isnan(wind.direction) | (wind.speed == 0))
 
@@ -94,20 +94,20 @@ def _with_directions(
     both = np.flatnonzero(~np.isnan(estimate.direction + observed.direction))
     if len(both) < _LEAST_DIRECTIONS:
         return scores
-    whole = np.flatnonzero(is_whole(estimate) & is_whole(observed))
+    whole = np.flatnonzero(has_direction_or_calm(estimate) & has_direction_or_calm(observed))
     if len(whole) < scores.hours:
         both = np.searchsorted(whole, both)
         estimate, observed, cycle = estimate.at(whole), observed.at(whole), cycle[whole]
     made, seen = (_phasors(wind)[both] for wind in (estimate, observed))
-    turns = made * seen.conj()
+    veer = made * seen.conj()
     cycle_error = direction_difference(
         *(_cycle_directions(cycle[both], each) for each in (seen, made))
     )
     return replace(
         scores,
         distribution_error=_share_apart(wind_bins(estimate), wind_bins(observed)),
-        direction_error=float(np.angle(turns.sum(), deg=True)),
-        direction_error_abs=float(np.abs(np.angle(turns, deg=True)).mean()),
+        direction_error=float(np.angle(veer.sum(), deg=True)),
+        direction_error_abs=float(np.abs(np.angle(veer, deg=True)).mean()),
         cycle_direction_error=float(cycle_error.mean()),
         cycle_direction_error_abs=float(np.abs(cycle_error).mean()),
         vector_correlation=vector_correlation(estimate, observed),

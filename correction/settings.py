@@ -1,12 +1,12 @@
 """What a person may choose about a correction."""
 
-import math
 import re
 from dataclasses import astuple, dataclass
 from datetime import datetime
 
 from wind.averaging import HOURLY_COVERAGE
 from wind.errors import InputError
+from wind.setting_ranges import require_between
 
 # A logger set to any local time on Earth is within this many hours of UTC.
 LONGEST_LAG_H = 14
@@ -75,9 +75,9 @@ class Settings:
     long_term_end: datetime | None = None
 
     def __post_init__(self) -> None:
-        _within("sectors", self.sectors, 1, _MOST_DIRECTIONS)
-        _within("coverage", self.coverage, 0, 1)
-        _within("lag", self.lag_hours or 0, -LONGEST_LAG_H, LONGEST_LAG_H)
+        require_between(self.sectors, 1, _MOST_DIRECTIONS, "--sectors", "sectors")
+        require_between(self.coverage, 0, 1, "--coverage", "coverage")
+        require_between(self.lag_hours or 0, -LONGEST_LAG_H, LONGEST_LAG_H, "--lag", "lag")
         start, end = self.long_term_start, self.long_term_end
         if start and end and end <= start:
             raise InputError(
@@ -85,10 +85,3 @@ class Settings:
                 "Give --long-term-end a later date than --long-term-start",
                 field="long_term_end",
             )
-
-
-def _within(field: str, value: float, least: float, most: float) -> None:
-    if math.isnan(value) or not least <= value <= most:
-        raise InputError(
-            f"--{field} cannot be {value:g}", f"Give a value from {least} to {most}", field=field
-        )

@@ -1,6 +1,5 @@
 """What a person should know before trusting a correction."""
 
-import calendar
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from correction.long_term import YEAR_DAYS, LongTerm
 from correction.pairing import Pairing
 from correction.scores import Scores
 from correction.settings import Classes, Settings
-from wind.times import HOUR_S, epoch_seconds, local_steps
+from wind.times import HOUR_S, MONTHS, epoch_seconds, local_steps
 
 # Below this the reference explains less than two fifths of the variance of hourly speeds.
 WEAK_CORRELATION = 0.63
@@ -41,7 +40,7 @@ def pairing_warnings(pairing: Pairing) -> Iterator[str]:
         yield (
             f"The station's wind comes {abs(lag.hours):g} h {side} "
             "the reference's, which suggests a clock that is not UTC. The corrected series keeps "
-            "the station's clock; ingest with --timezone to put both right."
+            "the station's clock; ingest with --timezone to fix both."
         )
     yield from _unseen_times(pairing)
     yield from _directions(pairing)
@@ -63,14 +62,14 @@ def period_warnings(period: LongTerm, changes: Sequence[Change]) -> Iterator[str
             "the corrected series is empty there."
         )
     if change := clearest_change(changes):
-        yield _change_in_words(change)
+        yield _homogeneity_warning(change)
 
 
 def skill_warnings(held_out: Scores | None, settings: Settings) -> Iterator[str]:
     """Warn of a series that lacks spread, or of a held-out period that is empty or disagrees."""
     if settings.least_error:
         yield (
-            "A least-error series has too little spread, so its power density is too low. Do not "
+            "A least-error series underestimates the variance, and so the power density. Do not "
             "use it for energy or extremes."
         )
     if settings.train_until and held_out is None:
@@ -79,7 +78,7 @@ def skill_warnings(held_out: Scores | None, settings: Settings) -> Iterator[str]
         yield (
             f"The power density of the held-out hours is off by "
             f"{100 * held_out.power_density_error:+.0f} %. "
-            "The training period may not stand for them, or the sensor may have changed."
+            "The training period may not represent them, or the sensor may have changed."
         )
 
 
@@ -90,16 +89,16 @@ def unused_settings(settings: Settings, tried: Sequence[str]) -> Iterator[str]:
 
 
 def _unseen_times(pairing: Pairing) -> Iterator[str]:
-    dates, rows = pairing.reference.calendar, pairing.training
-    each_day = rows[np.diff(dates.day[rows], prepend=dates.day[rows[0]] - 1) > 0]
-    unseen = np.flatnonzero(np.bincount(dates.month[each_day] % 12, None, 12) < _MONTH_SEEN_DAYS)
+    dates, rows = pairing.reference.wind, pairing.training
+    each_day = rows[np.diff(dates.days[rows], prepend=dates.days[rows[0]] - 1) > 0]
+    unseen = np.flatnonzero(np.bincount(dates.months[each_day] % 12, None, 12) < _MONTH_SEEN_DAYS)
     if len(unseen) > _MOST_MONTHS_UNSEEN:
-        names = ", ".join(calendar.month_abbr[month + 1] for month in unseen.tolist())
+        names = ", ".join(MONTHS[month] for month in unseen.tolist())
         yield (
             f"The overlap misses seasons: it has under a week in each of {names}. Those months "
             "are corrected as the others are, which can bias the long-term mean."
         )
-    watches = np.bincount(dates.hour[rows] // 6, minlength=4)
+    watches = np.bincount(dates.hours[rows] // 6, minlength=4)
     if watches.min() < 0.1 * watches.max():
         yield (
             "Part of the day is seldom or never measured. Those hours are corrected as the others "
@@ -129,7 +128,7 @@ def _directions(pairing: Pairing) -> Iterator[str]:
         yield "The overlap has no clean vane, so directions are the reference's, uncorrected."
 
 
-def _change_in_words(change: Change) -> str:
+def _homogeneity_warning(change: Change) -> str:
     size = f"{100 * change.size:+.1f} %"
     if change.time is None:
         return (

@@ -62,7 +62,10 @@ class TrainingSample:
 
 
 def training_sample(field: Field, remove_seasonal_cycle: bool) -> TrainingSample:
-    """Read a sample of bounded size, spread over the whole record. It depends on no seed."""
+    """Read a sample of bounded size, spread over the whole record. It depends on no seed.
+
+    Anomalies are in the field's unit, weighted by the root of each cell's share of the area.
+    """
     if remove_seasonal_cycle and len(set(time_index(field.seconds).month)) < 12:
         raise InputError(
             "The seasonal cycle cannot be found, since the fields do not cover every month",
@@ -71,7 +74,7 @@ def training_sample(field: Field, remove_seasonal_cycle: bool) -> TrainingSample
     positions = _spread_positions(len(field.seconds), field.grid.size)
     values = np.empty((len(positions), field.grid.size), np.float32)
     for block, read in field.blocks(positions):
-        check_whole(field, block, read)
+        require_no_holes(field, block, read)
         values[np.searchsorted(positions, block)] = read
     seconds = field.seconds[positions]
     terms = _harmonics(seconds, _SEASONAL_HARMONICS if remove_seasonal_cycle else 0)
@@ -83,7 +86,7 @@ def training_sample(field: Field, remove_seasonal_cycle: bool) -> TrainingSample
     return TrainingSample(baseline, anomalies, *_eof_scores(anomalies))
 
 
-def check_whole(field: Field, positions: Ints, values: Singles) -> None:
+def require_no_holes(field: Field, positions: Ints, values: Singles) -> None:
     """Refuse fields with missing values, which would pull a state toward nothing real."""
     if not np.isnan(values.min()):
         return

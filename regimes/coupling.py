@@ -35,9 +35,10 @@ class Coupling:
 
 
 def couple(wind: WindSeries, seconds: Ints, states: Ints, aloft: Floats, count: int) -> Coupling:
-    """Correlate a station's `speed` with the speed `aloft`, which like `states` is at `seconds`.
+    """Correlate a station's speed with the speed `aloft` (m/s) in each of `count` states.
 
-    `wind` is hourly or slower. Where either side is daily, both are compared as daily means.
+    `aloft` and `states` (from 0) are at UTC `seconds`. `wind` is hourly or slower. Where either
+    side is daily, both are compared as daily means. After Argent (2015), section 4.3.2.
     """
     wind = wind.at(~np.isnan(wind.speed))
     stamps, speed, direction = wind.seconds, wind.speed, wind.direction

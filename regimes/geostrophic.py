@@ -37,7 +37,7 @@ class Geostrophic:
         self._v_factor = per_radian / width
 
     def speeds(self, fields: Singles) -> Singles:
-        """Return the speed in m/s at each cell, with a row for each field."""
+        """Return |∇Φ|/f in m/s at each cell, with a row for each field of m or hPa."""
         u = (fields[:, self._along[0]] - fields[:, self._along[1]]) * self._u_factor
         v = (fields[:, self._across[1]] - fields[:, self._across[0]]) * self._v_factor
         return np.asarray(np.hypot(u, v), dtype=np.float32)

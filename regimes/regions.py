@@ -52,7 +52,11 @@ class Clusters:
 
 
 def find_regions(correlations: Floats, cut: Cut) -> Clusters:
-    """Cluster stations by their rows of correlations, each with a number for at least one state."""
+    """Cluster stations by Ward's method, after Argent (2015), section 4.3.2.
+
+    `correlations` has a row for each station and a column for each state. NaN is a state with too
+    few values, and each row needs at least one number.
+    """
     from scipy.cluster.hierarchy import cut_tree, linkage
     from sklearn.metrics import silhouette_score
 

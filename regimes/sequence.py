@@ -36,7 +36,7 @@ class Succession:
 
 
 def succession(seconds: Ints, states: Ints, count: int) -> Succession:
-    """Describe a record of states numbered from 0 up to `count`."""
+    """Describe states (from 0 up to `count`) at UTC `seconds`, in the units of `Succession`."""
     index, steps_s = time_index(seconds), local_steps(seconds)
     follows = np.diff(seconds) <= steps_s[:-1]
     starts = np.flatnonzero(np.concatenate([[True], ~follows | (np.diff(states) != 0)]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regimes import som
-from regimes.anomalies import Baseline, TrainingSample, check_whole
+from regimes.anomalies import Baseline, TrainingSample, require_no_holes
 from regimes.settings import MapSettings
 from wind.arrays import Floats, Ints
 from wind.errors import InputError
@@ -70,7 +70,10 @@ def check_times(field: Field, settings: MapSettings) -> None:
 
 
 def fit_map(sample: TrainingSample, settings: MapSettings, starts: int = som.STARTS) -> StateMap:
-    """Train a map on the sample's EOF scores, and return its states as whole fields."""
+    """Train a self-organising map (Kohonen 1990; Argent 2015) on the sample's EOF scores.
+
+    Its states are whole fields of weighted anomalies, numbered row by row from 0.
+    """
     if sample.distinct < settings.states:
         raise InputError(
             f"Too few different fields: {sample.distinct} for {settings.states} states",
@@ -114,7 +117,7 @@ def _checked_pieces(
     """Read in large blocks, and hand them on in pieces that stay in the processor's cache."""
     length = max(1, _PIECE_VALUES // field.grid.size)
     for positions, values in field.blocks():
-        check_whole(field, positions, values)
+        require_no_holes(field, positions, values)
         visit(values)
         for start in range(0, len(positions), length):
             yield positions[start : start + length], values[start : start + length]

@@ -14,7 +14,7 @@ from service.documents import to_json
 from service.exports.delimited import frame_csv
 from service.exports.flags import flags_csv
 from service.pipeline.climate.site_wind import WindChoice
-from service.pipeline.climate.wind_climate import ClimateOptions, StationClimate, station_climate
+from service.pipeline.climate.wind_climate import StationClimate, station_climate
 from service.pipeline.correction.mcp import correct_station
 from service.pipeline.correction.stored import Corrected
 from service.pipeline.ingest.files import Ingested, ingest_bytes
@@ -93,7 +93,7 @@ def run_job(store: Store, job: Job, out: Path) -> tuple[Finished, list[Path]]:
         checked = check_again(store, station)
         corrected = _correct(store, station, job.correction, references)
         wind = WindChoice(None, job.correction.channel, job.correction.direction_channel)
-        climate = station_climate(store, station, ClimateOptions(wind))
+        climate = station_climate(store, station, wind)
         notes = _notes(store, ingested, corrected)
         finished = Finished(station, ingested, references, checked, corrected, climate, notes)
         return finished, _write(store, finished, out)

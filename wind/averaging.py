@@ -13,12 +13,12 @@ from wind.times import HOUR_S, ONE_REPORT_S, epoch_seconds, time_index
 HOURLY_COVERAGE = 2 / 3
 
 
-def wind_directions(records: Records, vane: str, cup: str | None = None) -> Floats:
-    """Return a vane's directions, NaN in a calm. `cup` defaults to the nearest anemometer."""
+def wind_directions(records: Records, vane: str, anemometer: str | None = None) -> Floats:
+    """Return a vane's directions, NaN in a calm. `anemometer` defaults to the nearest."""
     nearest = records.nearest(records.channel(vane), "speed")
-    cup = cup or (nearest.name if nearest else None)
+    anemometer = anemometer or (nearest.name if nearest else None)
     values = records.values(vane)
-    return np.where(records.values(cup) == 0, np.nan, values) if cup else values
+    return np.where(records.values(anemometer) == 0, np.nan, values) if anemometer else values
 
 
 def binned_means(bins: Ints, values: Floats, weights: Floats, *, bearing: bool = False) -> Floats:
@@ -54,15 +54,15 @@ def hourly_means(
 
 
 def hourly_wind(
-    records: Records, cup: str, vane: str | None, coverage: float = HOURLY_COVERAGE
+    records: Records, anemometer: str, vane: str | None, coverage: float = HOURLY_COVERAGE
 ) -> WindSeries:
     """Return the wind of every hour: scalar mean speeds, and unit-vector mean directions.
 
     A speed needs `coverage` of its hour. Any record that is not calm gives a direction.
     """
-    speed = hourly_means(records, records.values(cup), coverage=coverage)
+    speed = hourly_means(records, records.values(anemometer), coverage=coverage)
     direction = np.full(len(speed), np.nan)
     if vane is not None:
-        directions = wind_directions(records, vane, cup)
+        directions = wind_directions(records, vane, anemometer)
         direction = hourly_means(records, directions, bearing=True, coverage=0.0).to_numpy()
     return WindSeries(epoch_seconds(speed.index), speed.to_numpy(), direction)

@@ -16,19 +16,19 @@ def wrap(degrees: ArrayLike) -> Floats:
 
 
 def direction_difference(origin: ArrayLike, target: ArrayLike) -> Floats:
-    """Return the shortest turn from `origin` to `target`, clockwise positive, in [−180, 180)."""
+    """Return the veer from `origin` to `target` in degrees, clockwise positive, in [−180, 180)."""
     return wrap(np.subtract(target, origin) + 180.0) - 180.0
 
 
 def components(speed: ArrayLike, direction: ArrayLike) -> tuple[Floats, Floats]:
-    """Return the eastward and northward parts (u, v) of a wind. A calm gives zeros."""
+    """Return u = −s·sin θ (eastward) and v = −s·cos θ, in the speed's unit. A calm gives zeros."""
     size = np.asarray(speed, dtype=np.float64)
     angle = np.radians(np.where(size == 0, 0.0, direction))
     return -size * np.sin(angle), -size * np.cos(angle)
 
 
 def from_components(u: ArrayLike, v: ArrayLike) -> tuple[Floats, Floats]:
-    """Return the speed and direction of a wind with eastward part `u` and northward part `v`."""
+    """Return the speed, and the direction atan2(−u, −v) in degrees; NaN in a calm."""
     east, north = np.asarray(u, dtype=np.float64), np.asarray(v, dtype=np.float64)
     speed = np.hypot(east, north)
     return speed, np.where(speed > 0, wrap(np.degrees(np.arctan2(-east, -north))), np.nan)

@@ -72,8 +72,8 @@ def _repaired_channel(records: Records, channel: Channel, repairs: Sequence[Repa
     values = records.values(channel.name)
     for repair in repairs:
         if channel.name in repair.channels:
-            mended = _mended(values, records, channel, repair)
-            values = np.where(repair.covers(records.seconds), mended, values)
+            adjusted = _adjusted(values, records, channel, repair)
+            values = np.where(repair.covers(records.seconds), adjusted, values)
     shifts = shifts_s(records.seconds, channel.name, repairs)
     if not shifts.any():
         return pd.Series(values, records.frame.index)
@@ -82,7 +82,7 @@ def _repaired_channel(records: Records, channel: Channel, repairs: Sequence[Repa
     return pd.Series(values[by_right][first], time_index(seconds))
 
 
-def _mended(values: Floats, records: Records, channel: Channel, repair: Repair) -> Floats:
+def _adjusted(values: Floats, records: Records, channel: Channel, repair: Repair) -> Floats:
     if channel.is_bearing:
         return _turned(values, records, channel, repair.angle_deg) if repair.angle_deg else values
     if channel.statistic == "sd":
@@ -94,9 +94,9 @@ def _mended(values: Floats, records: Records, channel: Channel, repair: Repair) 
 
 def _turned(values: Floats, records: Records, vane: Channel, angle_deg: float) -> Floats:
     turned = wrap(values + angle_deg)
-    cup = records.nearest(vane, "speed")
-    if cup is None:
+    anemometer = records.nearest(vane, "speed")
+    if anemometer is None:
         return turned
     # 0° with no speed is the code for a calm, and 360° is north at the stations that use it.
-    calm = (values == 0) & (records.values(cup.name) == 0)
+    calm = (values == 0) & (records.values(anemometer.name) == 0)
     return np.where(calm, 0.0, np.where(turned == 0, 360.0, turned))

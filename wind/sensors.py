@@ -16,19 +16,23 @@ SOUND_SHARE = 0.9
 class WindSensors:
     """An anemometer and, where the station has one, a vane."""
 
-    cup: Channel
+    anemometer: Channel
     vane: Channel | None
 
 
-def choose_sensors(clean: Records, cup: str | None = None, vane: str | None = None) -> WindSensors:
+def choose_sensors(
+    clean: Records, anemometer: str | None = None, vane: str | None = None
+) -> WindSensors:
     """Take the named channels, else the highest sound anemometer and the sound vane nearest it."""
-    cups = [_named(clean, cup, "speed", "channel")] if cup else _sound(clean, "speed")
-    if not cups:
+    anemometers = (
+        [_named(clean, anemometer, "speed", "channel")] if anemometer else _sound(clean, "speed")
+    )
+    if not anemometers:
         raise InputError(
             "No anemometer has clean values",
             "See `windkeep flags`, or name the speed column with --column NAME=speed",
         )
-    top = min(cups, key=lambda c: np.inf if c.height_m is None else -c.height_m)
+    top = min(anemometers, key=lambda c: np.inf if c.height_m is None else -c.height_m)
     if vane:
         return WindSensors(top, _named(clean, vane, "direction", "direction_channel"))
     vanes = _sound(clean, "direction")

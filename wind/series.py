@@ -100,6 +100,11 @@ class WindSeries:
         return local_months(middles, self.offset)
 
     @cached_property
+    def days(self) -> Ints:
+        """Each stamp's day, counted from 1 January 1970."""
+        return (self.seconds + int(self.offset.total_seconds())) // DAY_S
+
+    @cached_property
     def hours(self) -> Ints:
         """Each value's hour of the day; −1 for a daily mean, which has none.
 
@@ -145,12 +150,13 @@ class WindSeries:
         days = np.bincount(self.months % 12, self.weights, 12) / DAY_S
         return [MONTHS[month] for month in np.flatnonzero(days < _FEWEST_MONTH_DAYS)]
 
-    def season_weights(self) -> Floats | None:
-        """Return weights that give each calendar month its share of a year, if all have data."""
+    def by_calendar_month(self) -> "WindSeries":
+        """Reweight so that `mean` is the mean of monthly means, if no calendar month is thin."""
         if self.thin_months():
-            return None
+            return self
         month = self.months % 12
-        return np.asarray(self.weights * (MONTH_DAYS / np.bincount(month, self.weights))[month])
+        factors = MONTH_DAYS / np.bincount(month, self.weights)
+        return replace(self, durations_s=self.weights * factors[month])
 
 
 def wind_series(

@@ -107,8 +107,11 @@ def local_steps(seconds: Ints) -> Ints:
 
 def local_months(seconds: Ints, offset: timedelta) -> Ints:
     """Return each stamp's local month, counted from January 1970."""
-    local = (seconds + int(offset.total_seconds())).astype("datetime64[s]")
-    return local.astype("datetime64[M]").astype(np.int64)
+    day = (seconds + int(offset.total_seconds())) // DAY_S
+    # NumPy's calendar is slow, so each day is converted once.
+    first, last = (day.min(), day.max()) if len(day) else (0, 0)
+    days = np.arange(first, last + 1).astype("datetime64[D]")
+    return np.asarray(days.astype("datetime64[M]").astype(np.int64)[day - first])
 
 
 def local_hours(seconds: Ints, offset: timedelta) -> Ints:

@@ -1,4 +1,4 @@
-"""The whole chain for one turbine: hub wind, gross and net yield, uncertainty, cost and value."""
+"""AEP (annual energy production) of one turbine: gross, net, P90, LCOE and capacity value."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -22,13 +22,13 @@ from climate.energy.uncertainty_p90 import (
 )
 from climate.extrapolation import ShearBy, extrapolate
 from climate.grouping import group_means, group_shares, known
-from climate.setting_ranges import require_between, require_one_of
 from climate.shear import Shear
 from climate.summary import sector_labels
 from climate.weibull import Fit
 from wind.arrays import Ints
 from wind.errors import InputError, Warnings
 from wind.series import WindSeries
+from wind.setting_ranges import require_between, require_one_of
 from wind.times import MONTHS
 
 
@@ -142,7 +142,11 @@ def annual_energy_production(
     sectors: int = 12,
     demand: Demand | None = None,
 ) -> Energy:
-    """Work out what the project's turbine would give in the series' wind."""
+    """Return the AEP in MWh a year of 8,760 hours, for a series at its own height.
+
+    The series is extrapolated by the project's shear, else by the `measured` one. Default losses
+    follow Ishwar and Mason (2019); air density and LCOE follow IRENA and LBNL (2015).
+    """
     curve = replace(project.curve, rotor_m=project.rotor_m or project.curve.rotor_m)
     hub, shear_method = project.extrapolated(series, measured)
     from_m = series.height_m or project.hub_height_m

@@ -1,6 +1,7 @@
 """What a turbine gives when demand is highest, after IRENA and LBNL (2015), section 2.7.2."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,8 @@ _YEAR_HOURS = 8784
 _FEWEST_HOURS = 7 * 24
 # With wind for less of the demand's hours than this, its peaks may all fall in the gaps.
 _LEAST_OVERLAP = 0.5
+
+_refusal = partial(InputError, field="demand")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +109,3 @@ def _peaks(seconds: Ints, demand: Floats) -> Mask:
 def _hourly(seconds: Ints, values: Floats) -> pd.Series:
     stamps = Records(pd.DataFrame(index=time_index(seconds)), ())
     return hourly_means(stamps, values).dropna()
-
-
-def _refusal(cause: str, remedy: str) -> InputError:
-    return InputError(cause, remedy, field="demand")

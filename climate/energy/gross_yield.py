@@ -39,9 +39,8 @@ class GrossYield:
 
 def gross_yield(hub: WindSeries, density: Floats, curve: PowerCurve) -> GrossYield:
     """Run every value of the series through the power curve."""
-    _refuse_unsound(hub, curve)
-    seasonal = hub.season_weights()
-    weights = hub.weights if seasonal is None else seasonal
+    _check_inputs(hub, curve)
+    balanced = hub.by_calendar_month()
     power = curve.power(hub.speed, density)
     mean_kw = hub.mean(power)
     faster, slower = (hub.mean(curve.power(hub.speed * step, density)) for step in (1.01, 0.99))
@@ -49,12 +48,12 @@ def gross_yield(hub: WindSeries, density: Floats, curve: PowerCurve) -> GrossYie
     windy = hub.mean(~hub.calm)
     return GrossYield(
         mwh=_yearly_mwh(mean_kw),
-        balanced_mwh=_yearly_mwh(float(np.average(power, weights=weights))),
+        balanced_mwh=_yearly_mwh(balanced.mean(power)),
         weibull_mwh=windy * weibull_yield_mwh(fitted, curve, hub.mean(density)) if fitted else None,
         weibull=fitted,
         sensitivity=(faster - slower) / 0.02 / mean_kw if mean_kw else 0.0,
         power_kw=power,
-        weights=weights,
+        weights=balanced.weights,
         warnings=(*hub.warnings, *_warnings(hub, curve)),
     )
 
@@ -70,7 +69,7 @@ def _yearly_mwh(mean_kw: float) -> float:
     return mean_kw * YEAR_HOURS / 1000
 
 
-def _refuse_unsound(hub: WindSeries, curve: PowerCurve) -> None:
+def _check_inputs(hub: WindSeries, curve: PowerCurve) -> None:
     days = hub.weights.sum() / DAY_S
     if days < _FEWEST_DAYS:
         raise InputError(

@@ -1,13 +1,13 @@
-"""The levelised cost of energy, after IRENA and LBNL (2015), equations 6 to 9 and table 7."""
+"""LCOE, the levelised cost of energy, after IRENA and LBNL (2015), equations 6 to 9, table 7."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from climate.energy.gross_yield import YEAR_HOURS
-from climate.setting_ranges import require_between
 from wind.errors import InputError
+from wind.setting_ranges import require_between
 
-# The highest mean speed at the hub (m/s) and the capital ($/kW) of each turbine class.
+# The highest mean speed at the hub (m/s) and the capex ($/kW) of each turbine class.
 _CLASSES = {"III": (7.5, 1700.0), "II": (8.5, 1450.0), "I": (float("inf"), 1250.0)}
 SENSITIVITY_STEP = 0.2
 
@@ -20,6 +20,7 @@ class _Setting:
     high: float = 1e12
 
 
+# The names are those of `--cost`: `capital` is capex, and `upkeep` is opex.
 _SETTINGS = {
     "capital_per_kw": _Setting(float("nan"), "$/kW"),
     "upkeep_per_mw_year": _Setting(60_000, "$/MW a year"),
@@ -50,7 +51,7 @@ class CostInput:
 
 @dataclass(frozen=True)
 class Cost:
-    """Costs in $/MWh. `line` includes the substations. The weightiest of `inputs` comes first."""
+    """LCOE in $/MWh. `line` includes the substations. `inputs` are sorted by their effect."""
 
     total: float
     generation: float

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from climate.energy.gross_yield import YEAR_HOURS
-from climate.setting_ranges import require_between
+from wind.setting_ranges import require_between
 
 # The base case of Ishwar and Mason (2019): availability is 117 hours of repair a year.
 DEFAULT_LOSSES_PERCENT = {"wake": 15.0, "electrical": 3.0, "availability": 100 * 117 / YEAR_HOURS}

@@ -68,7 +68,7 @@ class PowerCurve:
 def checked_curve(
     name: str, speeds: Sequence[float], power_kw: Sequence[float], lines: Sequence[int] = ()
 ) -> PowerCurve:
-    """Make a curve of a user's points, or say what is wrong. `lines` are theirs in a file."""
+    """Make a curve of speeds (m/s) and powers (kW), or refuse it. `lines` are a file's own."""
 
     def refusal(cause: str, remedy: str, point: int | None = None) -> InputError:
         line = lines[point] if lines and point is not None else None

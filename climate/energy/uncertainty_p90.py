@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from climate.setting_ranges import require_between
+from wind.setting_ranges import require_between
 
-# Round placeholders, for want of the project's own figures: one standard deviation, in %.
+# Round placeholders, used when the project states none: one standard deviation, in %.
 _MEASUREMENT_PERCENT = 2.0
 _YEAR_TO_YEAR_PERCENT = 6.0
 _CORRECTION_PERCENT = 2.5
@@ -38,7 +38,7 @@ def stated_uncertainties(
 def assumed_uncertainties(
     years: float, corrected: bool, rise_m: float, sensitivity: float
 ) -> tuple[Uncertainty, ...]:
-    """Return placeholders for a series of that length, carried `rise_m` to the hub."""
+    """Return placeholders for a series of that length, extrapolated `rise_m` to the hub."""
     of_speed = {
         "measurement": _MEASUREMENT_PERCENT,
         "length of record": _YEAR_TO_YEAR_PERCENT / math.sqrt(years),

@@ -65,7 +65,7 @@ def parse_limit(text: str) -> Limit:
     )
 
 
-def shares_of(weights: Mapping[str, float]) -> dict[str, float]:
+def normalised_weights(weights: Mapping[str, float]) -> dict[str, float]:
     """Scale weights to sum to 1."""
     total = sum(weights.values())
     if not 0 < total < math.inf or min(weights.values()) < 0:

@@ -1,4 +1,4 @@
-"""A speed factor and a turn for each class of hours, after Argent (2015), section 3.4.
+"""MCP by a speed ratio and a veer for each class of hours, after Argent (2015), section 3.4.
 
 Classes are drawn on the reference, which alone exists outside the measured period. A factor is a
 ratio of sums: the thesis's mean of ratios explodes near calm.
@@ -25,7 +25,7 @@ _HOUR_CLASSES = Classes(1, 24, 1, 1)
 # A class counts what it inherits as this many hours of its own. Cross-validation on four real
 # sites is flat from half to twice these values.
 _PARENT_HOURS = 150.0
-_PARENT_TURN_HOURS = 100.0
+_PARENT_VEER_HOURS = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +38,13 @@ class Division:
 
 def divide(reference: Hours, counts: Classes, *, equally_filled: bool = False) -> Division:
     """Class every hour. Direction classes are equally wide, or else equally filled."""
-    calendar, wind = reference.calendar, reference.wind
+    wind = reference.wind
     # The year starts in December, so that four seasons are the meteorological ones.
     season = (np.arange(12) + 1) % 12 * counts.seasons // 12
     moment = np.add.outer(season * counts.times, np.arange(24) * counts.times // 24).ravel()
     direction = _direction_classes(wind.direction, counts.directions, equally_filled)
     speed = _speed_classes(wind.speed, direction, counts.speeds)
-    classes = (moment[calendar.cycle] * (counts.directions + 1) + direction) * counts.speeds + speed
+    classes = (moment[wind.cells] * (counts.directions + 1) + direction) * counts.speeds + speed
     return Division(classes, _levels(counts))
 
 
@@ -52,8 +52,8 @@ class BinnedRatios:
     """Corrects by each division in turn, on what the one before has left.
 
     The factors multiply one straight line through all hours, since a station is not calm whenever
-    its reference is. Unshrunk, they multiply the reference itself, and only a class that was never
-    seen takes its parent's.
+    its reference is. Unshrunk, they multiply the reference itself, and only a class with no
+    training data uses the factor of the wider class that contains it.
     """
 
     def __init__(self, reference: Hours, divisions: Sequence[Division], unshrunk: bool) -> None:
@@ -77,16 +77,16 @@ class BinnedRatios:
 
     def fit_direction(self, rows: Ints, observed: WindSeries) -> Estimate:
         stages: list[tuple[Ints, Floats]] = []
-        parent_hours = 1e-9 if self._unshrunk else _PARENT_TURN_HOURS
+        parent_hours = 1e-9 if self._unshrunk else _PARENT_VEER_HOURS
 
         def estimate(at: Ints) -> Floats:
-            return sum((turns[c[at]] for c, turns in stages), self._wind.direction[at])
+            return sum((veer[c[at]] for c, veer in stages), self._wind.direction[at])
 
         for division in self._divisions:
             so_far = replace(self._wind.at(rows), direction=estimate(rows))
             classes = division.classes
-            turns = fit_veer(so_far, observed, classes[rows], division.levels, parent_hours)
-            stages.append((classes, turns))
+            veer = fit_veer(so_far, observed, classes[rows], division.levels, parent_hours)
+            stages.append((classes, veer))
         return estimate
 
     def _factors(self, fitted: Floats, observed: Floats, classes: Ints, by: Division) -> Floats:

@@ -83,8 +83,8 @@ class GradientBoosting:
 
     def _columns(self, training: Ints) -> _Columns:
         """Leave out the season unless the training has seen the year: a wave would run away."""
-        values, is_seasonal = self._predictors.values, self._predictors.is_seasonal
-        used = ~is_seasonal | spans_the_year(self._reference.calendar.day[training])
+        values, is_seasonal = self._predictors
+        used = ~is_seasonal | spans_the_year(self._reference.wind.days[training])
         return lambda at: values[at][:, used].astype(np.float64)
 
 

@@ -1,4 +1,4 @@
-"""What a method is."""
+"""The interface of an MCP method."""
 
 from collections.abc import Callable
 from typing import Protocol

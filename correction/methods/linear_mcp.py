@@ -1,4 +1,4 @@
-"""A straight line for each direction sector: the wind industry's measure-correlate-predict."""
+"""Linear MCP (measure-correlate-predict): a straight line for each direction sector."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ def overall_line(reference: Floats, observed: Floats) -> tuple[float, float]:
 
 
 class LinearMcp:
-    """A line and a turn for each sector of the reference's direction."""
+    """A line and a veer for each sector of the reference's direction."""
 
     def __init__(self, reference: Hours, sectors: int, slope: Callable[[Moments], Floats]) -> None:
         self._wind, self._slope, self._count = reference.wind, slope, sectors + 1
@@ -74,5 +74,5 @@ class LinearMcp:
 
     def fit_direction(self, rows: Ints, observed: WindSeries) -> Estimate:
         each = [np.arange(self._count, dtype=np.int64)]
-        turns = fit_veer(self._wind.at(rows), observed, self._sector[rows], each, _PARENT_HOURS)
-        return lambda at: self._wind.direction[at] + turns[self._sector[at]]
+        veer = fit_veer(self._wind.at(rows), observed, self._sector[rows], each, _PARENT_HOURS)
+        return lambda at: self._wind.direction[at] + veer[self._sector[at]]

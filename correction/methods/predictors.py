@@ -23,22 +23,17 @@ _LEAST_SHARE = 0.9
 _FURTHEST_SD = 8.0
 
 
-@dataclass(frozen=True, eq=False)
-class Predictors:
-    """A row for each hour, in deviations from each column's mean; 0 where it is not known."""
+def predictors(reference: Hours) -> tuple[NDArray[np.float32], Mask]:
+    """Return a row for each hour, and which of the columns are seasonal.
 
-    values: NDArray[np.float32]
-    is_seasonal: Mask
-
-
-def predictors(reference: Hours) -> Predictors:
-    """Draw the predictors from a reference and its further columns."""
+    Values are in standard deviations from each column's mean, and 0 where they are not known.
+    """
     air = _Air.of(reference)
     groups = (_wind(air), _cycles(air), _weather(air, reference), _neighbours(air, reference))
     general = [_standardised(column) for group in groups for column in group]
     seasonal = [_standardised(column) for column in _seasons(air, reference)]
     is_seasonal = np.arange(len(general) + len(seasonal)) >= len(general)
-    return Predictors(np.stack(general + seasonal, axis=1), is_seasonal)
+    return np.stack(general + seasonal, axis=1), is_seasonal
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +51,7 @@ class _Air:
     def of(cls, reference: Hours) -> "_Air":
         wind = reference.wind
         u, v = (np.where(wind.speed == 0, 0.0, part * wind.speed) for part in wind.heading)
-        clock = 2 * np.pi * reference.calendar.hour / 24
+        clock = 2 * np.pi * reference.wind.hours / 24
         return cls(wind.speed, running_mean(wind.speed, 3), u, v, np.radians(wind.direction), clock)
 
 
@@ -82,7 +77,7 @@ def _cycles(air: _Air) -> Iterator[Floats]:
 
 
 def _seasons(air: _Air, reference: Hours) -> Iterator[Floats]:
-    year = _waves(2 * np.pi * reference.calendar.day / YEAR_DAYS, 1)
+    year = _waves(2 * np.pi * reference.wind.days / YEAR_DAYS, 1)
     yield from year
     yield from (a * b for a, b in product(year, [air.steady_speed, *_waves(air.clock, 2)]))
 
@@ -109,25 +104,25 @@ def _neighbours(air: _Air, reference: Hours) -> Iterator[Floats]:
     for name in sorted(reference.further.keys() - {"temperature", "pressure"}):
         if (column := _usable(reference, name)) is None:
             continue
-        yield _news(column, [air.speed, air.u, air.v], reference.seams)
+        yield _innovations(column, [air.speed, air.u, air.v], reference.seams)
         if name.startswith("u_") and (v := _usable(reference, f"v{name[1:]}")) is not None:
-            speed = _news(np.hypot(column, v), [air.speed], reference.seams)
+            speed = _innovations(np.hypot(column, v), [air.speed], reference.seams)
             yield from (delayed(speed, lag) for lag in _NEIGHBOUR_LAGS_H)
 
 
-def _news(column: Floats, known: list[Floats], seams: tuple[int, ...]) -> Floats:
+def _innovations(column: Floats, known: list[Floats], seams: tuple[int, ...]) -> Floats:
     """Return what a line through `known` leaves of a column, so that 0 can stand in for a gap.
 
     A neighbour is another place on each side of a seam, so each side has a line of its own.
     """
-    news = np.full(len(column), np.nan)
+    innovations = np.full(len(column), np.nan)
     design = np.stack([np.ones(len(column)), *map(np.nan_to_num, known)], axis=1)
     for start, stop in pairwise([0, *seams, len(column)]):
         rows = start + np.flatnonzero(~np.isnan(column + known[0])[start:stop])
         if len(rows):
             weights = np.linalg.lstsq(design[rows], column[rows])[0]
-            news[rows] = np.round(column[rows] - design[rows] @ weights, 6)
-    return news
+            innovations[rows] = np.round(column[rows] - design[rows] @ weights, 6)
+    return innovations
 
 
 def _usable(reference: Hours, name: str) -> Floats | None:

@@ -12,7 +12,7 @@ from service.access.policy import current_store
 from service.api.etags import unless_unchanged
 from service.api.fields import Fields, choice, text
 from service.api.json_schemas import object_of, schema_of
-from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
+from service.api.routing import STATION, Document, Routes, json_response, say_if_stale
 from service.api.wind_fields import (
     ProjectFields,
     TurbineFields,
@@ -21,7 +21,7 @@ from service.api.wind_fields import (
     wind_choice,
 )
 from service.documents import plain
-from service.pipeline.climate.wind_climate import ClimateOptions, station_climate
+from service.pipeline.climate.wind_climate import station_climate
 from service.pipeline.energy.aep import EnergyOptions, station_energy
 from service.pipeline.regimes.stored import stored_regimes
 from service.pipeline.series.named import staleness
@@ -55,10 +55,10 @@ class MapQuery(Fields):
 @routes.answers(schema_of(Climate, **_ORIGIN))
 def climate(station: str, query: Document) -> Response:
     """Describe a station's wind climate, as `windkeep climate --json` does."""
-    options = ClimateOptions(wind_choice(query), **given(query, "fit"))
+    chosen = wind_choice(query), query.get("fit", "wasp")
 
     def make() -> Response:
-        return _of_series(station_climate(current_store(), station, options).document())
+        return _of_series(station_climate(current_store(), station, *chosen).document())
 
     return unless_unchanged(station, PARTS, make)
 
@@ -67,7 +67,7 @@ def climate(station: str, query: Document) -> Response:
 @routes.query(EnergyQuery)
 @routes.answers(schema_of(Energy, **_ORIGIN))
 def energy(station: str, query: Document) -> Response:
-    """Give one turbine's yearly yield and cost, as `windkeep energy --json` does."""
+    """Give one turbine's AEP and LCOE, as `windkeep energy --json` does."""
     return unless_unchanged(station, PARTS, lambda: _energy(station, query))
 
 
@@ -76,7 +76,7 @@ def energy(station: str, query: Document) -> Response:
 @routes.body(EnergyRequest)
 @routes.answers(schema_of(Energy, **_ORIGIN))
 def project_energy(station: str, body: Document) -> Response:
-    """Give the yield and cost with a curve, losses, uncertainties or costs of your own.
+    """Give the AEP and LCOE with a curve, losses, uncertainties or costs of your own.
 
     Nothing is stored, so a read token will do.
     """

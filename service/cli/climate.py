@@ -15,17 +15,18 @@ app = typer.Typer()
 
 @app.command()
 def climate(
+    context: typer.Context,
     station: opt.StationId,
     series: wind.CleanSeries = None,
-    channel: wind.Cup = None,
+    channel: wind.Anemometer = None,
     direction_channel: wind.Vane = None,
     start: opt.Start = None,
     end: opt.End = None,
     merge_cups: wind.MergeCups = False,
     shear_channels: wind.ShearChannels = None,
     sectors: wind.Sectors = 12,
-    calm: wind.Calm = None,
-    height: wind.Height = None,
+    calm_ms: wind.Calm = None,
+    height_m: wind.Height = None,
     air_density: wind.AirDensity = None,
     fit: Annotated[
         Literal["moments", "likelihood", "wasp"],
@@ -38,33 +39,17 @@ def climate(
     ] = None,
     json: opt.Json = False,
 ) -> None:
-    """Show a station's wind climate, measured and long-term side by side."""
+    """Show a station's wind climate (Weibull, shear, turbulence), measured and long-term."""
     from service.exports.workbook import workbook
-    from service.pipeline.climate.site_wind import WindChoice
-    from service.pipeline.climate.wind_climate import (
-        ClimateOptions,
-        chosen_tab_text,
-        station_climate,
-    )
+    from service.pipeline.climate.wind_climate import chosen_tab_text, station_climate
     from service.report.climate import tables
     from service.saving import save
     from service.store.database.connection import open_store
 
     paths = wind.require_suffix(outputs, ".xlsx", ".tab")
-    choice = WindChoice(
-        series=series,
-        channel=channel,
-        direction_channel=direction_channel,
-        period=opt.period_of(start, end),
-        merge_cups=merge_cups,
-        shear_channels=tuple(shear_channels or ()),
-        sectors=sectors,
-        calm_ms=calm,
-        height_m=height,
-        air_density=air_density,
-    )
+    choice = wind.wind_choice(context.params)
     with open_store() as store:
-        found = station_climate(store, station, ClimateOptions(choice, fit))
+        found = station_climate(store, station, choice, fit)
         main, warnings = [tables.overview(found), tables.fits(found)], tables.warnings(found)
         notes = [f"Wind climate of {found.station}", *tables.assumptions(found)]
         findings = tables.mast_findings(found)

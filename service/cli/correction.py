@@ -119,7 +119,7 @@ def correct(
     force: opt.Force = False,
     json: opt.Json = False,
 ) -> None:
-    """Correct the reference to the measurements, and store the long-term series."""
+    """Run MCP (measure-correlate-predict) against the reference; store the long-term series."""
     from service.cli.terminal.many_stations import each_station, exit_on_failures
     from service.pipeline.correction.mcp import correct_station
     from service.pipeline.parallel import Workers
@@ -148,7 +148,7 @@ def skill(
     ] = None,
     json: opt.Json = False,
 ) -> None:
-    """Show the stored corrections' scores, and whether stations stay as correlated as they were."""
+    """Show the stored MCP scores, and whether stations stay as correlated as they were."""
     from service.pipeline.correction.network_skill import network_skill
     from service.report.correction.tables import correlations_kept
     from service.store.database.connection import open_store

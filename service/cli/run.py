@@ -51,7 +51,7 @@ def run(
     long_term_end: fit.LongTermEnd = None,
     json: opt.Json = False,
 ) -> None:
-    """Ingest, check, correct and fit one station, and write its report."""
+    """Ingest, check, correct (MCP) and describe one station, and write its report."""
     from service.main_job import Job, run_job
     from service.pipeline.ingest.folders import files_under
     from service.store.database.connection import open_store

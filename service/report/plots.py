@@ -17,7 +17,6 @@ GREY = "#7A8591"
 OBSERVED, REFERENCE, CORRECTED = BLUE, GREY, ORANGE
 SEVERITY_COLOURS = {"bad": VERMILION, "suspect": ORANGE}
 TONE_COLOURS = {"bad": VERMILION, "warning": ORANGE, "note": GREY, "good": GREEN}
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def label(text: str) -> str:

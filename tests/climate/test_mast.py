@@ -55,7 +55,7 @@ def test_merging_removes_the_shadow_even_with_no_boom_or_a_wrong_one(boom):
     pair = {cup("n", 60, boom): behind_tower(FREE, 180), cup("s", 60): behind_tower(FREE, 0)}
     level = mast_of(pair).merged_level()
     assert level.speed == pytest.approx(FREE)
-    assert np.abs(direction_difference(level.wakes_deg, [180, 0])).max() <= 3
+    assert np.abs(direction_difference(level.shadows_deg, [180, 0])).max() <= 3
 
 
 def test_the_shadow_stays_out_of_the_shear_after_one_cup_dies():

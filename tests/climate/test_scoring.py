@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from climate.ranking.ahp import Comparisons, ahp_weights
-from climate.ranking.scoring import Criterion, parse_limit, shares_of, standings
+from climate.ranking.scoring import Criterion, normalised_weights, parse_limit, standings
 from wind.errors import InputError
 
 CRITERIA = [Criterion("mean", 0.75, True), Criterion("depth", 0.25, False)]
@@ -72,4 +72,4 @@ def test_a_limit_that_cannot_be_read_is_refused(text):
 @pytest.mark.parametrize("weights", [{"a": 0}, {"a": 2, "b": -1}, {"a": float("nan")}])
 def test_weights_that_cannot_be_shared_out_are_refused(weights):
     with pytest.raises(InputError, match="weights"):
-        shares_of(weights)
+        normalised_weights(weights)

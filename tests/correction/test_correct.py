@@ -167,7 +167,7 @@ def test_daily_values_before_hourly_ones_are_not_fitted():
         (station_wind(reference_wind(2, seed=9)), {}, "correlation with the reference is weak"),
         (STATION.between_time("08:00", "17:00"), {}, "Part of the day"),
         (STATION, {}, "only 2.0 years"),
-        (STATION, {"least_error": True}, "too little spread"),
+        (STATION, {"least_error": True}, "underestimates the variance"),
         (STATION, {"train_until": utc("2010")}, "held-out scores"),
         (STATION, {"method": "cycle", "classes": Classes(1, 1, 1, 1)}, "no effect on cycle"),
     ],

@@ -55,9 +55,9 @@ def test_a_daily_reference_is_refused():
 
 
 def test_hour_and_month_are_local_standard_time():
-    calendar = hours_of([5, 5], start="2020-03-01 05:00", offset_h=-6).calendar
-    assert calendar.hour.tolist() == [23, 0]
-    assert (calendar.month % 12 + 1).tolist() == [2, 3]
+    calendar = hours_of([5, 5], start="2020-03-01 05:00", offset_h=-6).wind
+    assert calendar.hours.tolist() == [23, 0]
+    assert (calendar.months % 12 + 1).tolist() == [2, 3]
 
 
 def test_a_fractional_lag_blends_two_hours_and_keeps_the_ends():

@@ -38,7 +38,7 @@ def test_learned_beats_least_squares_everywhere_and_the_variance_ratio_by_13_per
         late = on_rows(WindSeries.of(hourly[~early]), pairing.reference)
         rows = shared_rows(pairing.reference, late)
         wind = fitter_for("learned", pairing, Settings()).wind(pairing.training, rows)
-        scores = score(wind, late.at(rows), pairing.reference.calendar.cycle[rows])
+        scores = score(wind, late.at(rows), pairing.reference.wind.cells[rows])
         assert scores.rmse < LEAST_SQUARES[name]
         assert abs(scores.power_density_error) < 0.1
         gains.append(1 - scores.rmse / VARIANCE_RATIO[name])

@@ -116,7 +116,7 @@ def test_the_highest_sound_cup_is_chosen_with_the_nearest_sound_vane():
     frame = pd.DataFrame(1.0, time_index(np.arange(10) * 600), list(layout))
     frame.iloc[5:, [0, 2]] = np.nan
     chosen = choose_sensors(Records(frame, channels))
-    assert (chosen.cup.name, chosen.vane.name) == ("b", "d")
+    assert (chosen.anemometer.name, chosen.vane.name) == ("b", "d")
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """`energy` and `turbines`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -12,23 +13,24 @@ from service.cli.terminal.console import emit_json, say, show_table, warn
 
 app = typer.Typer()
 
-_FARM = "A farm"
+_farm = partial(Option, rich_help_panel="A farm")
 
 
 @app.command()
 def energy(
+    context: typer.Context,
     station: opt.StationId,
     turbine: Annotated[str, Option(metavar="NAME_OR_CSV", help=wind.TURBINE_HELP)],
     hub_height: Annotated[float, Option(help="In metres.")],
     series: wind.BestSeries = None,
-    channel: wind.Cup = None,
+    channel: wind.Anemometer = None,
     direction_channel: wind.Vane = None,
     start: opt.Start = None,
     end: opt.End = None,
     merge_cups: wind.MergeCups = False,
     shear_channels: wind.ShearChannels = None,
     sectors: wind.Sectors = 12,
-    height: wind.Height = None,
+    height_m: wind.Height = None,
     air_density: wind.AirDensity = None,
     shear: wind.Exponent = None,
     roughness: wind.Roughness = None,
@@ -41,14 +43,14 @@ def energy(
     demand_timezone: wind.DemandZone = None,
     demand_date_order: wind.DemandDateOrder = None,
     target_gwh: Annotated[
-        float | None, Option(help="Size a farm for this net yield a year.", rich_help_panel=_FARM)
+        float | None, _farm(help="Size a farm for this net yield a year.")
     ] = None,
     rotor_diameter: Annotated[
-        float | None, Option(help="In metres, for a curve from a file.", rich_help_panel=_FARM)
+        float | None, _farm(help="In metres, for a curve from a file.")
     ] = None,
     spacing: Annotated[
         tuple[float, float] | None,
-        Option(help="Rotor diameters across and down the wind; else 5 9.", rich_help_panel=_FARM),
+        _farm(help="Rotor diameters across and down the wind; else 5 9."),
     ] = None,
     all_tables: wind.AllTables = False,
     output: Annotated[
@@ -56,11 +58,10 @@ def energy(
     ] = None,
     json: opt.Json = False,
 ) -> None:
-    """Work out a turbine's yearly yield, cost and value. The station's report shows the last."""
+    """Estimate a turbine's AEP (P50, P90), LCOE and capacity value. The report shows the last."""
     from climate.energy.aep import Project
     from climate.energy.farm_size import DEFAULT_SPACING_ROTORS
     from service.exports.workbook import workbook
-    from service.pipeline.climate.site_wind import WindChoice
     from service.pipeline.energy.aep import EnergyOptions, station_energy
     from service.pipeline.energy.input_tables import local_curve, read_demand
     from service.report.energy import tables
@@ -77,19 +78,9 @@ def energy(
         target_gwh=target_gwh,
         rotor_m=rotor_diameter,
         spacing=spacing or DEFAULT_SPACING_ROTORS,
-        **wind.project_numbers(losses, speed_uncertainties, uncertainties, costs),
+        **wind.project_numbers(context.params),
     )
-    choice = WindChoice(
-        series=series,
-        channel=channel,
-        direction_channel=direction_channel,
-        period=opt.period_of(start, end),
-        merge_cups=merge_cups,
-        shear_channels=tuple(shear_channels or ()),
-        sectors=sectors,
-        height_m=height,
-        air_density=air_density,
-    )
+    choice = wind.wind_choice(context.params)
     load = read_demand(demand, demand_timezone, demand_date_order) if demand else None
     with open_store() as store:
         found = station_energy(store, station, EnergyOptions(project, choice, load))

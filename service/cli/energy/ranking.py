@@ -16,48 +16,43 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_SCORING = "Scoring"
+_scoring = partial(Option, rich_help_panel="Scoring")
 
 
 @app.command()
 def rank(
+    context: typer.Context,
     stations: opt.StationIds = None,
     criteria: Annotated[
-        Path | None,
-        Option(help="A CSV of your own columns, a row for each station.", rich_help_panel=_SCORING),
+        Path | None, _scoring(help="A CSV of your own columns, a row for each station.")
     ] = None,
     weights: Annotated[
         list[str] | None,
-        Option(
+        _scoring(
             "--weight",
             metavar="NAME=WEIGHT",
             help="Score by a column of yours, or by mean, power_density or years_of_data; with a "
             "turbine, capacity_factor, net_mwh, p90_mwh or cost; with demand, capacity_value.",
-            rich_help_panel=_SCORING,
         ),
     ] = None,
     ahp: Annotated[
-        Path | None,
-        Option(help="A CSV of pairwise comparisons, for the weights.", rich_help_panel=_SCORING),
+        Path | None, _scoring(help="A CSV of pairwise comparisons, for the weights.")
     ] = None,
     lower: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Less of this is better.", rich_help_panel=_SCORING),
+        list[str] | None, _scoring(metavar="NAME", help="Less of this is better.")
     ] = None,
     higher: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="More of this is better.", rich_help_panel=_SCORING),
+        list[str] | None, _scoring(metavar="NAME", help="More of this is better.")
     ] = None,
     limits: Annotated[
-        list[str] | None,
-        Option("--limit", help="Exclude what fails it: 'depth<=50'.", rich_help_panel=_SCORING),
+        list[str] | None, _scoring("--limit", help="Exclude what fails it: 'depth<=50'.")
     ] = None,
     turbine: Annotated[str | None, Option(metavar="NAME_OR_CSV", help=wind.TURBINE_HELP)] = None,
     hub_height: Annotated[float | None, Option(help="In metres.")] = None,
     series: wind.BestSeries = None,
     start: opt.Start = None,
     end: opt.End = None,
-    height: wind.Height = None,
+    height_m: wind.Height = None,
     air_density: wind.AirDensity = None,
     shear: wind.Exponent = None,
     roughness: wind.Roughness = None,
@@ -75,11 +70,10 @@ def rank(
     scheduler: opt.Scheduler = None,
     json: opt.Json = False,
 ) -> None:
-    """Score stations on several criteria, and rank them."""
+    """Rank stations on several criteria, such as mean speed, AEP and LCOE."""
     from climate.energy.aep import Project
     from climate.ranking.scoring import criterion_name, parse_limit
     from service.cli.terminal.many_stations import each_station
-    from service.pipeline.climate.site_wind import WindChoice
     from service.pipeline.energy import input_tables as files
     from service.pipeline.energy.ranking import RankOptions, ranking_of, site_figures, weighting_of
     from service.pipeline.parallel import Workers
@@ -87,7 +81,7 @@ def rank(
     from service.store.database.connection import open_store
 
     paths = wind.require_suffix(outputs, ".csv", ".geojson")
-    numbers = wind.project_numbers(losses, speed_uncertainties, uncertainties, costs)
+    numbers = wind.project_numbers(context.params)
     project = None
     if turbine is not None and hub_height is not None:
         project = Project(files.local_curve(turbine), hub_height, shear, roughness, **numbers)
@@ -99,9 +93,7 @@ def rank(
     wanted = {*weighted, *(comparisons.names if comparisons else ()), *(x.name for x in parsed)}
     names, columns = files.read_criteria(criteria, wanted) if criteria else ([], {})
     options = RankOptions(
-        wind=WindChoice(
-            series, period=opt.period_of(start, end), height_m=height, air_density=air_density
-        ),
+        wind=wind.wind_choice(context.params),
         project=project,
         demand=files.read_demand(demand, demand_timezone, demand_date_order) if demand else None,
         column_names=tuple(names),

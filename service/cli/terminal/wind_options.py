@@ -1,6 +1,8 @@
 """Options that `climate`, `energy` and `rank` share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -8,127 +10,106 @@ import typer
 from typer import Option
 
 from service.cli.terminal.console import say, show_table
+from service.cli.terminal.options import period_of
 
 if TYPE_CHECKING:
+    from service.pipeline.climate.site_wind import WindChoice
     from service.report.blocks import Table
 
-_WIND, _HUB, _MONEY = "Which wind", "To the hub", "Losses, uncertainty and cost"
+_wind = partial(Option, rich_help_panel="Which wind")
+_hub = partial(Option, rich_help_panel="Extrapolation to hub height")
+_money = partial(Option, rich_help_panel="Losses, uncertainty and LCOE")
 
+_REPEATED = {
+    "losses": "--loss",
+    "speed_uncertainties": "--speed-uncertainty",
+    "uncertainties": "--uncertainty",
+    "costs": "--cost",
+}
 TURBINE_HELP = "A name from `windkeep turbines`, or a CSV of wind_speed,power_kw."
 
 SeriesName = Literal["raw", "clean", "reference", "corrected", "merged"]
 
 BestSeries = Annotated[
-    SeriesName | None,
-    Option(
-        "--series", help="By default, corrected if there is one, else clean.", rich_help_panel=_WIND
-    ),
+    SeriesName | None, _wind("--series", help="By default, corrected if there is one, else clean.")
 ]
-CleanSeries = Annotated[
-    SeriesName | None, Option("--series", help="By default, clean.", rich_help_panel=_WIND)
-]
-Cup = Annotated[str | None, Option("--channel", help="The anemometer.", rich_help_panel=_WIND)]
-Vane = Annotated[str | None, Option("--direction-channel", help="The vane.", rich_help_panel=_WIND)]
+CleanSeries = Annotated[SeriesName | None, _wind("--series", help="By default, clean.")]
+Anemometer = Annotated[str | None, _wind("--channel", help="The anemometer.")]
+Vane = Annotated[str | None, _wind("--direction-channel", help="The vane.")]
 MergeCups = Annotated[
     bool,
-    Option(
-        "--merge-cups",
-        help="Merge the anemometer with its partner, to avoid the tower's shadow.",
-        rich_help_panel=_WIND,
-    ),
+    _wind("--merge-cups", help="Merge the anemometer with its partner, to avoid tower shadow."),
 ]
 ShearChannels = Annotated[
     list[str] | None,
-    Option(
+    _wind(
         "--shear-channel",
         help="An anemometer to measure shear with; repeat it. By default, every height.",
-        rich_help_panel=_WIND,
     ),
 ]
-Sectors = Annotated[int, Option("--sectors", help="Sectors of direction.", rich_help_panel=_WIND)]
+Sectors = Annotated[int, _wind("--sectors", help="Sectors of direction.")]
 Calm = Annotated[
     float | None,
-    Option(
-        "--calm",
-        help="Speeds under this (m/s) are calm. By default, the checks' cut-in.",
-        rich_help_panel=_WIND,
-    ),
+    _wind("--calm", help="Speeds under this (m/s) are calm. By default, the checks' cut-in."),
 ]
 Height = Annotated[
-    float | None,
-    Option("--height", help="The series' height (m), if unknown or wrong.", rich_help_panel=_WIND),
+    float | None, _wind("--height", help="The series' height (m), if unknown or wrong.")
 ]
 AirDensity = Annotated[
-    float | None,
-    Option("--air-density", help="In kg/m³, in place of the station's.", rich_help_panel=_WIND),
+    float | None, _wind("--air-density", help="In kg/m³, in place of the station's.")
 ]
 
 Exponent = Annotated[
-    float | None,
-    Option("--shear", help="A power-law exponent, in place of the measured.", rich_help_panel=_HUB),
+    float | None, _hub("--shear", help="A power-law exponent, in place of the measured.")
 ]
 Roughness = Annotated[
-    float | None,
-    Option("--roughness", help="A roughness length (m), for the log law.", rich_help_panel=_HUB),
+    float | None, _hub("--roughness", help="A roughness length (m), for the log law.")
 ]
 ShearBy = Annotated[
     Literal["overall", "sector", "hour"],
-    Option("--shear-by", help="How to apply the measured shear.", rich_help_panel=_HUB),
+    _hub("--shear-by", help="How to apply the measured shear."),
 ]
 
 Losses = Annotated[
     list[str] | None,
-    Option(
+    _money(
         "--loss",
         metavar="NAME=PERCENT",
         help="Set wake (15), electrical (3) or availability (1.3), or add a loss.",
-        rich_help_panel=_MONEY,
     ),
 ]
 SpeedUncertainties = Annotated[
     list[str] | None,
-    Option(
-        "--speed-uncertainty",
-        metavar="NAME=PERCENT",
-        help="A standard deviation of the speed.",
-        rich_help_panel=_MONEY,
+    _money(
+        "--speed-uncertainty", metavar="NAME=PERCENT", help="A standard deviation of the speed."
     ),
 ]
 Uncertainties = Annotated[
     list[str] | None,
-    Option(
+    _money(
         "--uncertainty",
         metavar="NAME=PERCENT",
         help="A standard deviation of the yield. Stating any sets the assumed ones aside.",
-        rich_help_panel=_MONEY,
     ),
 ]
 Costs = Annotated[
     list[str] | None,
-    Option(
+    _money(
         "--cost",
         metavar="NAME=VALUE",
-        help="Set an input of the cost, such as line_km=20. `energy` lists them all.",
-        rich_help_panel=_MONEY,
+        help="Set an input of the LCOE, such as capital_per_kw (capex), upkeep_per_mw_year "
+        "(opex) or line_km. `energy` lists them all.",
     ),
 ]
 DemandFile = Annotated[
-    Path | None,
-    Option(
-        "--demand", help="A CSV of time,demand, for the capacity value.", rich_help_panel=_MONEY
-    ),
+    Path | None, _money("--demand", help="A CSV of time,demand, for the capacity value.")
 ]
 DemandZone = Annotated[
     str | None,
-    Option(
-        "--demand-timezone",
-        help="The demand's clock, unless its stamps have offsets.",
-        rich_help_panel=_MONEY,
-    ),
+    _money("--demand-timezone", help="The demand's clock, unless its stamps have offsets."),
 ]
 DemandDateOrder = Annotated[
-    Literal["dmy", "mdy"] | None,
-    Option("--demand-date-order", help="Day or month first.", rich_help_panel=_MONEY),
+    Literal["dmy", "mdy"] | None, _money("--demand-date-order", help="Day or month first.")
 ]
 
 AllTables = Annotated[bool, Option("--tables", help="Also print the long tables.")]
@@ -150,19 +131,18 @@ def named_numbers(pairs: Sequence[str] | None, option: str) -> dict[str, float]:
     return numbers
 
 
-def project_numbers(
-    losses: Sequence[str] | None,
-    speed_uncertainties: Sequence[str] | None,
-    uncertainties: Sequence[str] | None,
-    costs: Sequence[str] | None,
-) -> dict[str, Any]:
-    """Read the repeated options of a yield, as keywords of a `Project`."""
-    return {
-        "losses": named_numbers(losses, "--loss"),
-        "speed_uncertainties": named_numbers(speed_uncertainties, "--speed-uncertainty"),
-        "uncertainties": named_numbers(uncertainties, "--uncertainty"),
-        "costs": named_numbers(costs, "--cost"),
-    }
+def wind_choice(parameters: Mapping[str, Any]) -> "WindChoice":
+    """Gather a command's parameters that are named like the fields of `WindChoice`."""
+    from service.pipeline.climate.site_wind import WindChoice
+
+    given = {f.name: parameters[f.name] for f in fields(WindChoice) if f.name in parameters}
+    given["shear_channels"] = tuple(given.get("shear_channels") or ())
+    return WindChoice(**given, period=period_of(parameters["start"], parameters["end"]))
+
+
+def project_numbers(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Read a command's repeated options of a yield, as keywords of a `Project`."""
+    return {name: named_numbers(parameters[name], option) for name, option in _REPEATED.items()}
 
 
 def require_suffix(paths: Iterable[Path] | None, *suffixes: str) -> list[Path]:

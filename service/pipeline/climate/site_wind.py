@@ -1,12 +1,10 @@
 """A station's wind and air, as the climate, the yield and the ranking need them."""
 
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from climate.air_density import Air, AirReadings
 from climate.mast import Mast
-from climate.setting_ranges import require_between, require_one_of
 from climate.tower_shadow import height_warnings
 from service.pipeline.correction.stored import stored_correction
 from service.pipeline.series.named import SERIES, SeriesRequest, load_series, staleness
@@ -21,6 +19,7 @@ from wind.records import Records
 from wind.references import Reference
 from wind.sensors import SOUND_SHARE, choose_sensors
 from wind.series import WindSeries, wind_series
+from wind.setting_ranges import require_between, require_one_of
 from wind.times import epoch_seconds
 
 MEASURED = ("raw", "clean")
@@ -64,32 +63,40 @@ class WindChoice:
 
 
 class Site:
-    """A station seen through a choice of wind. `near_m` prefers the cup nearest that height."""
+    """A station seen through a choice of wind.
+
+    `near_m` prefers the anemometer nearest that height. With `measured_first`, the default series
+    is the measured one, not the long-term one.
+    """
 
     def __init__(
-        self, store: Store, station: str, choice: WindChoice, near_m: float | None = None
+        self,
+        store: Store,
+        station: str,
+        choice: WindChoice,
+        near_m: float | None = None,
+        measured_first: bool = False,
     ) -> None:
         self._store, self._near_m, self.choice = store, near_m, choice
         self.data = load_station(store, station)
         self.correction = stored_correction(store, station)
         self._checks = stored_result(store, station, "qc")
+        if measured_first:
+            self.choice = replace(choice, series=choice.series or self._plain_series)
 
     @property
     def has_long_term(self) -> bool:
         """Whether a corrected series exists, and is of the anemometer that was asked for."""
-        return self.correction is not None and self.choice.channel in (None, self._corrected_cup)
+        return self.correction is not None and self.choice.channel in (
+            None,
+            self._corrected_channel,
+        )
 
     @property
     def best_series(self) -> str:
         """The series asked for, else the long-term one, else the measured, else the reference."""
         long_term = self.has_long_term and not self.choice.merge_cups
         return self.choice.series or ("corrected" if long_term else self._plain_series)
-
-    def measured_first(self) -> "Site":
-        """Return the site with the measurements, not the long-term series, as its default."""
-        site = copy(self)
-        site.choice = replace(self.choice, series=self.choice.series or self._plain_series)
-        return site
 
     @property
     def calm_ms(self) -> float:
@@ -132,8 +139,8 @@ class Site:
             raise InputError("There are no records in that period", "Widen it", field="start")
         # The checks say which sensors are sound, even when the raw values are asked for.
         judged = clean if _has_speeds(clean) else records
-        cup = self.choice.channel or self._preferred_cup(judged)
-        sensors = choose_sensors(judged, cup, self.choice.direction_channel)
+        anemometer = self.choice.channel or self._preferred_anemometer(judged)
+        sensors = choose_sensors(judged, anemometer, self.choice.direction_channel)
         return Mast(records, sensors, self.data.station.standard_offset)
 
     @cached_property
@@ -158,7 +165,7 @@ class Site:
         return self.data.raw if self.choice.series == "raw" else self.data.clean
 
     @property
-    def _corrected_cup(self) -> str | None:
+    def _corrected_channel(self) -> str | None:
         return self.correction.diagnostics.channel if self.correction else None
 
     @cached_property
@@ -168,29 +175,31 @@ class Site:
             known = list_references(connection, station)
             return read_reference(connection, station) if known else None
 
-    def _preferred_cup(self, records: Records) -> str | None:
+    def _preferred_anemometer(self, records: Records) -> str | None:
         counts = {c: records.frame[c.name].count() for c in records.of_kind("speed")}
         if near := self._near_m:
             enough = SOUND_SHARE * max(counts.values(), default=0)
             gaps = {c: abs(c.height_m - near) for c in counts if c.height_m and counts[c] >= enough}
             return min(gaps, key=lambda c: (gaps[c], -counts[c])).name if gaps else None
-        # The measured and the long-term climate stand side by side, so they share a cup.
-        return next((c.name for c in counts if c.name == self._corrected_cup and counts[c]), None)
+        # The measured and the long-term climate stand side by side, so they share a sensor.
+        return next(
+            (c.name for c in counts if c.name == self._corrected_channel and counts[c]), None
+        )
 
     def _measured(self) -> WindSeries:
         mast = self.mast
-        cup, vane = mast.sensors.cup, mast.sensors.vane
-        channel, speed = cup.name, mast.records.values(cup.name)
-        if cup.statistic != "mean":
+        anemometer, vane = mast.sensors.anemometer, mast.sensors.vane
+        channel, speed = anemometer.name, mast.records.values(anemometer.name)
+        if anemometer.statistic != "mean":
             raise InputError(
-                f"Channel {cup.name!r} holds a speed's {cup.statistic}, not its mean",
+                f"Channel {anemometer.name!r} holds a speed's {anemometer.statistic}, not its mean",
                 f"The means: {', '.join(c.name for c in mast.records.of_kind('speed'))}",
                 field="channel",
             )
         if self.choice.merge_cups:
             level = mast.merged_level()
             channel, speed = " + ".join(level.channels), level.speed
-        wind = WindSeries(mast.records.seconds, speed, mast.direction, height_m=cup.height_m)
+        wind = WindSeries(mast.records.seconds, speed, mast.direction, height_m=anemometer.height_m)
         return replace(wind, channel=channel, direction_channel=vane.name if vane else None)
 
     def _modelled(self, name: str, period: Period | None) -> WindSeries:
@@ -198,19 +207,21 @@ class Site:
             name, period or self.choice.period, None, self.choice.reference_name
         )
         series = load_series(self._store, self.data.station.id, request)
-        cup, vane = series.about.get("channel"), series.about.get("direction_channel")
+        anemometer, vane = series.about.get("channel"), series.about.get("direction_channel")
         if period is None:
-            self._refuse_other_sensors(name, cup, vane)
-        heights = (c.height_m for c in self.data.raw.channels if c.name == cup)
+            self._refuse_other_sensors(name, anemometer, vane)
+        heights = (c.height_m for c in self.data.raw.channels if c.name == anemometer)
         height = next(heights, series.about.get("height_m"))
         wind = WindSeries.of(series.frame)
-        return replace(wind, height_m=height, channel=cup, direction_channel=vane)
+        return replace(wind, height_m=height, channel=anemometer, direction_channel=vane)
 
-    def _refuse_other_sensors(self, name: str, cup: str | None, vane: str | None) -> None:
+    def _refuse_other_sensors(self, name: str, anemometer: str | None, vane: str | None) -> None:
         asked = self.choice
-        same = asked.channel in (None, cup) and asked.direction_channel in (None, vane)
+        same = asked.channel in (None, anemometer) and asked.direction_channel in (None, vane)
         if asked.merge_cups or not same:
-            made_from = " and ".join(filter(None, (cup, vane))) or "no channel of the station"
+            made_from = (
+                " and ".join(filter(None, (anemometer, vane))) or "no channel of the station"
+            )
             raise InputError(
                 f"The {name} series is made from {made_from}, so other sensors cannot be chosen",
                 "Use --series clean, or run `windkeep correct` with those channels",

@@ -1,16 +1,15 @@
 """A station's wind climate, measured and long-term."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from climate.air_density import air_density
 from climate.mast import CupPair
-from climate.setting_ranges import require_one_of
 from climate.shear import Shear
 from climate.summary import Climate, wind_climate
 from climate.tab import tab_file
 from climate.turbulence import Turbulence
-from climate.weibull import METHODS, Method
+from climate.weibull import Method
 from service.documents import plain
 from service.pipeline.climate.site_wind import MEASURED, Site, WindChoice
 from service.pipeline.series.named import SeriesRequest, require_reference_name_fits
@@ -18,20 +17,6 @@ from service.store.database.connection import Store
 from service.store.series.blocks import ALWAYS, Period
 from wind.errors import InputError, Warnings
 from wind.times import HOUR_S
-
-
-@dataclass(frozen=True)
-class ClimateOptions:
-    """By default the clean series is described. `fit` is that of each sector, month and year."""
-
-    wind: WindChoice = field(default_factory=WindChoice)
-    fit: Method = "wasp"
-
-    def __post_init__(self) -> None:
-        require_one_of(self.fit, METHODS, "fit")
-
-
-DEFAULT_OPTIONS = ClimateOptions()
 
 
 @dataclass(frozen=True)
@@ -108,21 +93,21 @@ class StationClimate:
 
 
 def station_climate(
-    store: Store, station: str, options: ClimateOptions = DEFAULT_OPTIONS
+    store: Store, station: str, choice: WindChoice | None = None, fit: Method = "wasp"
 ) -> StationClimate:
-    """Describe a station's wind. Nothing is stored."""
-    site = Site(store, station, options.wind).measured_first()
+    """Describe a station's wind, by default the clean series. `fit` is that of each part."""
+    site = Site(store, station, choice or WindChoice(), measured_first=True)
     choice = site.choice
 
     def described(name: str, period: Period | None = None) -> SeriesClimate:
         wind = site.wind(name, period)
-        figures = wind_climate(wind, air_density(site.air, wind), choice.sectors, options.fit)
+        figures = wind_climate(wind, air_density(site.air, wind), choice.sectors, fit)
         warnings = site.warnings(name) + figures.warnings
         return SeriesClimate(name, wind.channel, wind.direction_channel, figures, warnings)
 
     offset = site.data.station.standard_offset.total_seconds() / HOUR_S
     chosen = described(site.best_series)
-    found = StationClimate(site.data.station.id, chosen, options.fit, site.calm_ms, offset)
+    found = StationClimate(site.data.station.id, chosen, fit, site.calm_ms, offset)
     if choice.series not in MEASURED:
         return found
     return replace(
@@ -135,23 +120,25 @@ def station_climate(
 
 
 def tab_text(store: Store, station: str, request: SeriesRequest, resampled: bool = False) -> str:
-    """Return a series as a WAsP table of 12 sectors. Its channels are a cup, then a vane."""
+    """Return a series as a WAsP table of 12 sectors. Its channels: anemometer, then vane."""
     require_reference_name_fits(request)
     named = request.channels or ()
     if resampled or len(named) > 2:
         raise InputError(
             "A .tab file is of one anemometer and one vane, at their own time step",
-            "Leave out --resample, and give --channel at most twice: the cup, then the vane",
+            "Leave out --resample, and give --channel at most twice: anemometer, then vane",
             field="format",
         )
-    cup, vane, *_ = *named, None, None
-    choice = WindChoice(request.name, cup, vane, request.period, reference_name=request.reference)
+    anemometer, vane, *_ = *named, None, None
+    choice = WindChoice(
+        request.name, anemometer, vane, request.period, reference_name=request.reference
+    )
     return chosen_tab_text(store, station, choice)
 
 
 def chosen_tab_text(store: Store, station: str, choice: WindChoice) -> str:
     """Return any choice of wind, by default the clean series, as a WAsP table."""
-    site = Site(store, station, choice).measured_first()
+    site = Site(store, station, choice, measured_first=True)
     wind = site.wind(site.best_series)
     first, last = wind.seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[D]")
     parts = (site.data.station.id, site.best_series, wind.channel, f"{first} to {last}")
@@ -163,7 +150,7 @@ def _summary_line(side: SeriesClimate, method: Method) -> str:
     height = f" at {figures.height_m:g} m" if figures.height_m else ""
     weibull = f", Weibull k {fit.k:.2f} and A {fit.A:.2f} m/s" if fit else ""
     mean, balanced = f"{figures.mean:.2f}", f"{figures.mean_of_monthly_means or figures.mean:.2f}"
-    seasons = f" ({balanced} with seasons balanced)" if balanced != mean else ""
+    seasons = f" (mean of monthly means {balanced})" if balanced != mean else ""
     return (
         f"{side.title} wind{height}, {figures.first[:7]} to {figures.last[:7]}: "
         f"mean {mean} m/s{seasons}{weibull}, {figures.power_density:,.0f} W/m²."

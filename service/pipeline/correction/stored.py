@@ -51,6 +51,6 @@ def stored_correction(store: Store, station: str) -> Corrected | None:
 
 def observed_hours(clean: Records, made: Corrected) -> pd.DataFrame:
     """Return the hourly `speed` and `direction` of the sensors that a correction was fitted to."""
-    cup, vane = made.diagnostics.channel, made.diagnostics.direction_channel
-    sensors = WindSensors(clean.channel(cup), clean.channel(vane) if vane else None)
+    anemometer, vane = made.diagnostics.channel, made.diagnostics.direction_channel
+    sensors = WindSensors(clean.channel(anemometer), clean.channel(vane) if vane else None)
     return station_hours(clean, sensors, made.settings.coverage).frame

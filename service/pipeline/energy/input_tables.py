@@ -97,7 +97,7 @@ def read_demand(path: Path, timezone: str | None, date_order: str | None = None)
 def read_criteria(path: Path, wanted: set[str]) -> tuple[list[str], dict[str, dict[str, float]]]:
     """Return a table's column names, and each station's numbers. A blank is a missing value.
 
-    A column of text, such as a remark, is passed over unless it is `wanted`.
+    A column of text, such as a remark, is skipped unless it is `wanted`.
     """
     table, file = _table(path), path.name
     key = [*_columns(table, r"^(station|station id|id)$"), table.columns[0]][0]

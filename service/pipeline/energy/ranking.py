@@ -8,7 +8,7 @@ from climate.energy.aep import Energy, Project, annual_energy_production
 from climate.energy.capacity_value import Demand
 from climate.energy.lcoe import COST_NAMES
 from climate.ranking.ahp import Comparisons, ahp_weights
-from climate.ranking.scoring import Criterion, Limit, Standing, shares_of, standings
+from climate.ranking.scoring import Criterion, Limit, Standing, normalised_weights, standings
 from service.pipeline.climate.site_wind import Site, WindChoice
 from service.pipeline.energy.aep import needed_shear
 from service.pipeline.parallel import Outcome
@@ -95,7 +95,7 @@ def weighting_of(options: RankOptions) -> Weighting:
     weights = weights or dict(options.weights)
     limited = [limit.name for limit in options.limits]
     _require_known([*weights, *limited, *options.lower, *options.higher], options)
-    shares = shares_of(weights or {"capacity_factor" if options.project else "mean": 1.0})
+    shares = normalised_weights(weights or {"capacity_factor" if options.project else "mean": 1.0})
     criteria = (Criterion(n, share, _higher_is_better(n, options)) for n, share in shares.items())
     return Weighting(tuple(criteria), ratio, not weights)
 
@@ -180,8 +180,7 @@ def _higher_is_better(name: str, options: RankOptions) -> bool:
 
 
 def _wind_criteria(site: Site, series: WindSeries) -> dict[str, float]:
-    seasonal = series.season_weights()
-    balanced = series if seasonal is None else replace(series, durations_s=seasonal)
+    balanced = series.by_calendar_month()
     return {
         "mean": balanced.mean(series.speed),
         "power_density": balanced.mean(air_density(site.air, series).power(series.speed)),
@@ -217,7 +216,7 @@ def _warnings(places: Sequence[Place], options: RankOptions, compares_wind: bool
             "--hub-height to compare them at one height."
         )
     if len({figures.series for figures in ranked.values()}) > 1:
-        warnings.append("Some stations stand on a long-term series, and others on measurements.")
+        warnings.append("Some stations use a long-term series, and others use measurements.")
     if unused := sorted(set(options.columns) - {place.station.id for place in places}):
         warnings.append(f"The criteria name {listed(unused)}, not among the stations compared.")
     if not any(place.standing.rank for place in places):

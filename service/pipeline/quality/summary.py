@@ -95,6 +95,8 @@ def _main_channel(data: StationData, flags: Sequence[Flag]) -> Channel:
         return cups[0] if cups else data.raw.channels[0]
     names = {cup.name for cup in cups}
     try:
-        return choose_sensors(without_bad(data.raw, (f for f in flags if f.channel in names))).cup
+        return choose_sensors(
+            without_bad(data.raw, (f for f in flags if f.channel in names))
+        ).anemometer
     except InputError:
         return cups[0]

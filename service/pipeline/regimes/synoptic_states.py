@@ -55,7 +55,7 @@ def fit_regimes(
         announce("Checking the stations")
         check_uncorrected(store, chosen.grid)
         aloft = UpperAirWind(store, catalogue, chosen)
-        check_enough(len(aloft.network.stations), options.cut, aloft.network.left_out)
+        check_enough(len(aloft.stations), options.cut, aloft.left_out)
         announce("Training the map")
         state_map, training, agreement, sizes = _trained(chosen, options.settings)
         announce("Assigning every field")
@@ -78,13 +78,13 @@ def fit_regimes(
             left_out=[LeftOut(*each) for each in left_out.items()],
             regions=regions,
             clustering=clustering,
-            notes=[*catalogue.warnings, *notes, *([aloft.note] if aloft.network.versions else [])],
+            notes=[*catalogue.warnings, *notes, *([aloft.note] if aloft.versions else [])],
             warnings=(
                 *_map_warnings(found, agreement),
                 *coupling_warnings(stations, left_out, bool(regions)),
             ),
         )
-        inputs = {"files": _files(catalogue), "stations": aloft.network.versions}
+        inputs = {"files": _files(catalogue), "stations": aloft.versions}
     stored = StoredMap(
         options.name, plain(options), inputs, summary, chosen.grid,
         state_map.baseline.coefficients.astype(float), state_map.centres.astype(float),

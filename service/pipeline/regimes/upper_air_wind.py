@@ -1,7 +1,6 @@
 """The wind above each station: from u and v where the files have them, else geostrophic."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,15 +22,6 @@ _STANDARD_LEVEL_HPA = 850.0
 _LEAST_WIND_SHARE = 0.5
 
 
-@dataclass(frozen=True)
-class Network:
-    """The stations that can be coupled to a field, and why each of the others cannot."""
-
-    stations: list[Station]
-    left_out: dict[str, str]
-    versions: dict[str, Versions]
-
-
 def station_versions(store: Store) -> dict[str, Versions]:
     """Return the versions of what coupling reads, for each station that has a wind."""
     with store.read() as connection:
@@ -44,10 +34,11 @@ def station_versions(store: Store) -> dict[str, Versions]:
 
 
 class UpperAirWind:
-    """The speed above each station at the field's times, kept on disk.
+    """The speed above each of `stations` at the field's times, kept on disk.
 
-    `source` is `files`, `geostrophic`, or None where the files give no way to it. The geostrophic
-    wind is gathered by `visit`, which must be shown every block of the field in order.
+    `left_out` says why each other station cannot be coupled. `source` is `files`, `geostrophic`, or
+    None where the files give no way to it. The geostrophic wind is gathered by `visit`, which must
+    be shown every block of the field in order.
     """
 
     def __init__(self, store: Store, catalogue: Catalogue, field: Field) -> None:
@@ -63,38 +54,32 @@ class UpperAirWind:
         is_read = share >= _LEAST_WIND_SHARE or (share > 0 and not can_derive)
         self.source = "files" if is_read else "geostrophic" if can_derive else None
         self.note = self._described(has_some=bool(u or v))
-        self.network = self._network(store)
+        self.versions = station_versions(store)
+        with store.read() as connection:
+            measured = [each for each in all_stations(connection) if each.id in self.versions]
+        self.left_out = {each.id: why for each in measured if (why := self._obstacle(each))}
+        self.stations = [each for each in measured if each.id not in self.left_out]
         self.visit: Callable[[Singles], None] = lambda fields: None
-        if self.network.stations and is_read:
+        if self.stations and is_read:
             self._read()
-        elif self.network.stations:
-            cells = [cell_of(field.grid, station) or (0, 0) for station in self.network.stations]
+        elif self.stations:
+            cells = [cell_of(field.grid, station) or (0, 0) for station in self.stations]
             finder = Geostrophic(field.grid, field.quantity, cells)
             self.visit = lambda fields: self._spill.append(finder.speeds(fields))
 
     def speeds(self, index: int) -> Floats:
-        """Return the speed above one of the network's stations."""
+        """Return the speed above one of `stations`."""
         return self._spill.column(index).astype(np.float64)
 
     def _described(self, has_some: bool) -> str:
-        wind, label = (
-            f"u and v at {self._level if self._level.value else 'that level'}",
-            self._field.label,
-        )
+        wind = f"u and v at {self._level if self._level.value else 'that level'}"
+        label = self._field.label
         if self.source == "files":
             return f"The wind aloft is the files' own {wind}"
         lack = f"have both {wind} for too few of the times" if has_some else f"have no {wind}"
         if self.source is None:
             return f"The files {lack}, and the {label} gives no wind"
         return f"The files {lack}, so the wind aloft is geostrophic, from the {label}"
-
-    def _network(self, store: Store) -> Network:
-        versions = station_versions(store)
-        with store.read() as connection:
-            measured = [station for station in all_stations(connection) if station.id in versions]
-        reasons = {station.id: self._obstacle(station) for station in measured}
-        left_out = {station: reason for station, reason in reasons.items() if reason}
-        return Network([s for s in measured if s.id not in left_out], left_out, versions)
 
     def _obstacle(self, station: Station) -> str | None:
         if station.lat is None or station.lon is None:
@@ -112,7 +97,7 @@ class UpperAirWind:
         return None
 
     def _read(self) -> None:
-        stations, seconds = self.network.stations, self._field.seconds
+        stations, seconds = self.stations, self._field.seconds
         cells = [
             np.array([_number(u.grid, station) for station in stations]) for u, _ in self._pairs
         ]

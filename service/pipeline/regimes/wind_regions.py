@@ -41,8 +41,8 @@ def couple_stations(
     store: Store, aloft: UpperAirWind, assignment: Assignment
 ) -> tuple[list[CoupledStation], dict[str, str]]:
     """Return an entry for each station that has a correlation, and why each other has none."""
-    entries, left_out = [], dict(aloft.network.left_out)
-    for index, station in enumerate(aloft.network.stations):
+    entries, left_out = [], dict(aloft.left_out)
+    for index, station in enumerate(aloft.stations):
         try:
             wind, by_gusts = _station_wind(store, station.id)
         except InputError as error:
@@ -146,5 +146,5 @@ def _station_wind(store: Store, station: str) -> tuple[WindSeries, bool]:
     # Daily records often give no direction but that of the day's highest gust.
     vane = sensors.vane or next(iter(clean.of_kind("direction", "max")), None)
     return hourly_wind(
-        clean, sensors.cup.name, vane.name if vane else None
+        clean, sensors.anemometer.name, vane.name if vane else None
     ), vane is not sensors.vane

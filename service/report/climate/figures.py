@@ -12,12 +12,14 @@ from climate.turbulence import FEWEST_IN_BIN, IEC_CLASSES, Turbulence, iec_limit
 from service.pipeline.climate.wind_climate import SeriesClimate, StationClimate
 from service.report.blocks import Figure
 from service.report.climate.tables import FIT_NAMES
-from service.report.plots import CORRECTED, GREY, MONTHS, OBSERVED, VERMILION, axis, line
+from service.report.plots import CORRECTED, GREY, OBSERVED, VERMILION, axis, line
 from service.report.quantities import local_clock
+from wind.times import MONTHS
 
 _BAND_COLOURS = ("#d6e6f2", "#9ecae1", "#56a0d3", "#1b6ca8", "#123f6d", "#D55E00")
 _LIGHT_TO_DARK = [[0, "#ffffd9"], [0.35, "#7fcdbb"], [0.65, "#1d91c0"], [1, "#081d58"]]
 _SPEED = "Speed (m/s)"
+COMPASS: dict[str, Any] = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
 # A month with less of its values is drawn hollow, as its mean may mislead.
 _FULL_MONTH = 0.8
 
@@ -170,16 +172,12 @@ def petals(name: str, percents: Any, colour: str) -> Trace:
 
 def polar(largest_share: float) -> dict[str, Any]:
     """Return the layout of a rose, with north at the top."""
-    compass = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
-    radial: dict[str, Any] = {
-        "range": [0, 105 * largest_share],
-        "showline": False,
-    }
     ring = 5 if largest_share < 0.2 else 10 if largest_share < 0.5 else 25
-    radial["tickvals"] = list(range(ring, 101, ring))
-    radial["ticktext"] = [f"{value} %" for value in radial["tickvals"]]
+    rings = list(range(ring, 101, ring))
+    radial = {"range": [0, 105 * largest_share], "showline": False, "tickvals": rings}
+    radial["ticktext"] = [f"{value} %" for value in rings]
     return {
-        "polar": {"angularaxis": compass, "radialaxis": {**radial, "angle": 45, "tickangle": 45}},
+        "polar": {"angularaxis": COMPASS, "radialaxis": {**radial, "angle": 45, "tickangle": 45}},
         "legend": {"orientation": "v", "x": 1, "y": 1, "yanchor": "top"},
     }
 

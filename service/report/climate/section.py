@@ -84,7 +84,7 @@ def _verdict(found: StationClimate) -> Notice:
     height = f" at {climate.height_m:g} m" if climate.height_m else ""
     text = f"The measured mean speed{height} is {climate.mean:.2f} m/s"
     if climate.mean_of_monthly_means is not None:
-        text += f", or {climate.mean_of_monthly_means:.2f} m/s with the seasons balanced"
+        text += f", and the mean of monthly means {climate.mean_of_monthly_means:.2f} m/s"
     if sectors := found.sides[-1].figures.by_sector:
         richest = max(sectors, key=lambda part: part.energy_share)
         text += (

@@ -127,7 +127,7 @@ def cup_pairs(found: StationClimate) -> Table:
         ]
         for pair in found.cup_pairs
     ]
-    headings = ["Height (m)", *["Cup", "Mean (m/s)", "Wake (°)"] * 2, "Merged (m/s)"]
+    headings = ["Height (m)", *["Cup", "Mean (m/s)", "Tower shadow (°)"] * 2, "Merged (m/s)"]
     caption = "Means while both cups worked. Merging drops a cup when the tower is upwind of it."
     return Table("Paired cups", headings, rows, caption)
 

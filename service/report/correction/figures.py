@@ -11,19 +11,20 @@ import numpy as np
 import pandas as pd
 
 from correction.long_term import LongTerm
-from correction.scores import DIRECTION_BINS, SPEED_BINS, is_whole, wind_bins
+from correction.scores import DIRECTION_BINS, SPEED_BINS, has_direction_or_calm, wind_bins
 from correction.training_length import TrainingSkill
 from service.report.blocks import Figure
-from service.report.plots import CORRECTED, MONTHS, OBSERVED, REFERENCE, axis, line, milliseconds
+from service.report.climate.figures import COMPASS
+from service.report.plots import CORRECTED, OBSERVED, REFERENCE, axis, line, milliseconds
 from wind.arrays import Floats, Ints
 from wind.averaging import binned_means
 from wind.series import WindSeries
+from wind.times import MONTHS
 
 _COLOURS = {"observed": OBSERVED, "reference": REFERENCE, "corrected": CORRECTED}
 _LABELS = {"observed": "Measured", "reference": "Reference", "corrected": "Corrected"}
 _SPEED = "Speed (m/s)"
 _HOUR = "Hour (local standard time)"
-_COMPASS = {"tickvals": [0, 90, 180, 270], "ticktext": ["N", "E", "S", "W"]}
 # Mean directions often coincide, and so must show through each other.
 _MARKERS = ({"symbol": "circle-open", "size": 11}, {"symbol": "x", "size": 7}, {"size": 5})
 # A month is drawn when it has this many hours, about two thirds.
@@ -58,7 +59,7 @@ def cycles(paired: pd.DataFrame, quantity: str) -> list[Figure]:
     bearing = quantity == "direction"
     values = paired.xs(quantity, axis=1, level=1).dropna()
     style = {"mode": "markers"} if bearing else {"mode": "lines+markers", "marker": {"size": 4}}
-    y = axis("Direction", range=[0, 360], **_COMPASS) if bearing else axis(_SPEED)
+    y = axis("Direction", range=[0, 360], **COMPASS) if bearing else axis(_SPEED)
     figures = []
     for title, bins, names, x in (
         ("Seasonal", values.index.month - 1, MONTHS, {"type": "category"}),
@@ -120,7 +121,7 @@ def training_length(skills: Sequence[TrainingSkill]) -> Figure:
 def joint_histograms(paired: pd.DataFrame) -> Figure:
     """The shares of hours by speed and direction."""
     winds = {name: WindSeries.of(paired[name]) for name in _COLOURS}
-    whole = np.logical_and.reduce([is_whole(wind) for wind in winds.values()])
+    whole = np.logical_and.reduce([has_direction_or_calm(wind) for wind in winds.values()])
     counts = {
         name: np.bincount(wind_bins(wind)[whole], minlength=SPEED_BINS * DIRECTION_BINS)
         for name, wind in winds.items()
@@ -128,7 +129,7 @@ def joint_histograms(paired: pd.DataFrame) -> Figure:
     x = np.arange(DIRECTION_BINS) * 360 / DIRECTION_BINS
     top = max(int(np.flatnonzero(count)[-1]) for count in counts.values()) // DIRECTION_BINS + 1
     grids = {n: (100 * c / whole.sum()).reshape(SPEED_BINS, -1)[:top] for n, c in counts.items()}
-    traces, layout = _panels(grids, x, np.arange(top) + 0.5, "%", _COMPASS)
+    traces, layout = _panels(grids, x, np.arange(top) + 0.5, "%", COMPASS)
     caption = "The share of hours in each 1 m/s and 22.5°. Calms are in the bottom left cell."
     return Figure("Speed and direction", traces, {**layout, "yaxis": axis(_SPEED)}, caption)
 

@@ -110,4 +110,6 @@ def _reliability(fit: Diagnostics) -> Iterator[Block]:
         ]
         headings = "Test", "When", "Change in speed", "Student's t", "Significant"
         caption = "A step is tested at each change of grid (seam), and at the likeliest other date."
-        yield Table("Steps and drift in the reference", headings, rows, caption, folded=True)
+        yield Table(
+            "Homogeneity of the reference: steps and drift", headings, rows, caption, folded=True
+        )

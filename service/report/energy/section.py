@@ -89,4 +89,4 @@ def _sensitivity(cost: Cost) -> Figure:
         for side, colour in (("lower", BLUE), ("higher", ORANGE))
     ]
     layout = {"barmode": "overlay", "xaxis": axis("$/MWh"), "yaxis": {"autorange": "reversed"}}
-    return Figure("What the cost depends on", traces, layout, half=True)
+    return Figure("Sensitivity of the LCOE", traces, layout, half=True)

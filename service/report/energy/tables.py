@@ -62,7 +62,7 @@ def overview(energy: StationEnergy) -> Table:
     yields = {
         "Gross, from the series": energy.gross_mwh,
         "Gross, from the Weibull fit": energy.gross_weibull_mwh,
-        "Gross, seasons balanced": energy.gross_balanced_mwh,
+        "Gross, mean of monthly means": energy.gross_balanced_mwh,
         "Net, P50": energy.p50_mwh,
         "Net, P75": energy.p75_mwh,
         "Net, P90": energy.p90_mwh,
@@ -72,7 +72,7 @@ def overview(energy: StationEnergy) -> Table:
         *([f"{name} (MWh)", energy_mwh(energy, mwh)] for name, mwh in yields.items()),
         ["Net capacity factor (%)", percent(energy.capacity_factor)],
     ]
-    return Table("One turbine's year", ["", "Value"], rows)
+    return Table("AEP of one turbine", ["", "Value"], rows)
 
 
 def losses(energy: StationEnergy) -> Table:
@@ -84,7 +84,7 @@ def losses(energy: StationEnergy) -> Table:
     gross = energy.gross_balanced_mwh
     lost = gross - energy.net_mwh
     rows.append(["together", 100 * lost / gross if gross else None, energy_mwh(energy, lost), ""])
-    caption = "Taken in turn from the balanced gross yield. Set them with `--loss NAME=PERCENT`."
+    caption = "Taken in turn from the mean of monthly means. Set them with `--loss NAME=PERCENT`."
     return Table("Losses", ["Loss", "%", "MWh", "Origin"], rows, caption)
 
 

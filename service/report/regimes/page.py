@@ -26,7 +26,7 @@ def regimes_report(found: Regimes) -> Report:
     field, record = found.summary.field, found.record
     subtitle = f"{field.label}, {_span(record)}"
     sections = [_states(found), _timing(found), _regions(found), _coupling(found)]
-    sections.append(_trust(found))
+    sections.append(_robustness(found))
     return Report(
         "Synoptic states and wind regions",
         subtitle[:1].upper() + subtitle[1:],
@@ -167,7 +167,7 @@ def _coupling(found: Regimes) -> Section | None:
     return Section("coupling", "Coupling", blocks) if blocks else None
 
 
-def _trust(found: Regimes) -> Section:
+def _robustness(found: Regimes) -> Section:
     settings, training, unit = (
         found.options.settings,
         found.summary.training,

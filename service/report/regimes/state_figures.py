@@ -8,8 +8,9 @@ from regimes.sequence import Succession
 from service.pipeline.regimes.stored import Regimes
 from service.report.blocks import Figure
 from service.report.coastlines import coastlines
-from service.report.plots import MONTHS, axis, label
+from service.report.plots import axis, label
 from wind.arrays import Floats
+from wind.times import MONTHS
 
 Entry = dict[str, Any]
 

@@ -83,7 +83,7 @@ def test_bad_options_get_one_clear_message(windkeep):
         "--classes=4x8": "like 4x8x8x3",
         "--train-until=soon": "--train-until 'soon' is not an ISO 8601 time",
         "--lag=nan": "--lag cannot be nan",
-        "--coverage=66": "from 0 to 1",
+        "--coverage=66": "Give 0 to 1",
     }.items():
         assert words in windkeep("correct", option, status=1).err
 

@@ -1,7 +1,7 @@
 import pandas as pd
 
+from benchmarks.simulated_archive import simulated_archive, write_archive
 from readers.files import read_file
-from service.demo.archive import simulated_archive, write_archive
 
 
 def test_the_simulated_archive_reads_back_exactly_and_its_swaps_are_reported(tmp_path):
