@@ -7,9 +7,11 @@ from pathlib import Path
 import pytest
 
 from tests.docs import command_reference
+from tests.release import names
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDES = "check-a-mast", "run-mcp", "estimate-aep", "run-a-network"
 # `.ci/run` does the installing and the making, and the service has tests of its own.
 ELSEWHERE = re.compile(r"^(make |python3 -m venv|pip |\. |windkeep serve)")
 
@@ -25,9 +27,22 @@ def test_the_command_reference_is_that_of_the_code():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_index_leads_to_every_page():
+    index = ROOT / "docs" / "README.md"
+    linked = {index.parent / file for file in re.findall(r"\]\(([^)#]+)", index.read_text("utf-8"))}
+    assert set(PAGES) - linked == {index, ROOT / "README.md"}
 
 
 def test_examples_use_only_commands_and_options_that_exist():
@@ -44,11 +59,14 @@ def test_examples_use_only_commands_and_options_that_exist():
 
 @pytest.fixture(scope="module")
 def followed(program, tmp_path_factory):
-    """The folder in which the tutorial's commands, and then the README's, were typed."""
+    """The folder in which the guides' commands, and then the README's, were typed."""
     folder = tmp_path_factory.mktemp("manual")
-    lines = [*shell_lines(ROOT / "docs" / "tutorial.md"), *shell_lines(ROOT / "README.md")]
+    pages = [*(ROOT / "docs" / "guides" / f"{guide}.md" for guide in GUIDES), ROOT / "README.md"]
+    lines = [line for page in pages for line in shell_lines(page)]
     script = "\n".join(line for line in lines if not ELSEWHERE.match(line))
-    script = script.replace("windkeep demo", "windkeep demo > demo.txt")
+    script = script.replace("windkeep demo", "windkeep demo --json > demo.json")
+    # The README's command is typed in a new shell, so it does not meet the guides' stations.
+    script = script.replace("windkeep run ", "WINDKEEP_HOME=home windkeep run ")
     path = f"{Path(program).parent}{os.pathsep}{os.environ['PATH']}"
     environment = {k: v for k, v in os.environ.items() if not k.startswith("WINDKEEP")}
     environment |= {"PATH": path, "WINDKEEP_HOME": str(folder / "home")}
@@ -59,17 +77,33 @@ def followed(program, tmp_path_factory):
     return folder
 
 
-def test_the_tutorial_and_the_readme_work_as_typed(followed):
+def test_the_guides_and_the_readme_work_as_typed(followed):
     assert "V112/3450" in (followed / "cape-mast.html").read_text("utf-8")
     summary = json.loads((followed / "out" / "summary.json").read_text("utf-8"))
     scores = summary["correction"]["cross_validation"]
     assert scores["corrected"]["rmse"] < scores["reference"]["rmse"]
 
 
-def test_the_demo_finds_each_planted_fault_by_its_own_check(followed):
-    from service.demo.network import FAULTS
+def test_the_network_guide_takes_in_the_file_from_the_inbox(followed, program):
+    words = [program, "files", "harbour", "--json", "--home", followed / "network"]
+    stored = json.loads(subprocess.check_output(words))
+    assert [file["name"] for file in stored] == ["harbour.csv", "2024-01-01.csv"]
 
-    lines = (followed / "demo.txt").read_text("utf-8").splitlines()
+
+def test_the_demo_keeps_its_released_fields(followed):
+    found = names.json_lines("windkeep demo", json.loads((followed / "demo.json").read_text()))
+    released = {text for text in names.released() if text.startswith("json windkeep demo |")}
+    assert names.breaks(released, set(found)) == []
+
+
+def test_the_demo_finds_each_planted_fault_by_its_own_check(followed, capsys):
+    from service.cli.demo import _show
+    from service.demo.network import FAULTS
+    from service.demo.tour import Tour
+    from service.documents import typed
+
+    _show(typed(Tour, json.loads((followed / "demo.json").read_text())))
+    lines = capsys.readouterr().out.splitlines()
     for fault in FAULTS:
         [line] = [line for line in lines if fault.what in line]
         assert fault.check in line.partition(fault.start)[2]
