@@ -30,7 +30,7 @@ class InputError(WindkeepError):
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.file, self.line and f"line {self.line}") if part)
-        sentences = " ".join(_sentence(part) for part in (self.cause, self.remedy) if part)
+        sentences = " ".join(sentence(part) for part in (self.cause, self.remedy) if part)
         return f"{place}: {sentences}" if place else sentences
 
 
@@ -42,5 +42,6 @@ class UnavailableError(WindkeepError):
     """A passing fault, such as a database that is down. Trying again may help."""
 
 
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
+    """End text with a full stop, unless it has an end."""
     return text if text.endswith((".", "?", "!")) else f"{text}."

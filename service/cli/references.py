@@ -10,6 +10,7 @@ from typer import Argument, Option
 from service.cli.terminal import options as opt
 from service.cli.terminal.console import emit_json, say, show_table, warn
 from service.cli.terminal.progress import status_line
+from wind.errors import sentence
 from wind.wording import listed
 
 if TYPE_CHECKING:
@@ -90,7 +91,7 @@ def show_added(result: "ReferencesAdded") -> None:
         say(text)
     warnings = _by_station((a.station, text) for a in result.added for text in a.warnings)
     for text in (*result.warnings, *warnings, *result.skipped.values()):
-        warn(_sentence(text))
+        warn(sentence(text))
 
 
 @reference_app.command("list")
@@ -116,7 +117,7 @@ def list_(
         show_table((*headings, "seams"), rows)
         for reference in found if station else ():
             for note in reference.notes:
-                say(f"{reference.name}: {_sentence(note)}")
+                say(f"{reference.name}: {sentence(note)}")
 
 
 @reference_app.command()
@@ -141,8 +142,4 @@ def _by_station(texts: Iterable[tuple[str, str]]) -> list[str]:
     stations: dict[str, dict[str, None]] = {}
     for station, text in texts:
         stations.setdefault(text, {})[station] = None
-    return [f"{listed(list(names))}: {_sentence(text)}" for text, names in stations.items()]
-
-
-def _sentence(text: str) -> str:
-    return f"{text.removesuffix('.')}."
+    return [f"{listed(list(names))}: {sentence(text)}" for text, names in stations.items()]

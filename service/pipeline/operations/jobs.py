@@ -1,7 +1,5 @@
 """Listing and starting jobs. A server, or `windkeep sync`, does them."""
 
-from collections.abc import Sequence
-
 from service.pipeline.operations.settings import ServiceSettings, service_settings
 from service.store.database.connection import Store
 from service.store.ingest.files import file_totals
@@ -10,6 +8,7 @@ from service.store.operations.jobs import KINDS, STATION_KINDS, STATUSES, Job, W
 from service.store.operations.watched_files import WatchedFile, set_state, unread_files
 from service.store.stations.description import get_station
 from wind.errors import InputError, NotFoundError
+from wind.setting_ranges import require_one_of
 
 STARTABLE = ("sync", *STATION_KINDS)
 
@@ -24,8 +23,8 @@ def list_jobs(
     limit: int = 100,
 ) -> list[Job]:
     """Return the newest jobs, or those older than the job numbered `before`."""
-    _check_choice(status, STATUSES, "status")
-    _check_choice(kind, KINDS, "kind")
+    require_one_of(status, STATUSES, "status")
+    require_one_of(kind, KINDS, "kind")
     if station is not None and not station.isprintable():
         return []
     with store.read() as connection:
@@ -49,7 +48,7 @@ def job_counts(store: Store) -> dict[tuple[str, str], int]:
 
 def start_job(store: Store, kind: str, station: str | None = None, *, by: str) -> list[Job]:
     """Queue a job for a station or for each that has measurements; `sync`, for each folder."""
-    _check_choice(kind, STARTABLE, "kind")
+    require_one_of(kind, STARTABLE, "kind")
     if kind == "sync" and station is not None:
         raise InputError("A sync looks at every folder", "Leave out the station", field="station")
     with store.write() as connection:
@@ -105,9 +104,3 @@ def queue_look(store: Store, folder: str | None, by: str, delay_s: float = 0) ->
     """Queue a look at one watched folder."""
     with store.write() as connection:
         jobs.queue(connection, Work("sync", folder=folder), by, delay_s)
-
-
-def _check_choice(value: str | None, choices: Sequence[str], field: str) -> None:
-    if value is not None and value not in choices:
-        remedy = f"Choose from {', '.join(choices)}"
-        raise InputError(f"{value!r} is not a {field} of job here", remedy, field=field)

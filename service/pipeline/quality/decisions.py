@@ -1,6 +1,5 @@
 """What people decide: flags, dismissals and repairs. Each keeps who, when and why."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +20,7 @@ from wind.errors import InputError, NotFoundError
 from wind.flags import SEVERITIES, Flag
 from wind.records import channel_named
 from wind.repairs import Repair
+from wind.setting_ranges import require_between, require_one_of
 
 # Beyond these a repair is a typing mistake.
 _FACTORS = (0.01, 100.0)
@@ -189,8 +189,7 @@ def _add_flag(
     severity: str,
     signature: Signature,
 ) -> Decision:
-    if severity not in SEVERITIES:
-        raise InputError(f"{severity!r} is no severity", "Give bad or suspect", field="severity")
+    require_one_of(severity, SEVERITIES, "severity")
     if period.start is None or period.end is None:
         raise InputError(
             "A flag needs a start and an end", field="end" if period.start else "start"
@@ -251,9 +250,7 @@ def _check_amounts(repair: Repair) -> None:
         "shift_hours": (-_LONGEST_SHIFT_HOURS, _LONGEST_SHIFT_HOURS),
     }
     for field, amount in decisions.amounts(repair).items():
-        if not (math.isfinite(amount) and limits[field][0] <= amount <= limits[field][1]):
-            remedy = "Give a number from {:g} to {:g}".format(*limits[field])
-            raise InputError(f"{field} cannot be {amount:g}", remedy, field=field)
+        require_between(amount, *limits[field], field, field)
     if not repair.action:
         raise InputError(
             "The repair changes nothing", "Give --factor, --offset, --angle or --shift"

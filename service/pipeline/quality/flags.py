@@ -8,9 +8,9 @@ from service.store.quality.flags import list_flags
 from service.store.series.blocks import ALWAYS, Period
 from service.store.stations.channels import station_channels
 from service.store.stations.description import get_station
-from wind.errors import InputError
 from wind.flags import CHECKS, SEVERITIES, Flag
 from wind.records import channel_named
+from wind.setting_ranges import require_one_of
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,8 @@ class FlagFilter:
 
 def select_flags(store: Store, station: str, wanted: FlagFilter) -> list[Flag]:
     """Return a station's standing flags that pass a filter, in order of time."""
-    for field, choices in (("check", CHECKS), ("severity", SEVERITIES)):
-        if (value := getattr(wanted, field)) not in (None, *choices):
-            remedy = f"Choose from {', '.join(choices)}"
-            raise InputError(f"There is no {field} {value!r}", remedy, field=field)
+    require_one_of(wanted.check, CHECKS, "check")
+    require_one_of(wanted.severity, SEVERITIES, "severity")
     with store.read() as connection:
         known = station_channels(connection, get_station(connection, station).id)
         for name in wanted.channels:

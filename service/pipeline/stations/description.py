@@ -1,6 +1,5 @@
 """Describing stations and their channels."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -23,6 +22,7 @@ from service.store.stations.channels import (
 from wind.channels import KINDS, STATISTICS, Channel
 from wind.errors import InputError, NotFoundError, Warnings
 from wind.records import channel_named
+from wind.setting_ranges import require_between, require_one_of
 from wind.stations import Station
 from wind.times import parse_zone
 
@@ -32,7 +32,7 @@ _RANGES = {
     "lat": (-90, 90),
     "lon": (-180, 360),
     "elevation_m": (-500, 9000),
-    "exposure": (0, math.inf),
+    "exposure": (0, 1e9),
     "height_m": (0, 5000),
     "boom_deg": (0, 360),
 }
@@ -214,12 +214,10 @@ def _checked(changes: Mapping[str, Any]) -> dict[str, Any]:
             checked_text(value, field)
         if field == "timezone":
             parse_zone(value)
-        if field in _RANGES and not _RANGES[field][0] <= value <= min(_RANGES[field][1], 1e9):
-            remedy = "Give a number from {:g} to {:g}".format(*_RANGES[field])
-            raise InputError(f"{field} cannot be {value:g}", remedy, field=field)
-        if field in _CHOICES and value not in _CHOICES[field]:
-            remedy = f"Choose from {', '.join(_CHOICES[field])}"
-            raise InputError(f"{field} cannot be {value!r}", remedy, field=field)
+        if field in _RANGES:
+            require_between(value, *_RANGES[field], field, field)
+        if field in _CHOICES:
+            require_one_of(value, _CHOICES[field], field)
     return given
 
 

@@ -44,7 +44,7 @@ def test_a_job_that_is_already_waiting_is_not_queued_twice(windkeep, store):
     assert [(job["by"], job["status"]) for job in listed] == [("bob", "queued"), ("ann", "done")]
     with pytest.raises(NotFoundError):
         start_job(store, "refresh", "nowhere", by="ann")
-    with pytest.raises(InputError, match="Choose from"):
+    with pytest.raises(InputError, match="The choices"):
         start_job(store, "webhook", by="ann")
 
 
