@@ -96,15 +96,11 @@ def test_the_demo_keeps_its_released_fields(followed):
     assert names.breaks(released, set(found)) == []
 
 
-def test_the_demo_finds_each_planted_fault_by_its_own_check(followed, capsys):
-    from service.cli.demo import _show
+def test_the_demo_finds_each_planted_fault_by_its_own_check(followed):
     from service.demo.network import FAULTS
-    from service.demo.tour import Tour
-    from service.documents import typed
 
-    _show(typed(Tour, json.loads((followed / "demo.json").read_text())))
-    lines = capsys.readouterr().out.splitlines()
-    for fault in FAULTS:
-        [line] = [line for line in lines if fault.what in line]
-        assert fault.check in line.partition(fault.start)[2]
+    planted = json.loads((followed / "demo.json").read_text())["faults"]
+    for fault, found in zip(FAULTS, planted, strict=True):
+        assert found["fault"] == fault.what
+        assert fault.check in found["found_by"]
     assert (followed / "windkeep-demo" / "regimes" / "report.html").exists()
