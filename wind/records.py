@@ -9,7 +9,7 @@ import pandas as pd
 from wind.arrays import Floats, Ints
 from wind.channels import Channel, Kind, Statistic
 from wind.errors import NotFoundError
-from wind.times import epoch_seconds, local_steps, usual_step
+from wind.times import epoch_seconds, local_steps, own_steps, usual_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,14 @@ class Records:
     def steps_s(self) -> Ints:
         """The time step in force at each stamp."""
         return local_steps(self.seconds)
+
+    def steps_of(self, name: str) -> Ints:
+        """Return one channel's time step at each stamp, which another logger's rows leave alone."""
+        return own_steps(self.seconds, self.steps_s, ~np.isnan(self.values(name)))
+
+    def duration_s(self, name: str) -> int:
+        """Return how long a channel has values for, so that a finer step counts no more."""
+        return int(self.steps_of(name)[~np.isnan(self.values(name))].sum())
 
     def values(self, name: str) -> Floats:
         """Return a channel's values, read-only."""
@@ -78,10 +86,13 @@ def rows_between(
 
 
 def channel_named(channels: tuple[Channel, ...], name: str) -> Channel:
-    """Return the channel of that name, or say which there are."""
+    """Return the channel of that name, else the one that a column of that name feeds."""
     for channel in channels:
         if channel.name == name:
             return channel
+    fed = [c for c in channels if any(mounting.column == name for mounting in c.mountings)]
+    if len(fed) == 1:
+        return fed[0]
     names = ", ".join(c.name for c in channels) or "none"
     raise NotFoundError(f"There is no channel {name!r}", f"The channels: {names}", field="channel")
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from wind.arrays import Ints
+from wind.arrays import Ints, Mask
 from wind.errors import InputError
 
 HOUR_S = 3600
@@ -127,3 +127,20 @@ def month_hours(seconds: Ints, offset: timedelta) -> Ints:
 def month_name(month: int) -> str:
     """Write a month counted from January 1970 as `2016-01`."""
     return str(np.datetime64(month, "M"))
+
+
+def own_steps(seconds: Ints, steps_s: Ints, present: Mask) -> Ints:
+    """Return the time step of one sensor, whose values are `present` among rows of `steps_s`.
+
+    It is longer than the rows' where the sensor keeps a regular step of its own, as an hourly one
+    does among another logger's 10-minute rows. Gaps and flagged values are not regular.
+    """
+    stamps = seconds[present]
+    spacings = np.diff(stamps)
+    if np.count_nonzero(spacings > steps_s[present][:-1]) < _STEPS_IN_WINDOW // 2:
+        return steps_s
+    own = local_steps(stamps)
+    kept = np.pad(np.append(spacings, spacings[-1]) == own, _STEPS_IN_WINDOW // 2, mode="reflect")
+    regular = np.convolve(kept, np.ones(_STEPS_IN_WINDOW), "valid") > _STEPS_IN_WINDOW / 2
+    latest = (np.cumsum(present) - 1).clip(0)
+    return np.asarray(np.maximum(steps_s, np.where(regular, own, 0)[latest]))

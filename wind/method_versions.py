@@ -1,0 +1,6 @@
+"""The version of each method. A stored result of an older version is stale.
+
+Raise a version with any change that moves its results; tests/release/test_methods.py holds that.
+"""
+
+METHOD_VERSIONS = {"qc": 1, "correction": 1, "energy": 1, "regimes": 1}
