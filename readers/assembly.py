@@ -14,7 +14,9 @@ from readers.clock.to_utc import Clock, to_utc
 from readers.columns.channels import ChannelValues, series_of
 from readers.columns.column_option import parse_choice
 from readers.columns.names import meaning_of
+from readers.columns.speed_or_direction import is_speed_like
 from readers.errors import NoTableError, blaming
+from readers.guesses.stamps import check_daily_cycle, check_distinct
 from readers.options import OptionSources, ReadOptions
 from readers.reading import Reading
 from readers.station_tables import StationTable
@@ -56,10 +58,16 @@ def assemble(parts: list[StationTable], typed: ReadOptions, remembered: ReadOpti
         _require_wind(pieces, typed, warnings)
         starts = _starts(pieces)
         records, conflicts = _records(pieces, starts, warnings)
+    if not records.of_kind("speed"):
+        warnings.append("It has no mean wind speed. If a column is one, give --column NAME=speed.")
     wall = np.concatenate([piece.part.stamps.wall[piece.rows] for piece in pieces])
     station = Station(parts[0].station_id)
     for part in parts:
         station = filled_in(part.table.facts.station, station)
+    if pieces[0].clock.is_guess and station.lon is not None:
+        # A file that says it keeps local time has had its warning, and contradicts nothing.
+        may_refuse = not parts[0].table.facts.standard_time
+        warnings += filter(None, [check_daily_cycle(records, station.lon, may_refuse)])
     local = pieces[0].part.table.facts.stated.timezone not in (None, "UTC") and not typed.timezone
     station = replace(
         station, id=parts[0].station_id, timezone=pieces[0].clock.timezone if local else None
@@ -110,7 +118,8 @@ def _read_pieces(
         with blaming(table.label):
             clock = to_utc(table, part.stamps, sources, warnings)
             own: list[str] = []
-            series = series_of(table, sources, own)
+            timed = clock.utc[~np.isnan(clock.utc)]
+            series = series_of(table, float(np.ptp(timed)) if len(timed) else 0.0, sources, own)
         if table.continues and pieces and not any(c.name for c in table.columns):
             series = _as_before(series, pieces[-1].series)
         elif pieces:
@@ -201,12 +210,18 @@ def _require_wind(pieces: list[_Piece], typed: ReadOptions, warnings: list[str])
         return
     raise NoTableError(
         f"There is no way to tell which column is the wind speed (the columns: {titles})",
-        f"Say which with --column NAME=speed, such as --column '{unknown[0]}=speed'"
+        f"Say which with --column NAME=speed{_example(series)}"
         + (". If each is a station, give --column '*=station'" if len(unknown) > 1 else "")
         if unknown
         else "If one is, say which with --column NAME=speed",
         field="column",
     )
+
+
+def _example(series: list[ChannelValues]) -> str:
+    """Suggest a column only where no other could be a speed: a wrong hint would be followed."""
+    likely = {s.column.title for s in series if s.unknown and is_speed_like(s.values)}
+    return f", such as --column '{likely.pop()}=speed'" if len(likely) == 1 else ""
 
 
 def _starts(pieces: list[_Piece]) -> list[Ints]:
@@ -217,12 +232,12 @@ def _starts(pieces: list[_Piece]) -> list[Ints]:
             "There are no records under the header", "Check that it was copied whole"
         )
     limits.check(np.ptp(every) / _YEAR_S, limits.SPAN_YEARS, "years from first to last record")
-    if all(piece.clock.stamp != "end" for piece in pieces):
+    if not any(piece.clock.ends.any() for piece in pieces):
         return [piece.utc for piece in pieces]
     known = np.unique(every)
     step_s = usual_step(known) if len(known) > 1 else _LONE_STEP_S
     return [
-        zones.interval_starts(p.utc, step_s) if p.clock.stamp == "end" else p.utc for p in pieces
+        np.where(p.clock.ends[p.rows], zones.interval_starts(p.utc, step_s), p.utc) for p in pieces
     ]
 
 
@@ -232,24 +247,31 @@ def _records(pieces: list[_Piece], starts: list[Ints], warnings: list[str]) -> t
     channels = {s.channel.name: s.channel for piece in pieces for s in piece.series}
     limits.check(len(channels), limits.COLUMNS, "columns")
     limits.check(len(channels) * len(seconds), limits.VALUES, "values")
-    row_of = {name: at for at, name in enumerate(channels)}
-    block = np.full((len(channels), len(seconds)), np.nan)
     disputed = np.zeros(len(seconds), dtype=bool)
     by_piece = np.split(places, np.cumsum([len(own) for own in starts])[:-1])
+    columns: dict[str, Floats] = {}
     for piece, own in zip(pieces, by_piece, strict=True):
+        in_place = len(pieces) == 1 and np.array_equal(own, np.arange(len(piece.clock.utc)))
         for series in piece.series:
-            target, values = block[row_of[series.channel.name]], series.values[piece.rows]
+            name = series.channel.name
+            if in_place:
+                # A long file's values are then in memory only once.
+                columns[name] = np.require(series.values, requirements="W")
+                continue
+            if name not in columns:
+                columns[name] = np.full(len(seconds), np.nan)
             if len(seconds) == len(places):
-                target[own] = values
+                columns[name][own] = series.values[piece.rows]
             else:
-                disputed[_overwrite(target, own, values)] = True
+                disputed[_overwrite(columns[name], own, series.values[piece.rows])] = True
+    check_distinct(starts, len(seconds), int(disputed.sum()))
     if disputed.any():
         shown = listed([iso(timestamp(second)) for second in seconds[disputed][:3]], MOST_SHOWN)
         warnings.append(
             f"{counted(int(disputed.sum()), 'stamp')} came more than once with different values, "
             f"and the last was kept (first at {shown})."
         )
-    return _filled(block, tuple(channels.values()), seconds, warnings), int(disputed.sum())
+    return _filled(columns, tuple(channels.values()), seconds, warnings), int(disputed.sum())
 
 
 def _overwrite(target: Floats, places: Ints, values: Floats) -> Ints:
@@ -262,19 +284,18 @@ def _overwrite(target: Floats, places: Ints, values: Floats) -> Ints:
 
 
 def _filled(
-    block: Floats, channels: tuple[Channel, ...], seconds: Ints, warnings: list[str]
+    columns: dict[str, Floats], channels: tuple[Channel, ...], seconds: Ints, warnings: list[str]
 ) -> Records:
     """Return records of the channels that hold anything."""
-    has_values = np.array([not np.isnan(values).all() for values in block], dtype=bool)
-    empty = [c for c, has in zip(channels, has_values, strict=True) if not has]
-    if not has_values.any():
+    empty = [c for c in channels if np.isnan(columns[c.name]).all()]
+    if len(empty) == len(channels):
         raise NoTableError("Every value is missing", "There is nothing to store")
     if missed := [c.name for c in empty if c.kind != "other"]:
         warnings.append(f"These columns hold no values and were left out: {listed(missed, 6)}.")
     names = [c.name for c in channels if c not in empty]
     kept = (c if c.sensor in names else replace(c, sensor=None) for c in channels if c not in empty)
-    values = block[has_values] if empty else block
-    return Records(pd.DataFrame(values.T, time_index(seconds), names, copy=False), tuple(kept))
+    frame = pd.DataFrame({name: columns[name] for name in names}, time_index(seconds), copy=False)
+    return Records(frame, tuple(kept))
 
 
 def _flags(piece: _Piece, starts: Ints, records: Records) -> Iterator[Flag]:

@@ -1,20 +1,27 @@
 """Station files of any format to readings."""
 
+import re
 import stat
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import pyarrow as pa
+
 from readers import limits
 from readers.assembly import assemble
 from readers.columns.column_option import parse_choice
+from readers.columns.numerals import number
 from readers.columns.units import speed_unit, unit_of
 from readers.errors import NoTableError, blaming
 from readers.formats.catalogue import tables_of
 from readers.options import ReadOptions
 from readers.reading import Reading
+from readers.station_columns import id_from_name
 from readers.station_tables import Remembered, StationTable, station_tables
-from readers.tables.table import Table
+from readers.tables.cells import SEPARATORS, SPACES
+from readers.tables.table import FileFacts, Table
+from readers.tables.taught import SEPARATOR_NAMES
 from readers.unpack.archives import unpack
 from readers.unpack.text import texts_of
 from wind.channels import Kind
@@ -62,6 +69,24 @@ def check_options(options: ReadOptions) -> None:
         )
     for text in options.columns:
         parse_choice(text)
+    if fault := _layout_fault(options):
+        raise InputError(*fault, field="layout")
+
+
+def _layout_fault(options: ReadOptions) -> tuple[str, str] | None:
+    if not 0 <= (options.header_row or 0) <= limits.LINES_ABOVE_TABLE:
+        return f"header_row cannot be {options.header_row}", "Give the number of the line of names"
+    if options.separator not in (None, SPACES, *SEPARATORS, *SEPARATOR_NAMES):
+        return f"The separator cannot be {options.separator!r}", "Give one of , ; | tab space"
+    if options.time_format and not options.time_columns:
+        return "The time has a format and no columns", "Name them under [time]"
+    if options.time_format not in (None, "unix", "excel") and not re.search(
+        "%[Yy]", str(options.time_format)
+    ):
+        return "The time's format has no year", "Write it like %d.%m.%Y %H:%M"
+    if odd := [code for code in options.missing if number(code) is None]:
+        return f"The missing code {odd[0]!r} is not a number", "Words count as missing already"
+    return None
 
 
 def read_file(
@@ -80,18 +105,15 @@ def read_file(
     check_options(options)
     remembered = cache(remembered)
     skipped: list[InputError] = []
-    tables: list[Table] = []
-    for member in unpack(name, data):
-        try:
-            with blaming(member.label):
-                tables += tables_of(texts_of(member), skipped)
-        except NoTableError as error:
-            skipped.append(error)
     stations: dict[str, list[StationTable]] = {}
     readings = []
     with blaming(name):
-        for part in station_tables(tables, options, remembered):
+        for part in station_tables(
+            _tables(name, data, options, remembered, skipped), options, remembered
+        ):
             stations.setdefault(part.station_id, []).append(part)
+        # The text of the stamps and labels is done with.
+        pa.default_memory_pool().release_unused()
         for station_id, parts in stations.items():
             try:
                 readings.append(assemble(parts, options, remembered(station_id)))
@@ -101,6 +123,26 @@ def read_file(
             raise skipped[-1] if skipped else InputError("The archive is empty")
     warnings = tuple(f"Skipped {error.file}: {error.cause}. {error.remedy}." for error in skipped)
     return [replace(readings[0], warnings=readings[0].warnings + warnings), *readings[1:]]
+
+
+def _tables(
+    name: str, data: bytes, options: ReadOptions, remembered: Remembered, skipped: list[InputError]
+) -> list[Table]:
+    tables: list[Table] = []
+    beside: list[str] = []
+    for member in unpack(name, data):
+        try:
+            with blaming(member.label):
+                texts = texts_of(member)
+                earlier = remembered(id_from_name(member.name))
+                facts = FileFacts(beside=tuple(beside))
+                found = tables_of(texts, facts, options, earlier, skipped)
+        except NoTableError as error:
+            skipped.append(error)
+            continue
+        tables += found
+        beside += [] if found else [text.head for text in texts if text.head]
+    return tables
 
 
 def is_kept_unit(kind: Kind, unit_text: str | None) -> bool:

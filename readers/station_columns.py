@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 from readers import limits
 from readers.columns import vocabulary
 from readers.columns.column_option import EVERY_COLUMN, parse_choice
-from readers.columns.names import meaning_of
+from readers.columns.names import COMPASS, meaning_of
 from readers.columns.words import bare_words, words
+from readers.tables.long_form import is_long_form
 from readers.tables.preamble import station_from
 from readers.tables.table import Column, Table, distinct, filled_in, text_cells
 from wind.arrays import Ints
@@ -30,17 +31,22 @@ def id_from_name(file_name: str) -> str:
 
 
 def by_station(
-    table: Table, choices: Sequence[str], before: int
+    table: Table, choices: Sequence[str], clock: Sequence[Column], before: int
 ) -> Iterator[tuple[Table, Ints | None]]:
     """Yield each station's table and its rows, which are None for all.
 
-    `before` counts the columns to the left of the time.
+    `clock` are the time's columns, and `before` counts the columns to the left of them.
     """
     chosen = [parse_choice(text) for text in choices]
     claimed = [c for c in table.columns if any(x.names(c) and x.kind for x in chosen) or c.kind]
-    labels = [c for c in table.columns if _field(c) and c not in claimed]
+    labels = [c for c in table.columns if station_field_of(c) and c not in claimed]
     typed = (c for c in table.columns for x in chosen if x.role == "station" and x.names(c))
-    key = next(typed, None) or _key(labels, table.columns[:before])
+    key = next(typed, None) or _key(labels, table.columns[:before], clock)
+    if key is None and (key := _tells_rows_apart(table, clock)):
+        table = table.warning(
+            f"Each time has several rows, which {key.title} tells apart, so each of its values "
+            "was taken as a station. --column NAME=station changes that."
+        )
     measured = replace(table, columns=tuple(c for c in table.columns if c not in (*labels, key)))
     ids, which = _ids(key) if key else ([""], np.zeros(len(table.lines), dtype=np.int64))
     limits.check(len(ids), limits.STATIONS, "stations")
@@ -91,24 +97,58 @@ def _looks_like_stations(table: Table) -> bool:
 def _could_be_a_place(column: Column) -> bool:
     """Short numbers may be heights or hours, and a few letters a sensor's label."""
     name = column.name
-    if column.kind or not re.search(r"^\d{5}|[^\W\d_]{4}", name) or _field(column):
+    if column.kind or not re.search(r"^\d{5}|[^\W\d_]{4}", name) or station_field_of(column):
         return False
     meaning = meaning_of(name)
     statistic_or_height = meaning.statistic or meaning.height_m
     return not (meaning.kind or statistic_or_height or _NO_PLACE.search(words(name)))
 
 
-def _field(column: Column) -> str | None:
+def station_field_of(column: Column) -> str | None:
+    """Return what a column's name says of its station: `id`, `lat` and so on."""
     return vocabulary.station_field(bare_words(column.name))
 
 
-def _key(labels: list[Column], leading: Sequence[Column]) -> Column | None:
+def _key(labels: list[Column], leading: Sequence[Column], clock: Sequence[Column]) -> Column | None:
     """Take a station's number, else its name. A plain `id` that never repeats counts rows."""
     for field in ("id", "place", "code", "name"):
-        for column in (c for c in labels if _field(c) == field and any(c.sample)):
-            if field in ("id", "place") or _repeats(column):
+        for column in (c for c in labels if station_field_of(c) == field and any(c.sample)):
+            if (
+                field in ("id", "place")
+                or _repeats(column)
+                or (field == "name" and _is_one_time(clock))
+            ):
                 return column
     return next((c for c in leading if not c.name and any(c.sample) and _repeats(c)), None)
+
+
+def _tells_rows_apart(table: Table, clock: Sequence[Column]) -> Column | None:
+    """Find the column of names that makes repeated times distinct, whatever it is called."""
+    worded = [c for c in table.columns if not c.kind and _holds_names(c)]
+    if not worded or is_long_form(table):
+        return None
+    times = pc.binary_join_element_wise(*(column.text for column in clock), " ")
+    if pc.count_distinct(times).as_py() > 0.6 * len(times):
+        return None
+    for column in filter(_repeats, worded):
+        pairs = pc.binary_join_element_wise(times, column.text, " ")
+        if pc.count_distinct(pairs).as_py() >= 0.98 * len(times):
+            return column
+    return None
+
+
+def _holds_names(column: Column) -> bool:
+    """Compass points, clock times and the names of variables are no stations."""
+    cells = set(column.sample)
+    if meaning_of(column.name).kind or not all(re.match(r"[^\W\d]", cell) for cell in cells):
+        return False
+    return not any(
+        cell.upper() in (*COMPASS, "AM", "PM") or meaning_of(cell).kind for cell in cells
+    )
+
+
+def _is_one_time(clock: Sequence[Column]) -> bool:
+    return all(len(set(column.sample)) == 1 < len(column.sample) for column in clock)
 
 
 def _repeats(column: Column) -> bool:

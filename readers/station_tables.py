@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from readers import limits
 from readers.clock.date_order import OrderClues
+from readers.clock.dates import UNCLEAR_ZONES
 from readers.clock.stamp_columns import StampColumns
 from readers.clock.stamps import Stamps, read_stamps
 from readers.errors import DateOrderError, blaming
@@ -19,6 +20,7 @@ from readers.station_columns import by_station, id_from_name, stations_across
 from readers.tables.long_form import widened
 from readers.tables.preamble import zone_named
 from readers.tables.table import Column, Table
+from readers.tables.unit_columns import with_unit_columns
 from wind.wording import listed
 
 Remembered = Callable[[str], ReadOptions]
@@ -74,12 +76,13 @@ def _by_station(
             clock = [table.columns[at] for at in time]
             named = [table.columns[at] for role, at in found.roles.items() if role != "zone"]
             measured = [column for at, column in enumerate(table.columns) if at not in time]
-            table = _with_clock_named(replace(table, columns=tuple(measured)), named)
+            table = with_unit_columns(replace(table, columns=tuple(measured)))
+            table = _with_clock_named(table, named)
             previous = table = _continued(table, previous)
             roles = StampColumns({role: time.index(at) for role, at in found.roles.items()})
             choices = (*remembered(_id_of(table)).columns, *options.columns)
             across = stations_across(table, options.columns)
-            for station, rows in across or by_station(table, choices, before=time[0]):
+            for station, rows in across or by_station(table, choices, clock, before=time[0]):
                 times = replace(table, columns=tuple(clock))
                 times = times if rows is None else times.rows(rows)
                 for wide, picked in widened(station):
@@ -90,6 +93,7 @@ def _by_station(
 def _with_clock_named(table: Table, clock: list[Column]) -> Table:
     """Take what the time's own header says: `Time (UTC+2)`, `End of interval`, `dd/mm/yyyy`."""
     header = " ".join(text for column in clock for text in (column.name, *column.below))
+    header = re.sub(r"(?<=[a-z])(?=[A-Z]{3})", " ", header)
     zones = re.findall(
         r"(?i)(?:UTC|GMT) ?[-+] ?\d[\d:.]*|[A-Z][a-z]+/\w+|(?<![a-z])[a-z]{3,4}(?![a-z])", header
     )
@@ -111,6 +115,9 @@ def _with_clock_named(table: Table, clock: list[Column]) -> Table:
     clocks = (line for line in table.above if re.search(r"(?i)time|zeit|heure|hora|tijd", line))
     if winter := re.search(r"(?<![A-Za-z])(CET|EET|WET)(?![A-Za-z/])", " ".join((header, *clocks))):
         table = table.with_facts(winter_zone=winter[1])
+    written = " ".join((header, *(cell for column in clock for cell in column.sample[:1])))
+    if unclear := re.search(rf"(?<![A-Z])({UNCLEAR_ZONES})(?![A-Za-z/+-])", written):
+        table = table.with_facts(unclear_zone=unclear[1])
     standard = bool(re.search(r"(?i)\bLST\b|standard time", header))
     return table.with_facts(standard_time=True) if standard else table
 
@@ -187,7 +194,7 @@ def _joined(parts: list[StationTable]) -> StationTable:
 def _joined_column(columns: tuple[Column, ...]) -> Column:
     codes = [column.quality.codes for column in columns if column.quality]
     quality = columns[0].quality and replace(columns[0].quality, codes=pa.concat_arrays(codes))
-    return replace(columns[0], cells=pa.concat_arrays([c.cells for c in columns]), quality=quality)
+    return replace(columns[0], cells=pa.concat_arrays([c.text for c in columns]), quality=quality)
 
 
 def _sheets_as_stations(parts: list[StationTable]) -> list[StationTable]:
@@ -220,5 +227,5 @@ def _are_rivals(a: StationTable, b: StationTable) -> bool:
         return False
     shared = np.isin(a.stamps.wall, b.stamps.wall).sum()
     pairs = [(c, b.table.column(c.name)) for c in a.table.columns]
-    differ = any(other and not column.cells.equals(other.cells) for column, other in pairs)
+    differ = any(other and not column.text.equals(other.text) for column, other in pairs)
     return differ and bool(shared * 2 > min(len(a.stamps.wall), len(b.stamps.wall)))

@@ -7,6 +7,10 @@ from wind.wording import listed
 # How many lines or names a message shows.
 MOST_SHOWN = 20
 _QUOTED_CHARACTERS = 60
+TEACH = (
+    "Give the header's row and the time's columns with --layout FILE.toml; "
+    "`windkeep inspect` prints a starting point"
+)
 
 
 def on_lines(numbers: Sequence[int]) -> str:

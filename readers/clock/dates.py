@@ -35,6 +35,9 @@ REORDERINGS = (
     (CLOCK_THEN_DATE, r"\2 \1"),
     (YEAR_LAST, r"\1 \3 \2"),
     (r"^(\d\d|\d{4}) (\d\d) (\d\d|\d{4}) (\d\d:\d\d(?::\d\d)?)$", r"\1/\2/\3 \4"),
+    (r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?", r"\1-\2-\3 "),
+    (r"^(\d{4}-\d\d?-\d\d? \d\d?) ?[時时시]$", r"\1:00"),
+    (r" ([-+]\d{4}) [A-Z]{3,4}$", r" \1"),
     (r"^(\d{8,14})\.0+$", r"\1"),
 )
 
@@ -49,8 +52,10 @@ ZONE_HOURS = {
     "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2,
     "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7,
     "MDT": -6, "PST": -8, "PDT": -7, "NZST": 12, "NZDT": 13, "AEST": 10, "AEDT": 11, "AWST": 8,
-    "ACST": 9.5, "JST": 9, "BRT": -3,
+    "ACST": 9.5, "JST": 9, "BRT": -3, "KST": 9, "HST": -10, "AKST": -9, "AKDT": -8, "HKT": 8,
+    "SGT": 8, "MSK": 3, "WIB": 7,
 }  # fmt: skip
+UNCLEAR_ZONES = r"CST|IST|BST|AST|ADT|NST|GST"
 # English, German, French, Spanish, Portuguese, Italian, Dutch, Nordic, Polish and Russian.
 _MONTHS = (
     "jan|ene|gen|sty|янв", "feb|fev|lut|фев", "mar|mrz|mae|mrt|maa|мар", "apr|avr|abr|kwi|апр",

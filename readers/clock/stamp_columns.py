@@ -5,7 +5,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from readers import limits
-from readers.clock.dates import date_and_clock, is_clock, is_date, month_number, offset_of
+from readers.clock.dates import (
+    UNCLEAR_ZONES,
+    ZONE_HOURS,
+    date_and_clock,
+    is_clock,
+    is_date,
+    month_number,
+    offset_of,
+)
 from readers.columns import vocabulary
 from readers.columns.words import bare_words, words
 
@@ -55,6 +63,17 @@ def find_stamp_columns(names: Sequence[str], samples: Sequence[Sample]) -> Stamp
     return StampColumns(roles)
 
 
+def told_stamp_columns(samples: Sequence[Sample]) -> StampColumns | None:
+    """Give roles to the columns that a person named as the time, from the largest part down."""
+    if whole := _date_role(samples[0], timely=True, unnamed_first=False):
+        roles = [whole, "hour", "minute", "seconds"]
+    elif len(samples) >= 3 and _mostly(samples[0], _whole(limits.FIRST_YEAR, limits.LAST_YEAR)):
+        roles = ["year", "month", "day", "hour", "minute", "seconds"]
+    else:
+        return None
+    return StampColumns(dict(zip(roles, range(len(samples)), strict=False)))
+
+
 def _mostly(sample: Sample, test: Callable[[str], object]) -> bool:
     filled = [cell for cell in sample if cell][:12]
     return sum(bool(test(cell)) for cell in filled) * 2 > len(filled)
@@ -102,6 +121,9 @@ def _named_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, i
     parts: dict[str, int] = {}
     for at, name in enumerate(names):
         said = " ".join(_CLOCK_NAME.sub("", bare_words(name)).split())
+        if name in ZONE_HOURS or re.fullmatch(f"{UNCLEAR_ZONES}|LST", name):
+            # A column that is named for a zone holds the time of day in it.
+            said = "hour"
         for role, form in vocabulary.TIME_PARTS.items():
             # `MM` is the month until there is one, and `Min` is a minute only after an hour.
             follows = {"minute": "hour", "second": "minute"}.get(role)
@@ -204,12 +226,23 @@ def _time_of_day(
         if is_time and (beside or not _are_distinct(samples, taken)):
             return {"hour": at}
     following = names[max(taken) + 1 : max(taken) + 2]
+    if any(following) and _counts_the_day(following[0], samples, taken):
+        return {"hour": max(taken) + 1}
     in_parts = "year" in date and not any(map(vocabulary.known_words, following))
     return (
         _unnamed_time(samples, taken)
         if not any(names) or (in_parts and _unread_names(names))
         else {}
     )
+
+
+def _counts_the_day(name: str, samples: Sequence[Sample], date: set[int]) -> bool:
+    """Tell whether the column after a repeated date has a time's name, and tells its rows apart."""
+    at = max(date) + 1
+    timely = vocabulary.TIME.search(words(name)) or re.search(r"\b(hour|hr|hhmm)\b", words(name))
+    if not timely or words(name) == "t" or not _mostly(samples[at], _whole(0, 235959)):
+        return False
+    return len(set(samples[at])) > 1 and not _are_distinct(samples, date)
 
 
 def _unnamed_time(samples: Sequence[Sample], taken: set[int]) -> dict[str, int]:

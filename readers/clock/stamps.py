@@ -121,7 +121,9 @@ def _time_of_day(columns: dict[str, Column]) -> tuple[Floats, Floats]:
         # A spreadsheet shows midnight, in a column of times, as a date in 1899 or 1900.
         cells = pc.replace_substring_regex(hour.text, r"^1900-01-01( 00:00:00)?$", "24:00")
         return _clocks(pc.if_else(pc.equal(cells, ""), "?", cells))
-    seconds = _hours_s(hour, alone="minute" not in columns)
+    # Loggers that count the days of the year write 00:05 as 5, in a column named for their zone.
+    as_hhmm = bool(re.fullmatch(r"[A-Z]{2}T", hour.name)) and "doy" in columns
+    seconds = _hours_s(hour, alone="minute" not in columns, as_hhmm=as_hhmm)
     if "half" in columns:
         afternoon = np.asarray(pc.equal(pc.utf8_upper(columns["half"].text), "PM"))
         seconds = seconds % (12 * HOUR_S) + afternoon * 12 * HOUR_S
@@ -139,7 +141,7 @@ def _has_minutes_after_dot(hour: Column) -> bool:
     return any(cell.split(".")[1] in ("10", "15", "20", "30", "40", "45") for cell in hour.sample)
 
 
-def _hours_s(hour: Column, alone: bool) -> Floats:
+def _hours_s(hour: Column, alone: bool, as_hhmm: bool) -> Floats:
     """Read hours, fractions of a day, hhmm or hhmmss, told apart by their range."""
     values = numerals(hour.cells).values
     known = values[~np.isnan(values)]
@@ -147,7 +149,7 @@ def _hours_s(hour: Column, alone: bool) -> Floats:
     widths = {len(cell) for cell in hour.sample if cell.isdigit()}
     if alone and top <= 1 and (known % 1 > 0).any():
         return _day_seconds(values, hour)
-    if alone and (top > 24 or widths & {4, 6}):
+    if alone and (as_hhmm or top > 24 or widths & {4, 6}):
         figures = values if top > 2400 or widths == {6} else values * 100
         minutes, seconds = figures // 100 % 100, figures % 100
         read = np.where(minutes < 60, figures // 10000 * HOUR_S + minutes * 60 + seconds, np.nan)

@@ -8,9 +8,11 @@ from readers import limits
 from readers.clock import zones
 from readers.clock.dates import ZONE_HOURS
 from readers.clock.stamps import Stamps
+from readers.guesses.stamps import stray_stamps
 from readers.options import OptionSources
 from readers.tables.table import Table
-from wind.arrays import Floats
+from wind.arrays import Floats, Mask
+from wind.errors import InputError
 from wind.times import HOUR_S, parse_zone
 from wind.wording import counted
 
@@ -22,12 +24,18 @@ _EARLIEST, _LATEST = (
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """Each row's UTC seconds, not yet moved to the start; NaN for the `broken` lines."""
+    """Each row's UTC seconds, not yet moved to the start; NaN for the `broken` lines.
+
+    `ends` marks the rows that are stamped at the end. `is_guess` is true where nothing but habit
+    speaks for UTC.
+    """
 
     utc: Floats
+    ends: Mask
     timezone: str
     stamp: str
     broken: list[tuple[int, str]]
+    is_guess: bool
 
 
 def to_utc(table: Table, stamps: Stamps, sources: OptionSources, warnings: list[str]) -> Clock:
@@ -38,6 +46,14 @@ def to_utc(table: Table, stamps: Stamps, sources: OptionSources, warnings: list[
     written = ~np.isnan(offsets)
     zone = _zone(table, offsets, sources, warnings)
     local, zone_warnings = zones.wall_to_utc(wall, zone, table.lines[rows])
+    stamp = _stamp(sources, warnings)
+    ends = np.full(len(readable), stamp == "end")
+    for start, own_zone, own_stamp in _dated_clocks(sources, zone):
+        later = wall >= start
+        local[later] = zones.wall_to_utc(wall[later], own_zone, table.lines[rows][later])[0]
+        if own_stamp and not (sources.typed.stamp or sources.stated.stamp):
+            ends[rows[later]] = own_stamp == "end"
+        zone = own_zone if later.any() else zone
     if written.any():
         agrees = np.isin(offsets[written], np.unique(wall - local)).all() or _has_offsets(
             zone, offsets
@@ -58,7 +74,27 @@ def to_utc(table: Table, stamps: Stamps, sources: OptionSources, warnings: list[
     broken += [
         (int(line), f"no such time in {zone}") for line in table.lines[rows][np.isnan(local)]
     ]
-    return Clock(utc, zone, _stamp(sources, warnings), broken)
+    timed = np.flatnonzero(~np.isnan(utc))
+    strays = timed[stray_stamps(utc[timed])]
+    for row in strays:
+        day = np.datetime64(int(stamps.wall[row]), "s").astype("datetime64[D]")
+        broken.append((int(table.lines[row]), f"its date, {day}, is far from its neighbours'"))
+    utc[strays] = np.nan
+    told = any(said.timezone for said in vars(sources).values()) or table.facts.winter_zone
+    return Clock(utc, ends, zone, stamp, broken, not (told or written.any()))
+
+
+def _dated_clocks(sources: OptionSources, zone: str) -> list[tuple[float, str, str | None]]:
+    """Return when each setting of a changed clock began, with its zone and its stamping."""
+    said = next((s for s in (sources.typed, sources.stated) if s.timezone), sources.remembered)
+    clocks = [(*text.split(), None)[:3] for text in said.clocks]
+    if not clocks or clocks[-1][1] != zone:
+        return []
+    starts = [
+        -np.inf,
+        *(float(np.datetime64(clock[0], "s").astype(np.int64)) for clock in clocks[1:]),
+    ]
+    return [(start, str(clock[1]), clock[2]) for start, clock in zip(starts, clocks, strict=True)]
 
 
 def _has_offsets(zone: str, offsets: Floats) -> bool:
@@ -86,6 +122,12 @@ def _zone(table: Table, offsets: Floats, sources: OptionSources, warnings: list[
         if not typed:
             warnings.append(f"The file names no time zone, so the station's was used: {zone}.")
         return zone
+    if name := table.facts.unclear_zone:
+        raise InputError(
+            f"The file's clock is {name}, which does not settle its offset from UTC",
+            "Give --timezone with an offset such as -06:00, or a place such as America/Chicago",
+            field="timezone",
+        )
     if name := table.facts.winter_zone:
         zone = zones.offset_name(ZONE_HOURS[name] * HOUR_S)
         warnings.append(

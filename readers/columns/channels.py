@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from readers.columns import conversion, speed_or_direction, units
-from readers.columns.column_option import chosen, parse_choice
+from readers.columns.column_option import chosen_columns
 from readers.columns.measurements import Measurement, by_ranges, measurements_of
+from readers.columns.numerals import number
 from readers.columns.words import unique_names, words
+from readers.guesses.kinds import checked_kinds
+from readers.guesses.speed_unit import check_speed_unit
 from readers.options import OptionSources
 from readers.tables.table import Column, Table
 from readers.wording import on_lines, quoted
@@ -18,8 +21,6 @@ from wind.directions import from_components
 from wind.errors import InputError
 from wind.wording import counted, listed
 
-# A week of hours, and more than the windiest coasts of Antarctica average.
-_ROWS_TO_DOUBT, _STORMIEST_MEDIAN_MS = 168, 22
 _BLOWING_TO = re.compile(r"\bwind to dir|\b(dir|direction|blowing) (to|towards?)$")
 
 
@@ -33,16 +34,24 @@ class ChannelValues:
     unknown: bool = False
 
 
-def series_of(table: Table, sources: OptionSources, warnings: list[str]) -> list[ChannelValues]:
-    """Read a table's measured columns, adding to `warnings` all that was assumed or fixed."""
-    choices = [parse_choice(text) for text in (*sources.remembered.columns, *sources.typed.columns)]
-    columns = list(filter(None, (chosen(column, choices) for column in table.columns)))
+def series_of(
+    table: Table, span_s: float, sources: OptionSources, warnings: list[str]
+) -> list[ChannelValues]:
+    """Read the columns of a table that covers `span_s`, and warn of all that was assumed."""
+    codes = (number(text) for text in sources.typed.missing or sources.remembered.missing)
+    missing = tuple(code for code in codes if code is not None)
+    columns = [
+        replace(column, missing=column.missing + missing)
+        for column in chosen_columns(table.columns, sources, warnings)
+    ]
     measures = _named_by_ranges(measurements_of(columns), warnings)
     _warn_of_unreadable(measures, table.lines, warnings)
     measures = conversion.with_units(measures, sources, warnings)
     measures = _unswapped(conversion.without_codes(measures, warnings), table.lines, warnings)
     measures = [_as_coming_from(measure, warnings) for measure in measures]
-    warnings += filter(None, map(_implausible, measures))
+    measures = checked_kinds(measures, span_s, warnings)
+    check_speed_unit(measures, table, span_s, warnings)
+    warnings += filter(None, map(_unused_codes, measures))
     measures = _with_calms(measures + _from_components(measures))
     names = unique_names([_channel_name(measure) for measure in measures], taken=("time",))
     measures = [replace(m, name=name) for m, name in zip(measures, names, strict=True)]
@@ -78,21 +87,10 @@ def _warn_of_unreadable(measures: list[Measurement], lines: Ints, warnings: list
         )
 
 
-def _implausible(measure: Measurement) -> str | None:
-    """Say where a column's values do not look like what it was taken for."""
+def _unused_codes(measure: Measurement) -> str | None:
     if measure.kind == "other" and re.search(r"(?i)flag|quality|(?<![a-z])qc", measure.name):
         varies = len(np.unique(measure.values)) > 1
         return f"{measure.name} is kept as numbers; its codes flag nothing." if varies else None
-    if not (measure.is_mean("speed") or measure.is_mean("direction")):
-        return None
-    values = conversion.kept_values(measure)
-    known = values[~np.isnan(values)]
-    if len(known) < _ROWS_TO_DOUBT:
-        return None
-    if measure.kind == "speed" and np.median(known) > _STORMIEST_MEDIAN_MS:
-        return f"Half of {measure.name} is above {_STORMIEST_MEDIAN_MS} m/s. Check its unit."
-    if measure.kind == "direction" and (known <= 36).mean() > 0.9 and np.ptp(known) > 20:
-        return f"{measure.name} keeps below 37, so it may be in tens of degrees and not degrees."
     return None
 
 

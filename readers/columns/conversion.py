@@ -20,7 +20,9 @@ def with_units(
 ) -> list[Measurement]:
     """Give every measure of a known kind its unit, and note each that had to be assumed."""
     speeds = [m for m in measures if m.kind == "speed" or m.meaning.component]
-    unit_of = _speed_units(speeds, sources, warnings)
+    unit_of = _speed_units([m for m in speeds if not m.column.chosen_unit], sources, warnings)
+    told_of = (sources.typed, sources.stated, sources.remembered, sources.usual)
+    unsure = [] if any(s.unit for s in told_of) else [m for m in speeds if m.unit is None]
     guessed: dict[Measurement, Unit] = {}
     for measure in measures:
         if measure.unit is None and measure.kind in ("temperature", "pressure"):
@@ -32,7 +34,12 @@ def with_units(
         )
     plain = {"direction": units.DEGREES, "humidity": units.PERCENT}
     unit_of |= guessed
-    return [replace(m, unit=unit_of.get(m) or m.unit or plain.get(m.kind or "")) for m in measures]
+    return [
+        replace(
+            m, unit=unit_of.get(m) or m.unit or plain.get(m.kind or ""), unit_is_guess=m in unsure
+        )
+        for m in measures
+    ]
 
 
 def _speed_units(

@@ -34,6 +34,13 @@ class Measurement:
     values: Floats
     unreadable: Mask
     calm: Mask
+    unit_is_guess: bool = False
+
+    @property
+    def kind_is_guess(self) -> bool:
+        """Whether no person, no format, and no name together with a unit gives the kind."""
+        vague = self.meaning.by_unit or len(words(self.meaning.bare)) < 2
+        return self.column.kind is None and (self.meaning.unit is None or vague)
 
     @property
     def height_m(self) -> float | None:
@@ -76,7 +83,7 @@ def _is_bookkeeping(column: Column, columns: list[Column]) -> bool:
 
 
 def _measure(column: Column, previous: Measurement | None, has_components: bool) -> Measurement:
-    meaning = meaning_of(column.name, (column.unit, *column.below) if column.unit else column.below)
+    meaning = meaning_of(column.name, column.header)
     if meaning.component and (column.kind or not has_components):
         # A lone `V (m/s)` is a speed, unless its values turn out to be signed.
         meaning = replace(meaning, component=None, by_unit=True)
@@ -91,9 +98,15 @@ def _measure(column: Column, previous: Measurement | None, has_components: bool)
         points = numerals(column.cells, "direction", column.name)
         if points.unreadable.sum() * 2 < read.unreadable.sum():
             kind, read = "direction", points
-    values = np.where(np.isin(read.values, column.missing), np.nan, read.values)
+    is_code = np.isin(read.values, column.missing)
+    values = np.where(is_code, np.nan, read.values) if is_code.any() else read.values
     values = values if column.scale == 1 else values / (1 / column.scale)
-    unit = read.unit or meaning.unit or unit_of(meaning.unit_text or "")
+    unit = (
+        unit_of(column.chosen_unit or "")
+        or read.unit
+        or meaning.unit
+        or unit_of(meaning.unit_text or "")
+    )
     in_doubt = meaning.by_unit or "w" in words(column.name).split()
     if column.kind is None and kind == "speed" and in_doubt and _is_signed(values):
         kind = "other"
@@ -115,7 +128,8 @@ def _is_signed(values: Floats) -> bool:
 def _with_thousands(values: Floats, unit: Unit | None) -> Floats:
     """A pressure of 1.013 hPa or 101,325 Pa has a mark for thousands, and not for decimals."""
     low, high = {None: (1, 1.1), HECTOPASCALS: (1, 1.1), PASCALS: (50, 110)}.get(unit, (0, 0))
-    return np.where((values >= low) & (values < high), np.round(values * 1000, 6), values)
+    grouped = (values >= low) & (values < high)
+    return np.where(grouped, np.round(values * 1000, 6), values) if grouped.any() else values
 
 
 def _could_be_air(values: Floats) -> bool:

@@ -37,6 +37,7 @@ _ASIDE = re.compile(
 _LABEL = re.compile(r"(?<=\d\d0)[PSH]\b|WVc")
 # After a word for a sensor, `W` is its boom and not the vertical wind.
 _WEST_BOOM = re.compile(r"\b((?:speed|spd|ws|anem\w*|cup|dir|direction|wd|vane)(?: \d+)?) w\b")
+_SUBHEADING = re.compile(r"^(dir|direction|flag|quality|qc|風向|品質情報|均質番号)$")
 _COMPONENT = re.compile(
     r"\b(?:(u|ugrd|uwnd|uas|wspu|eastward|zonal)"
     r"|(v|vgrd|vwnd|vas|wspv|northward|meridional))\b"
@@ -72,6 +73,12 @@ def meaning_of(name: str, below: tuple[str, ...] = ()) -> Meaning:
     height = height or next(filter(None, (_height(cell)[0] for cell in more)), None)
     said = words(_LABEL.sub(" ", rest))
     named = _kind_by_name(said) or next(filter(None, (_kind_by_name(words(c)) for c in more)), None)
+    # Under a name that spans several columns, a lower row says which is which.
+    lower = {_kind_by_name(words(cell)) for cell in more if _SUBHEADING.search(words(cell))}
+    if named == "speed" and lower == {"direction"}:
+        named, unit, unit_text = "direction", None, None
+    elif "other" in lower:
+        named = "other"
     if unit and unit.kind == "temperature" and named in ("speed", "direction", "pressure"):
         # The C of `Speed C` names a sensor.
         unit, unit_text, bare = (

@@ -23,15 +23,15 @@ _MISSING = re.compile(
 )
 _PLAINLY_MISSING = text_cells(["", "NA", "NULL", "M", "MM", "-", "---", "#N/A"])
 _TRIED_CELLS = 100
-_CALM = re.compile(r"c|calm[aeo]?|clm|still|windstill?e?|stille|kalm|cisza|штиль")
+_CALM = re.compile(r"c|calm[aeo]?|clm|still|windstill?e?|stille|kalm|cisza|штиль|静穏|静风")
 _VARIABLE = re.compile(r"vrb|var\.?|variab\w*|vr|v|umlaufend|veranderlijk")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 _POINT_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)\s*([^\d\s.,].*)")
 _POINT_WORDS = {
-    "n": "north|nord|norte|noord|nor", "s": "south|sud|sued|sur|sul|zuid|syd",
-    "w": "west|ouest|oeste|ovest|vest", "e": "east|este|leste|oost|ost|est",
+    "n": "north|nord|norte|noord|nor|北", "s": "south|sud|sued|sur|sul|zuid|syd|南",
+    "w": "west|ouest|oeste|ovest|vest|西", "e": "east|este|leste|oost|ost|est|東|东",
 }  # fmt: skip
 
 
@@ -50,19 +50,22 @@ class Numerals:
 
 def numerals(cells: pa.Array, kind: Kind | None = None, name: str = "") -> Numerals:
     """Read cells as numbers. The `kind` decides which words are values, the `name` their tongue."""
-    nowhere = np.zeros(len(cells), dtype=bool)
-    values = _plain_numbers(cells)
+    nowhere = np.broadcast_to(False, len(cells))
+    if pa.types.is_floating(cells.type):
+        floats = np.frombuffer(cells.buffers()[1], count=len(cells), offset=8 * cells.offset)
+        return Numerals(floats, nowhere, nowhere)
+    values = plain_numbers(cells)
     if values is None:
         tidy = pc.ascii_trim(cells, " \t")
         if not pc.any(pc.match_substring(tidy, ".")).as_py():
             tidy = pc.replace_substring(tidy, ",", ".")
-        values = _plain_numbers(tidy)
+        values = plain_numbers(tidy)
     if values is None:
         return _by_distinct_cells(cells, kind, name)
     return Numerals(values, nowhere, nowhere)
 
 
-def _plain_numbers(cells: pa.Array) -> Floats | None:
+def plain_numbers(cells: pa.Array) -> Floats | None:
     """Take the quick way, where every cell is a number with a decimal point, or plainly missing."""
     present = pc.if_else(pc.is_in(cells, _PLAINLY_MISSING), None, cells)
     try:
@@ -188,4 +191,5 @@ def _point_letters(text: str) -> str:
     said = plain(text)
     for letter, spellings in _POINT_WORDS.items():
         said = re.sub(spellings, letter.upper(), said)
-    return re.sub(r"[-\s]", "", said).upper()
+    # Chinese says east-north for north-east.
+    return re.sub(r"^([EW])([NS])$", r"\2\1", re.sub(r"[-\s风]", "", said).upper())

@@ -52,7 +52,7 @@ INCHES_OF_MERCURY = Unit("pressure", "inHg", 33.8639)
 PERCENT = Unit("humidity", "%")
 BEAUFORT = Unit("speed", "Beaufort")
 
-_PER = r" ?(?:/|per|p|pro|par|por|_| )? ?"
+_PER = r" ?(?:/|per|p|pro|par|por|_| |\.|\+1)? ?"
 _HOUR = r"(?:h|hr|hour|hora|heure|u|uur|t|std|stunde)"
 _DEG = r"(?:°|deg(?:rees?)?|grad(?:os|en|er|i)?|graus?|degres?)"
 _SPELLINGS = {
@@ -62,7 +62,7 @@ _SPELLINGS = {
     r"kts?|kn|knts?|knots?|knoten|noeuds?|nœuds?|nudos?|nodi|knopen|knop|wezl\w*": Unit(
         "speed", "knots", KNOT_MS
     ),
-    rf"mph|mi(?:les?)?{_PER}h(?:ou)?r?": Unit("speed", "mph", MPH_MS),
+    rf"mp/?h|mi(?:les?)?{_PER}h(?:ou)?r?": Unit("speed", "mph", MPH_MS),
     rf"k(?:m|ilomet(?:er|re)s?){_PER}{_HOUR}(?:\W*1)?|kph|км/ч": Unit("speed", "km/h", KMH_MS),
     rf"dm{_PER}s(?:ec)?(?:\W*1)?": Unit("speed", "dm/s", 0.1),
     rf"cm{_PER}s(?:ec)?(?:\W*1)?": Unit("speed", "cm/s", 0.01),
@@ -70,9 +70,9 @@ _SPELLINGS = {
     rf"f(?:ee)?t{_PER}min(?:ute)?|fpm": Unit("speed", "ft/min", FOOT_M / 60),
     r"bft|beaufort": BEAUFORT,
     rf"(?:{_DEG}|o|\ufffd)?[ _.]*c(?:el[sc]ius|entigrade)?": CELSIUS,
-    rf"{_DEG}?[ _.]*f(?:ahrenheit)?": FAHRENHEIT,
+    rf"(?:{_DEG}|\ufffd)?[ _.]*f(?:ahrenheit)?": FAHRENHEIT,
     rf"{_DEG}?[ _.]*k(?:elvin)?": KELVIN,
-    rf"{_DEG}[ _]?(?:t|true|n|north|from north)?|gr|° \(gr\)|град": DEGREES,
+    rf"{_DEG}[ _]?(?:t|true|n|north|from n|from north)?|0-360|gr|° \(gr\)|град": DEGREES,
     r"rad(?:ians?)?": Unit("direction", "rad", 57.29577951308232),
     r"h ?pa|mb|mbars?|millibars?|hectopascals?|гпа": HECTOPASCALS,
     r"pa|pascals?": PASCALS,
@@ -87,7 +87,7 @@ _MULTIPLE = re.compile(
     r"(?P<times_ten> ?[x*×] ?10| ?[x*×] ?0[.,]1|/10)?"
 )
 # What is certainly a unit, but of none of the kinds that are converted.
-_FOREIGN = re.compile(r"m?v|volts?|m?a|hz|rpm|k?w|kwh|w/.+|mm|db|kg/.+|counts?|ohms?|sec|s")
+_FOREIGN = re.compile(r"m?v|volts?|m?a|hz|rpm|k?w|kwh|w/.+|mm|db|kg/.+|counts?|ohms?|sec|s|hrs?")
 
 
 @lru_cache(maxsize=5000)

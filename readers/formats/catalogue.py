@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -12,28 +13,43 @@ from readers.formats.loggers import (
     davis,
     kintech,
     nrg,
+    scintec,
     second_wind,
     windcube,
     zx,
 )
 from readers.formats.providers import (
     bom,
+    cimis,
     dwd,
     eccc,
+    fluxnet,
     iowa_mesonet,
+    kma,
     knmi,
     met_eireann,
+    meteostat,
+    meteoswiss,
     nasa_power,
     ndbc,
     niwa,
     noaa,
+    noaa_ghcnh,
+    noaa_lcd,
+    noaa_networks,
+    oklahoma_mesonet,
+    open_meteo,
     saws,
+    smet,
+    typical_years,
     wasa,
 )
+from readers.options import ReadOptions
 from readers.tables.legend import with_legend
 from readers.tables.preamble import facts_in
 from readers.tables.table import FileFacts, Table
 from readers.tables.table_body import find_tables
+from readers.tables.taught import taught_table
 from readers.unpack.text import Text
 from wind.errors import InputError
 
@@ -58,6 +74,11 @@ def _with(*names: str) -> str:
     return "^" + "".join(rf"(?=.*\b{name}\b)" for name in names).replace("_", "[_ ]")
 
 
+def _unit_varies(table: Table) -> Table:
+    """Speeds are in whichever unit was chosen at download, and the file does not say which."""
+    return with_legend(table).with_facts(unit_varies=True)
+
+
 FORMATS = (
     Format("Campbell TOA5", r"^\W*TOA5\b", campbell.toa5),
     Format("NRG SymphoniePRO", r"NRG Systems Symphonie|\bCh\d+_(Anem|Vane)_", nrg.symphonie_pro),
@@ -69,18 +90,41 @@ FORMATS = (
     Format("Kintech Atlas", r"Atlas Output Data File", kintech.atlas),
     Format("WindCube", r"^\W*HeaderSize=|^\W*ID System=", windcube.windcube),
     Format("ZX lidar", r"CSV Converter:|Time and Date.*Horizontal Wind Speed", zx.zx),
+    Format("Scintec sodar", r"\AFORMAT-1\n", scintec.sodar, scintec.find_profiles),
     Format("Windographer", r"by Windographer|^\W*Calm threshold ="),
     Format("NOAA ISD", noaa.ISD_LINE, noaa.isd, noaa.find_isd),
     Format("NOAA ISD-Lite", r"^\d{4} \d\d \d\d \d\d( +-?\d+){8} *$", noaa.isd_lite),
     Format("NOAA global hourly", _with("WND", "DATE", "(REPORT_TYPE|TMP)"), noaa.global_hourly),
     Format("NOAA daily summary", _with("WDSP", "MXSPD"), noaa.daily_summary),
+    Format("NOAA USCRN", noaa_networks.USCRN_LINE, find=noaa_networks.find_uscrn),
+    Format("NOAA SURFRAD", noaa_networks.SURFRAD_HEAD, find=noaa_networks.find_surfrad),
+    Format("NOAA CO-OPS", r"^\W*Date Time\W+Speed\W+Direction\W+Direction\W+Gust", _unit_varies),
+    Format("Oklahoma Mesonet", oklahoma_mesonet.HEAD, find=oklahoma_mesonet.find_mesonet),
+    Format("FLUXNET", _with("TIMESTAMP_START", "TIMESTAMP_END", r"WS\w*"), fluxnet.fluxnet),
+    Format("SMET", r"\ASMET \d", smet.smet),
+    Format("TMY2", typical_years.TMY2_HEAD, find=typical_years.find_tmy2),
+    Format("NOAA GHCNh", _with("wind_speed_Quality_Code"), noaa_ghcnh.ghcnh),
+    Format("NOAA LCD", _with("DATE", "HourlyWindSpeed"), noaa_lcd.lcd),
     Format("NDBC", r"^\W*(YY)+\W+MM\W+DD\W+hh\W+(mm\W+)?(WDIR|WD|DIR)\W+W?SPD\W+G", ndbc.buoy),
     Format("Iowa Mesonet ASOS", _with("station", "valid", "(sknt|sped|drct)"), iowa_mesonet.asos),
     Format("Environment Canada", r"Wind Spd Flag|Wind Dir \(10'?s deg\)", eccc.archive),
     Format("Environment Canada", _with("CLIMATE_IDENTIFIER", "WIND_SPEED"), eccc.query),
     Format("INMET", r"^\W*REGI.{1,2}O:"),
     Format("NASA POWER", r"NASA/POWER", nasa_power.nasa_power),
-    Format("Open-Meteo", _with("utc_offset_seconds")),
+    Format("Open-Meteo", _with("utc_offset_seconds"), find=open_meteo.find_locations),
+    Format("Meteostat", _with("wdir", "wspd", "(wpgt|coco|tsun)"), meteostat.meteostat),
+    Format(
+        "Visual Crossing",
+        _with("windspeed", "winddir", "(sealevelpressure|precipprob|feelslike)"),
+        _unit_varies,
+    ),
+    Format("MeteoSwiss", r"\b(fkl|fu3)010[zhd]0\b", meteoswiss.meteoswiss),
+    Format("CIMIS", _with("Stn_Id", "CIMIS_Region"), cimis.cimis),
+    Format("KMA", _with("지점", "일시", "풍속"), kma.kma),
+    Format(
+        "EPW", r"\A\W*LOCATION\W(?s:.*?)^\W*DATA PERIODS", typical_years.epw, typical_years.find_epw
+    ),
+    Format("TMY3", _with("ETRN", "Wspd_source"), typical_years.tmy3),
     Format("KNMI", _with("STN", "YYYYMMDD", "(FH|FF|FG|DD)"), knmi.knmi),
     Format("DWD", _with("STATIONS_ID", "MESS_DATUM"), dwd.dwd),
     Format("DWD history", _with("Stations_ID", "Von_Datum"), find=dwd.history),
@@ -94,20 +138,26 @@ FORMATS = (
     Format("Davis WeatherLink", r"\bHi\W+Hi\b.*\n\W*Date\W+Time\b.*Speed", davis.weatherlink),
 )
 _PLAIN = Format("table", "")
+_TAUGHT = Format("taught layout", "")
 
 
-def tables_of(texts: list[Text], skipped: list[InputError]) -> list[Table]:
-    """Return the tables of a file's text, or of its sheets. Sheets with none are skipped."""
+def tables_of(
+    texts: list[Text],
+    facts: FileFacts,
+    typed: ReadOptions,
+    remembered: ReadOptions,
+    skipped: list[InputError],
+) -> list[Table]:
+    """Return the tables of a file's text, or of its sheets. Sheets with none are skipped.
+
+    A layout that is `typed` must fit. One that is `remembered` is used where it does.
+    """
     tables: list[Table] = []
-    facts, known = FileFacts(), _PLAIN
+    known = _PLAIN
     for text in texts:
-        own = next(
-            (f for f in FORMATS if re.search(f.signature, text.head, re.MULTILINE | re.IGNORECASE)),
-            None,
-        )
         try:
             with blaming(text.label):
-                found = (own or _PLAIN).find(text, facts)
+                own, found = _found(text, facts, typed, remembered)
         except NoTableError as error:
             # A cover sheet may say whose the records are.
             facts = facts_in([line for _, line in islice(text.filled(0), _LINES_OF_NOTES)], facts)
@@ -126,3 +176,18 @@ def tables_of(texts: list[Text], skipped: list[InputError]) -> list[Table]:
     if not tables and not skipped:
         raise NoTableError("It is empty", "Check that it was saved whole")
     return tables
+
+
+def _found(
+    text: Text, facts: FileFacts, typed: ReadOptions, remembered: ReadOptions
+) -> tuple[Format | None, list[Table]]:
+    if typed.has_layout:
+        return _TAUGHT, [taught_table(text, typed, facts)]
+    own = next((f for f in FORMATS if re.search(f.signature, text.head, re.M | re.I)), None)
+    if remembered.has_layout:
+        with suppress(InputError):
+            table = taught_table(text, remembered, facts)
+            # Columns that are known by number alone would fit any file.
+            if not own or any(column.name for column in table.columns):
+                return _TAUGHT, [table.warning("It was read with this station's taught layout.")]
+    return own, (own or _PLAIN).find(text, facts)

@@ -28,6 +28,7 @@ class Spec:
 
 
 OTHER = Spec("other")
+DATE_AND_HOUR = {at: (name, None) for at, name in enumerate(("year", "month", "day", "hour"), 1)}
 # How loggers and the Task 43 data model name a statistic, in lower case.
 STATISTICS: dict[str, Statistic] = {
     "avg": "mean", "sd": "sd", "stdev": "sd", "stddev": "sd", "min": "min", "max": "max",
@@ -51,6 +52,17 @@ def specified(table: Table, specs: Mapping[str, Spec | None], rest: Spec | None 
 
     columns = (described(at, column) for at, column in enumerate(table.columns))
     return replace(table, columns=tuple(filter(None, columns)))
+
+
+def by_position(table: Table, specs: Mapping[int, tuple[str, Spec | None]]) -> Table:
+    """Name the columns of a table with no header, counted from 1, and leave out all others."""
+
+    def described(column: Column) -> Column | None:
+        name, spec = specs.get(column.number, ("", None))
+        column = replace(column, name=name)
+        return spec.on(column) if spec else column if name else None
+
+    return table.each_column(described)
 
 
 def with_codes_beside(table: Table, name: str, provider: str, meanings: QualityMeanings) -> Table:

@@ -12,7 +12,7 @@ from readers.columns.numerals import number
 from readers.columns.words import bare_words
 from readers.errors import blaming
 from readers.metadata.description import StationDescription
-from readers.metadata.task43 import read_task43
+from readers.metadata.task43.locations import read_task43
 from readers.small_tables import read_small_table
 from readers.tables.preamble import degrees, metres, zone_named
 from readers.unpack.archives import unpack

@@ -1,6 +1,7 @@
 """Tables of fixed width, where a cell is known by its place and may be blank."""
 
 import re
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
@@ -53,8 +54,9 @@ def with_empty_columns(spans: Spans, header: str) -> Spans:
 def cells_by_place(line: str, spans: Spans) -> list[str] | None:
     """Return a line's cells; None if a value lies between the columns, or two lie in one."""
     cells = [""] * len(spans)
+    starts, stops = [span[0] for span in spans], [span[1] for span in spans]
     for word in _WORD.finditer(line):
-        touched = [at for at, span in enumerate(spans) if _overlap(word.span(), span) > 0]
+        touched = range(bisect_right(stops, word.start()), bisect_left(starts, word.end()))
         if len(touched) != 1 or (
             cells[touched[0]] and is_value(word[0]) and is_value(cells[touched[0]])
         ):

@@ -21,7 +21,7 @@ from readers.tables.cells import (
 _HEADER_REACH = 6
 _LONGEST_NAME, _LONGEST_SPACED_HEADER = 200, 20_000
 _MOST_WORDS = 6
-_RULE = re.compile(r"[-=_*~+|#:,;\s]*|```\w*")
+_RULE = re.compile(r"[-=_*~+|#:,;\s]*|```\w*|(?i:\[data\])")
 _TIME_PART = re.compile("|".join(vocabulary.TIME_PARTS.values()))
 _KEY_AND_VALUE = re.compile(r"\w\s*[:=][\s,;]*[-+]?\w|\w:\s*[,;\t]")
 
@@ -49,6 +49,10 @@ def find_header(
             scored.append((score, place, cells, own_spans))
     if not scored:
         return None
+    # Keys over their values, such as a site's position, are no header if names follow them.
+    valued = [at for at, (_, line) in enumerate(near) if _has_figures(line, separator)]
+    lower = [found for found in scored if valued and found[1] > valued[-1]]
+    scored = lower if any(_names_a_time(found[2]) for found in lower) else scored
     _, place, names, spans = max(scored, key=lambda found: found[:2])
     if not _could_be_names(names, rows, next_to_records=place == len(near) - 1):
         return None
@@ -62,6 +66,14 @@ def find_header(
     return Header(names, below, lines + under, spans)
 
 
+def _has_figures(line: str, separator: str) -> bool:
+    return separator != SPACES and sum(map(is_value, split_line(line, separator))) >= 2
+
+
+def _names_a_time(names: list[str]) -> bool:
+    return any(is_timely(bare_words(name)) for name in names if len(name.split()) <= _MOST_WORDS)
+
+
 def _could_be_names(names: list[str], rows: list[list[str]], next_to_records: bool) -> bool:
     """Tell a header from a title: it names the time, or at least has a name for every cell."""
     dated = next((at for at, cell in enumerate(rows[0]) if is_date(cell)), 0)
@@ -71,7 +83,7 @@ def _could_be_names(names: list[str], rows: list[list[str]], next_to_records: bo
     fits = len(without_blank_end(rows[0])) - 1 <= len(names) and any(
         names[dated + 1 :] or names[:dated]
     )
-    if any(is_timely(bare_words(name)) for name in names if len(name.split()) <= _MOST_WORDS):
+    if _names_a_time(names):
         return fits or is_timely(over_date)
     return fits and (next_to_records or not over_date or sum(map(_is_known, names)) >= 2)
 
@@ -97,7 +109,11 @@ def _cell(cells: list[str], at: int) -> str:
 
 
 def _unmarked(line: str) -> str:
-    return re.sub(r"^\s*(#+|//|%|!)(?![,;\t])", lambda mark: " " * len(mark[0]), line)
+    """Blank a comment's mark, and a label such as `fields =`."""
+    marks = (
+        r"(?i)^\s*(?:(#+|//|%|!)(?![,;\t]))?(\s*(fields|columns|units)\s*[:=](?=.*\w\W+\w+\W+\w))?"
+    )
+    return re.sub(marks, lambda mark: " " * len(mark[0]) if mark[0].strip() else mark[0], line)
 
 
 def _is_known(name: str) -> bool:
@@ -182,6 +198,11 @@ def _score(line: str, cells: list[str], rows: list[list[str]]) -> float | None:
 
 def _is_key_and_value(line: str, cells: list[str], rows: list[list[str]]) -> bool:
     """Tell `Station: Cape Point` and `Station,Cape Point` from names."""
+    filled = [cell for cell in cells if cell]
+    has_a_name_each = len(without_blank_end(rows[0])) <= len(cells) <= len(rows[0]) + 1
+    keys = sum(bool(_KEY_AND_VALUE.search(cell)) or cell.endswith(":") for cell in filled)
+    if has_a_name_each and len(filled) > 4 and keys <= 1 and not any(map(is_value, filled)):
+        return False
     if _KEY_AND_VALUE.search(
         re.sub(r"[(\[].{0,80}?[)\]]|(?i:hh:mm(:ss)?)|[-+]\d\d?:\d\d|S/N:", "", line)
     ):

@@ -6,11 +6,11 @@ from dataclasses import replace
 from readers.columns.names import meaning_of
 from readers.columns.numerals import number
 from readers.columns.units import unit_in
-from readers.tables.preamble import facts_in, metres, value_of
+from readers.tables.preamble import facts_in, metres, stacked_pairs, value_of
 from readers.tables.table import Column, Table
 
 _LINES_OF_NOTES = 200
-_HEIGHT_KEY = r"(anemometer|measurement|measuring|sensor|wind) height|messhoe?he"
+_HEIGHT_KEY = r"(anemometer|measurement|measuring|sensor|wind|hub) height|messhoe?he|mathojd"
 # Only what looks like a code, so that `Missing records: 12` removes nothing.
 _CODE = r"(?<![\w.-])(-\d+(?:[.,]\d+)?|(?:99+|888+|777+)(?:[.,]\d+)?)(?![\d%])"
 _MISSING_CODE = re.compile(
@@ -24,7 +24,9 @@ def with_legend(table: Table) -> Table:
     after = [line for _, line in table.after[:_LINES_OF_NOTES]]
     notes = [*table.above[-_LINES_OF_NOTES:], *after]
     stated = table.facts.stated.over(facts_in(after, table.facts).stated)
-    height = value_of(notes, _HEIGHT_KEY)
+    keyed = [f"{key}: {value}" for key, value in stacked_pairs(notes)]
+    hub = [found[0] for line in notes if (found := re.search(r"(?i)hub.height *= *[\d.]+", line))]
+    height = value_of([*keyed, *(text.replace("-", " ") for text in hub), *notes], _HEIGHT_KEY)
     height_m = metres(height) if height else None
     codes = (found[1] or found[2] for found in map(_MISSING_CODE.search, notes) if found)
     missing = tuple({number(code) or 0.0 for code in codes})
@@ -41,11 +43,13 @@ def _with_defaults(column: Column, height_m: float | None, missing: tuple[float,
     # 99 is a real direction and a real humidity, as 999 is a real pressure.
     real = {"direction": (0, 360), "humidity": (0, 100), "pressure": (300, 1100)}.get(kind or "")
     codes = tuple(code for code in missing if not (real and real[0] <= code <= real[1]))
-    return replace(column, height_m=height_m if unplaced else column.height_m, missing=codes)
+    return replace(
+        column, height_m=height_m if unplaced else column.height_m, missing=column.missing + codes
+    )
 
 
 def _explained(column: Column, notes: list[str]) -> Column:
-    if not notes or not column.name or meaning_of(column.name, column.below).unit:
+    if not notes or not column.name or column.kind or meaning_of(column.name, column.below).unit:
         return column
     entry = re.compile(rf"[#\s\"]*{re.escape(column.name)}(?:\s*[:=][-\s]*|\s+-\s+|\s\s+|\t)(.+)")
     text = next((found[1] for found in map(entry.match, notes) if found), None)

@@ -17,21 +17,47 @@ from readers.tables.preamble import metres
 from readers.tables.table import Column, Table, distinct
 from wind.arrays import Ints
 
-_VARIABLE = r"variable|parameter|param|element|channel|sensor|quantity|measurement|metric"
-_VALUE = r"value|val|wert|valeur|valor|valore|waarde|reading"
-_HEIGHT = r"(sensor |measurement )?(height|hoehe|hohe|hauteur|altura|z)( m| ft| agl)?"
+_VARIABLE = (
+    r"(variable|parameter|param|element|channel|sensor|quantity|measurement|metric|phenomenon)"
+    r"( id| name| code)?"
+)
+_VALUE = r"(data |obs |observed )?(value|val|wert|valeur|valor|valore|waarde|reading|result)"
+_HEIGHT = r"(sensor |measurement )?(height|hoehe|hohe|hauteur|altura|z|level)( m| ft| agl)?"
 _UNIT = r"units?|einheit|unite|unidad"
 _MOST_KEYS = 100
 _BREAK = "\x1f"
 
 
+def is_long_form(table: Table) -> bool:
+    """Tell whether a table has a row for each variable or height."""
+    return any(key and pc.count_distinct(key.text).as_py() > 1 for key in _keys(table))
+
+
+def _keys(table: Table) -> list[Column | None]:
+    """Return the columns that give each row's variable, height and unit."""
+    value = _named(table, _VALUE)
+    variable = _named(table, _VARIABLE if value else "sensor")
+    if value and not (variable and _names_variables(variable)):
+        variable = next(filter(_names_variables, table.columns), variable)
+    height = _named(table, _HEIGHT)
+    if height and bare_words(height.name) == "level" and "height" not in "".join(height.sample):
+        # A bare level may be a pressure, or a river's.
+        height = None
+    return [c if c and _is_a_key(c) else None for c in (variable, height, _named(table, _UNIT))]
+
+
+def _names_variables(column: Column) -> bool:
+    return any(
+        meaning_of(cell).kind in ("speed", "direction") and not unit_of(cell)
+        for cell in set(column.sample)
+        if not cell[:1].isdigit()
+    )
+
+
 def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
     """Yield a table for each variable, height and unit, with its rows; None is all of them."""
-    value = _named(table, _VALUE)
-    variable = _named(table, _VARIABLE) if value else _named(table, "sensor")
-    height, unit = _named(table, _HEIGHT), _named(table, _UNIT)
-    keys = [c for c in (variable, height, unit) if c and _is_a_key(c)]
-    variable, height, unit = (c if c in keys else None for c in (variable, height, unit))
+    variable, height, unit = _keys(table)
+    keys = [column for column in (variable, height, unit) if column]
     if not keys or not len(table.lines):
         yield table, None
         return
@@ -40,10 +66,16 @@ def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
     rest = replace(table, columns=tuple(c for c in table.columns if c not in keys))
     several_heights = height is not None and pc.count_distinct(height.text).as_py() > 1
     # One `height` beside a position may as well be the station's above the sea.
-    is_elevation = not several_heights and table.facts.station.lat is not None
+    is_unplaced = not several_heights and table.facts.station.lat is not None
+    if not several_heights and any(meaning_of(c.name, c.below).height_m for c in rest.columns):
+        # Where names give heights, nothing says which of the other columns a lone one is for.
+        is_unplaced = True
+    if variable and (value := _named(rest, _VALUE)):
+        # The other columns describe the value: they are not more of its kind.
+        rest = rest.each_column(lambda c: c if c is value or _is_statistic(c) else None)
     for at, label in enumerate(labels):
         said = dict(zip(keys, label.split(_BREAK), strict=False))
-        height_m = metres(said[height], height.name) if height and not is_elevation else None
+        height_m = metres(said[height], height.name) if height and not is_unplaced else None
         rename = partial(
             _renamed,
             variable=said[variable] if variable else "",
@@ -65,7 +97,17 @@ def _renamed(
     named, stated = meaning_of(name, column.below).kind, unit_of(unit or "")
     if not is_the_value and named and not (stated and stated.kind == named):
         unit = None
-    return replace(column, name=name + suffix, height_m=height_m, unit=column.unit or unit)
+    return replace(
+        column,
+        name=name + suffix,
+        height_m=column.height_m if height_m is None else height_m,
+        unit=column.unit or unit,
+    )
+
+
+def _is_statistic(column: Column) -> bool:
+    meaning = meaning_of(column.name)
+    return bool(column.kind or (meaning.statistic and not meaning.stem))
 
 
 def _is_a_key(column: Column) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from readers.clock.dates import ZONE_HOURS
+from readers.clock.dates import UNCLEAR_ZONES, ZONE_HOURS
 from readers.clock.zones import offset_name
 from readers.columns import vocabulary
 from readers.columns.numerals import number
@@ -39,6 +39,7 @@ _SPACED_PAIR = (
 _STAMP_SENTENCE = re.compile(
     r"(?:stamps?|times?)\b[^.,;]{0,40}\b(beginning|start|end)\b of\b"
     r"|\b(?:hour|period|interval)[ -](ending|beginning)"
+    r"|\baverag\w+ method\W+(end|beginning|start) of"
 )
 _ZONE_SENTENCE = re.compile(
     r"(?i:\b(?:times?|stamps?|timestamps?|dates?|hours?)\b[^.;]{0,30}?)[ (]"
@@ -66,18 +67,15 @@ def _pairs(line: str) -> Iterator[tuple[str, str]]:
             yield found[1].strip(PADDING), found[2].strip(PADDING + ",;|")
 
 
-def _stacked_pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
+def stacked_pairs(lines: Sequence[str]) -> Iterator[tuple[str, str]]:
     """Read a row of keys over a row of values, as Open-Meteo and NREL write them."""
     for keys, values in pairwise(lines):
         for separator in SEPARATORS:
             names = without_blank_end(split_line(keys[:_LONGEST_LINE], separator))
             fields = {vocabulary.station_field(bare_words(name)) for name in names}
             cells = split_line(values[:_LONGEST_LINE], separator)
-            if (
-                {"lat", "lon"} <= fields
-                and len(cells) >= len(names)
-                and not re.search(r"\d\.\d", keys)
-            ):
+            describes = {"lat", "lon"} <= fields or {"id", "name"} <= fields
+            if describes and len(cells) >= len(names) and not re.search(r"\d\.\d", keys):
                 yield from zip(names, cells, strict=False)
 
 
@@ -85,17 +83,21 @@ def facts_in(lines: Sequence[str], earlier: FileFacts) -> FileFacts:
     """Return `earlier` with what the lines say. Another station's id drops the earlier position."""
     if not lines:
         return earlier
-    stacked = list(_stacked_pairs(lines))
+    stacked = list(stacked_pairs(lines))
     keys = {key for key, _ in stacked}
     pairs = stacked + [(k, v) for k, v in pairs_in(lines) if v and k not in keys]
     unkeyed = next(filter(None, map(station_line, lines)), None)
     station = station_from([*(unkeyed.groupdict("").items() if unkeyed else ()), *pairs])
     moved = station.id and earlier.station.id and station.id != earlier.station.id
-    stated = ReadOptions(_zone(pairs, lines), _stamp(lines), _speed_unit(lines))
+    said = [*lines, *(f"{key}: {value}" for key, value in stacked)]
+    stated = ReadOptions(_zone(pairs, lines), _stamp(lines), _speed_unit(said))
+    zones = (value for key, value in pairs if _ZONE_KEY.fullmatch(bare_words(key)))
+    unclear = re.search(rf"\b({UNCLEAR_ZONES}|Eastern|Central|Mountain|Pacific)\b", next(zones, ""))
     return replace(
         earlier,
         station=station if moved else filled_in(station, earlier.station),
         stated=stated.over(earlier.stated),
+        unclear_zone=unclear[1] if unclear else earlier.unclear_zone,
         standard_time=earlier.standard_time
         or any("local standard time" in plain(x) for x in lines),
     )
@@ -203,7 +205,7 @@ def _zone(pairs: list[tuple[str, str]], lines: Sequence[str]) -> str | None:
 
 def _stamp(lines: Sequence[str]) -> str | None:
     found = next(filter(None, (_STAMP_SENTENCE.search(line.lower()) for line in lines)), None)
-    return found and ("end" if (found[1] or found[2]).startswith("end") else "start")
+    return found and ("end" if found[found.lastindex or 0].startswith("end") else "start")
 
 
 def _speed_unit(lines: Sequence[str]) -> str | None:

@@ -9,10 +9,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from readers.clock.stamp_columns import StampColumns, find_stamp_columns
+from readers.clock.stamp_columns import StampColumns, find_stamp_columns, told_stamp_columns
 from readers.errors import NoTableError
 from readers.options import ReadOptions
 from readers.tables.cells import PADDING
+from readers.wording import TEACH
 from wind.arrays import Ints
 from wind.channels import Kind, Statistic
 from wind.errors import Warnings
@@ -39,7 +40,8 @@ class Column:
 
     `below` are the header's further cells, such as a unit. The fields from `unit` on are what the
     format knows; where they are None, the name decides. `missing` are the format's own codes, and
-    `scale` turns the cells into `unit`.
+    `scale` turns the cells into `unit`. `chosen_unit` and `is_time` are a person's word. In a long
+    table, the `cells` of plain numbers are already floats; `text` is always text.
     """
 
     name: str
@@ -55,6 +57,13 @@ class Column:
     missing: tuple[float, ...] = ()
     scale: float = 1.0
     quality: Quality | None = None
+    chosen_unit: str | None = None
+    is_time: bool = False
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        """What the file or its format says beside the name, with the unit first."""
+        return (self.unit, *self.below) if self.unit else self.below
 
     @property
     def title(self) -> str:
@@ -64,12 +73,12 @@ class Column:
     @cached_property
     def text(self) -> pa.Array:
         """The cells without their padding."""
-        return pc.utf8_trim(self.cells, PADDING)
+        return _as_text(self.cells)
 
     @cached_property
     def sample(self) -> list[str]:
         """The first cells, trimmed."""
-        return [cell.strip(PADDING) for cell in self.cells[:_SAMPLE_ROWS].to_pylist()]
+        return list(_as_text(self.cells[:_SAMPLE_ROWS]).to_pylist())
 
     def rows(self, rows: Ints) -> "Column":
         """Return the column with only those rows."""
@@ -83,7 +92,9 @@ class FileFacts:
 
     `stated` is what the file itself says, and `usual` what its format mostly has. `standard_time`
     is local time that ignores summer. `winter_zone` is a name such as CET, which files use both
-    for a fixed offset and for a clock that has summer time.
+    for a fixed offset and for a clock that has summer time. `unclear_zone` is a name that
+    does not settle the offset, such as CST. `unit_varies` marks a format whose speeds come in any
+    unit. `beside` are the first lines of the archive's earlier members that hold no records.
     """
 
     format: str = "table"
@@ -92,6 +103,9 @@ class FileFacts:
     usual: ReadOptions = ReadOptions()  # noqa: RUF009
     standard_time: bool = False
     winter_zone: str | None = None
+    unclear_zone: str | None = None
+    unit_varies: bool = False
+    beside: tuple[str, ...] = ()
     warnings: Warnings = ()
 
 
@@ -120,10 +134,16 @@ class Table:
 
     def stamp_columns(self) -> StampColumns:
         """Return the columns that make up the time."""
-        found = find_stamp_columns([c.name for c in self.columns], [c.sample for c in self.columns])
+        told = any(column.is_time for column in self.columns)
+        places = [at for at, column in enumerate(self.columns) if column.is_time or not told]
+        names = [self.columns[at].name for at in places]
+        samples = [self.columns[at].sample for at in places]
+        found = find_stamp_columns(names, samples)
+        if told and (found is None or len(found.roles) < len(places)):
+            found = told_stamp_columns(samples)
         if found is None:
-            raise NoTableError("No column holds a date", "A table needs a date in each row")
-        return found
+            raise NoTableError("No column holds a date", TEACH)
+        return StampColumns({role: places[at] for role, at in found.roles.items()})
 
     def rows(self, rows: Ints) -> "Table":
         """Return the table with only those rows."""
@@ -155,6 +175,13 @@ class Table:
     def with_facts(self, **facts: Any) -> "Table":
         """Return the table with some of its facts replaced."""
         return replace(self, facts=replace(self.facts, **facts))
+
+
+def _as_text(cells: pa.Array) -> pa.Array:
+    if pa.types.is_floating(cells.type):
+        return pc.if_else(pc.is_nan(cells), "", pc.cast(cells, pa.string()))
+    trimmed = pc.utf8_trim(cells, PADDING)
+    return cells if trimmed.equals(cells) else trimmed
 
 
 def filled_in(station: Station, weaker: Station) -> Station:

@@ -8,19 +8,24 @@ import numpy as np
 import pyarrow as pa
 
 from readers import limits
+from readers.columns.vocabulary import station_field
+from readers.columns.words import bare_words
 from readers.errors import NoTableError
 from readers.tables.cells import SEPARATORS, SPACES, is_comment, record_separator, split_line
-from readers.tables.header import is_rule, looks_like_names
+from readers.tables.column_store import ColumnStore
+from readers.tables.header import is_rule, is_timely, looks_like_names
 from readers.tables.preamble import facts_in
 from readers.tables.splitting import lines_of, matching, split_lines
 from readers.tables.table import Column, FileFacts, Table, text_cells
 from readers.tables.table_start import TableStart, find_start
 from readers.unpack.text import Text
-from readers.wording import quoted
+from readers.wording import TEACH, quoted
 from wind.arrays import Ints, Mask, runs
 
 # Lines are cut in growing batches, so that many short tables cost no more than one long one.
-_FIRST_BATCH, _LARGEST_BATCH = 1024, 131_072
+_FIRST_BATCH, _LARGEST_BATCH = 1024, 8192
+# In a table of more lines than this, measurements are kept as numbers and not as text.
+_LONG_TABLE = 50_000
 # Fewer lines than this in another layout are broken ones.
 _SHORTEST_TABLE = 3
 _SPEED_AND_DIRECTION = 2
@@ -36,17 +41,37 @@ def find_tables(text: Text, facts: FileFacts | None = None) -> list[Table]:
     if beginning is None:
         raise NoTableError(
             "No records with a date were found",
-            "A table needs a date or time, and at least one row of values under its names",
+            f"A table needs a date and a row of values. {TEACH}",
         )
     tables: list[Table] = []
     facts = facts or FileFacts()
     while beginning:
         limits.check(len(tables) + 1, limits.TABLES, "changes of header or layout")
         facts = facts_in(beginning.above, facts)
-        table, following = _Body(text, beginning).read(facts)
+        numeric = _numeric_columns(text, beginning) if not tables else set()
+        body = _Body(text, beginning, numeric)
+        table, following = body.read(facts)
+        if spoilt := body.store.spoilt:
+            del body, table
+            table, following = _Body(text, beginning, numeric - spoilt).read(facts)
         tables.append(replace(table, continues=bool(tables) and beginning.header is None))
         beginning = following
     return tables
+
+
+def _numeric_columns(text: Text, start: TableStart) -> set[int]:
+    """Return the columns of a long table that hold plain numbers, and no times or labels."""
+    if len(text) - start.first < _LONG_TABLE or not start.header or not text.ended:
+        return set()
+    columns = split_lines(text, start.first, start.first + _FIRST_BATCH, start.dialect)[0]
+    return {
+        at
+        for at, (name, cells) in enumerate(zip(start.header.names, columns, strict=True))
+        if at not in start.stamp.roles.values()
+        and not (is_timely(bare_words(name)) or station_field(bare_words(name)))
+        and not matching(cells, r"^\s*0\d|^\s*\d{10}").any()
+        and matching(cells, r"^\s*-?[\d.,]*\s*$").mean() > 0.9
+    }
 
 
 def _is_cut_short(cells: pa.Array) -> bool:
@@ -64,13 +89,13 @@ def _is_cut_short(cells: pa.Array) -> bool:
 class _Body:
     """Gathers one table's records, up to the end of the text or the beginning of the next."""
 
-    def __init__(self, text: Text, beginning: TableStart) -> None:
+    def __init__(self, text: Text, beginning: TableStart, numeric: set[int]) -> None:
         self._text, self._beginning = text, beginning
         lines = beginning.header.lines if beginning.header else []
         self._names = {text.line(at).strip() for at in lines}
         # Files that were joined end to end repeat their titles too.
         self._header = self._names | {line.strip() for line in beginning.above}
-        self._batches: list[list[pa.Array]] = []
+        self.store = ColumnStore(beginning.dialect.width, numeric, len(text) - beginning.first)
         self._lines: list[Ints] = []
         self._others: list[tuple[int, int]] = []
         self._searches_in_vain = 0
@@ -158,9 +183,9 @@ class _Body:
 
     def _keep(self, start: int, columns: list[pa.Array], counts: Ints, sound: Mask) -> None:
         if len(sound) == len(counts) and sound.all():
-            self._batches.append(columns)
+            self.store.add(columns)
         else:
-            self._batches.append([column.take(np.flatnonzero(sound)) for column in columns])
+            self.store.add([column.take(np.flatnonzero(sound)) for column in columns])
             others = np.flatnonzero(~sound & self._filled(start, len(sound)))
             self._others += zip((start + others).tolist(), counts[others].tolist(), strict=True)
         self._lines.append(start + 1 + np.flatnonzero(sound))
@@ -206,14 +231,14 @@ class _Body:
             return set()
         columns = [text_cells(list(cells)) for cells in zip(*rows.values(), strict=True)]
         sound = np.flatnonzero(self._sound(columns, np.full(len(rows), dialect.width)))
-        self._batches.append([column.take(sound) for column in columns])
+        self.store.add([column.take(sound) for column in columns])
         self._lines.append(np.array(list(rows))[sound] + 1)
         return set((self._lines[-1] - 1).tolist())
 
     def _columns(self) -> tuple[Column, ...]:
         header, width = self._beginning.header, self._beginning.dialect.width
         names, below = (header.names, header.below) if header else ([""] * width, [()] * width)
-        cells = map(pa.concat_arrays, zip(*self._batches, strict=True))
+        cells = self.store.columns()
         return tuple(map(Column, names, cells, below, range(1, width + 1)))
 
     def _is_harmless(self, line: str) -> bool:

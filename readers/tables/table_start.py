@@ -21,6 +21,7 @@ from readers.tables.cells import (
     without_blank_end,
 )
 from readers.tables.header import Header, find_header, is_timely, looks_like_names
+from readers.tables.preamble import stacked_pairs
 from readers.tables.splitting import Dialect
 from readers.unpack.text import Text
 from wind.errors import InputError
@@ -31,6 +32,7 @@ _ALIGNED_SAMPLE_LINES = 400
 _RAGGED_SHARE = 0.3
 # Names within this many lines of the first figures show that the records are still to come.
 _TITLE_REACH = 6
+_TRIES_IN_FULL = 8
 
 
 @dataclass(frozen=True)
@@ -54,14 +56,20 @@ class TableStart:
 def find_start(text: Text, start: int, stop: int | None = None) -> TableStart | None:
     """Find the first records from line `start` that have times, and begin before `stop`."""
     above: list[tuple[int, str]] = []
-    failures = 0
+    failures, tries = 0, Counter[tuple[str, int, int]]()
     for index, line in islice(text.filled(start, stop), limits.LINES_ABOVE_TABLE):
         limits.check(max(map(line.count, ",;\t")) + 1, limits.COLUMNS, "columns", index + 1)
         separator = record_separator(line)
         if separator and text.sheet is not None:
             separator = "\t"
-        if separator and (beginning := _begin(text, index, separator, above)):
-            return beginning
+        if separator:
+            cells = split_line(line, separator)
+            shape = separator, len(cells), _shape(cells)
+            tries[shape] += 1
+            # Each try reads many lines, so a long run of figures with no times is only sampled.
+            is_due = tries[shape] <= _TRIES_IN_FULL or tries[shape].bit_count() == 1
+            if is_due and (beginning := _begin(text, index, separator, above)):
+                return beginning
         failures = failures + 1 if separator else 0
         if failures > _SAMPLE_LINES:
             break
@@ -84,11 +92,17 @@ def _begin(
             key_name = found.header.names[found.stamp.key] if found.header else ""
             if not is_timely(bare_words(key_name)) and not _stands_alone(text, index, rows):
                 return None
-            if _is_above_names(text, index, tried):
+            stamped = re.search(r"\d\d", (rows[0] + [""] * found.stamp.key)[found.stamp.key])
+            if _is_above_names(text, index, tried if stamped else None):
                 return None
             top = tried.lines[0] if tried else index
             titles = [(at, line) for at, line in above if at < top]
-            strays = tuple(at + 1 for at, line in titles if _is_stray_record(line))
+            keyed = {value for _, value in stacked_pairs([line for _, line in titles])}
+            strays = tuple(
+                at + 1
+                for at, line in titles
+                if _is_stray_record(line) and split_line(line, separator)[0] not in keyed
+            )
             return replace(found, above=tuple(line for _, line in titles), strays=strays)
     return None
 

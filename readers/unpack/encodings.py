@@ -25,18 +25,17 @@ _CODE_PAGES = (
     "gb18030",
     "cp932",
     "cp949",
+    "cp950",
 )
 _SAMPLE_BYTES = 65536
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1b]|\x00+")
 _CONTROL_SHARE = 0.02
 _AS_TEXT = "Export it as text with the maker's software"
-_AS_REFERENCE = "Give a grid to `windkeep reference add` or to --reference"
+AS_REFERENCE = "Give a grid to `windkeep reference add` or to --reference"
 _BINARY_KINDS = {
-    rb"(?s)CDF[\x01\x02\x05]|\x89HDF": ("NetCDF", _AS_REFERENCE),
-    rb"(?s)GRIB...[\x01\x02]": ("GRIB", _AS_REFERENCE),
+    rb"(?s)GRIB...[\x01\x02]": ("GRIB", AS_REFERENCE),
     rb'"TOB[123]"': ("Campbell binary", "Convert it to TOA5 with CardConvert"),
     rb"%PDF-": ("PDF", "Ask for the table as text or as a workbook"),
-    rb"PAR1": ("Parquet", "Save it as CSV"),
     rb"7z\xbc\xaf|Rar!": ("7z or RAR", "Unpack it first"),
 }
 

@@ -1,21 +1,21 @@
 """Numbered lines of text, from a text file or from the sheets of a workbook."""
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from readers import limits
-from readers.unpack.archives import DAMAGE, Member
+from readers.unpack.archives import Member
 from readers.unpack.encodings import to_utf8
+from readers.unpack.json_records import json_text
+from readers.unpack.parquet import parquet_text
+from readers.unpack.station_netcdf import NETCDF, netcdf_text
+from readers.unpack.workbooks import sheets
 from wind.arrays import Ints
-from wind.errors import InputError
 
 _HEAD_LINES = 120
 _SCAN_BYTES = 1 << 22
@@ -72,16 +72,22 @@ class Text:
 
 
 def texts_of(member: Member) -> list[Text]:
-    """Return a text file's lines, or those of each sheet of a workbook."""
-    if not member.is_workbook:
+    """Return a text file's lines, or those of each sheet, or of a table in a typed container."""
+    if member.is_workbook:
+        return [
+            Text(f"{member.label}, sheet {sheet}", member.name, data, sheet)
+            for sheet, data in sheets(member.data)
+        ]
+    if member.data.startswith(b"PAR1"):
+        data = parquet_text(member.data)
+    elif member.data.startswith(NETCDF):
+        data = netcdf_text(member.data)
+    else:
         data = to_utf8(member.data)
-        ended = data.endswith(b"\n")
-        data = _unfolded(_unwrapped(data if ended else data + b"\n"))
-        return [Text(member.label, member.name, data, ended=ended)]
-    return [
-        Text(f"{member.label}, sheet {sheet}", member.name, data, sheet)
-        for sheet, data in _sheets(member.data)
-    ]
+        data = json_text(data) or data
+    ended = data.endswith(b"\n")
+    data = _unfolded(_unwrapped(data if ended else data + b"\n"))
+    return [Text(member.label, member.name, data, ended=ended)]
 
 
 def _unwrapped(data: bytes) -> bytes:
@@ -102,51 +108,3 @@ def _unfolded(data: bytes) -> bytes:
         return data
     rows = marked.split(b"\n")
     return b"\n".join(row.replace(b"\x1e", b" ") + b"\n" * row.count(b"\x1e") for row in rows)
-
-
-def _sheets(data: bytes) -> Iterator[tuple[str, bytes]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        _refuse_vast_sheets(data)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        cells = 0
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            cells += (sheet.total_height + 1) * (sheet.total_width + 1)
-            limits.check(cells, limits.WORKBOOK_CELLS, "cells in a workbook")
-            rows = sheet.to_python(skip_empty_area=False)
-            lines = ("\t".join(map(_cell_text, row)) + "\n" for row in rows)
-            yield name, "".join(lines).encode(errors="replace")
-    except (CalamineError, *DAMAGE) as error:
-        raise InputError(
-            f"The workbook is damaged or has a password ({error})", "Save it again as .xlsx or CSV"
-        ) from None
-
-
-def _refuse_vast_sheets(data: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one stray cell in a far corner fills the memory."""
-    if not data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as book:
-        for part in (name for name in book.namelist() if re.match(r"xl/worksheets/.*xml$", name)):
-            xml = book.read(part)
-            wide = set(re.findall(rb'c r="([A-Z]{2,3})\d+"[^>/]*>', xml)) or {b"Z"}
-            letters = max(wide, key=lambda name: (len(name), name))
-            columns = sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
-            last_value = max(xml.rfind(b"v>"), xml.rfind(b"is>"))
-            row = re.match(rb'row r="(\d+)"', xml[xml.rfind(b'row r="', 0, last_value) :][:30])
-            rows = int(row[1]) if row else 0
-            limits.check(columns * rows, limits.WORKBOOK_CELLS, "cells in a workbook")
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    if isinstance(cell, datetime):
-        # A spreadsheet's times are fractions of a day, and can fall just short of their second.
-        return (cell + timedelta(milliseconds=500)).isoformat(" ", "seconds")
-    if isinstance(cell, timedelta):
-        minutes, seconds = divmod(round(cell.total_seconds()), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return re.sub(r"[\t\r\n]+", " ", str(cell)).replace('"', "″")

@@ -4,15 +4,17 @@ from typing import Any
 
 from apiflask.fields import File
 from flask import Response
+from werkzeug.datastructures import FileStorage
 
 from readers.files import check_options
+from readers.layout_file import draft_layout, read_layout
 from readers.options import ReadOptions
 from readers.summary import Summary, summarise
 from service.access.guard import needs
 from service.access.policy import current_store
 from service.access.uploads import read_upload
 from service.access.visitors import current_author
-from service.api.fields import Fields, choice, number, text, texts
+from service.api.fields import Fields, Text, choice, number, text, texts
 from service.api.json_schemas import object_of, schema_of
 from service.api.operations import JOB
 from service.api.routing import STATION, Document, Routes, given, json_response
@@ -35,13 +37,21 @@ _WHAT = "A table, a logger's file, a workbook or an archive."
 _UPLOADED = object_of(ingested=[Ingested], jobs=[JOB])
 
 
+class _TextOrFile(Text):
+    def _deserialize(self, value: Any, attr: Any, data: Any, **options: Any) -> str:
+        if isinstance(value, FileStorage):
+            value = read_upload(value)[1].decode("utf-8-sig", errors="replace")
+        return super()._deserialize(value, attr, data, **options)
+
+
 class Upload(Fields):
     file = File(required=True, metadata={"description": _WHAT})  # type: ignore[no-untyped-call]
     timezone = text("The file's clock: an IANA name or +02:00.")
     stamp = choice(("start", "end"), "Which end of its interval a stamp marks.")
     unit = text("The speeds' unit: m/s, knots, mph or km/h.")
     date_order = choice(("dmy", "mdy"), "Day or month first.")
-    column = texts("What a column measures, as NAME=KIND[@HEIGHT].", load_default=list)
+    column = texts("What a column is, as NAME=KIND[:STATISTIC][@HEIGHT][,UNIT].", load_default=list)
+    layout = _TextOrFile(metadata={"description": "A layout in TOML, as text or as a file."})
 
 
 class AnyUpload(Upload):
@@ -103,6 +113,15 @@ def preview(form: Document) -> Summary:
     return summarise(preview_readings(current_store(), *_received(form), form["station"]))
 
 
+@routes.post("/files/layout")
+@needs("read")
+@routes.form(Upload)
+@routes.answers(object_of(layout=str))
+def layout_draft(form: Document) -> dict[str, str]:
+    """Return a starting point for a file's `layout`, as `windkeep inspect --print-layout` does."""
+    return {"layout": draft_layout(*read_upload(form["file"]))}
+
+
 @routes.get("/files")
 @routes.answers([_FILE])
 def all_files() -> list[Document]:
@@ -144,6 +163,8 @@ def retry_files() -> dict[str, int]:
 def _received(form: Document) -> tuple[str, bytes, ReadOptions]:
     said: dict[str, Any] = given(form, "timezone", "stamp", "unit", "date_order")
     options = ReadOptions(**said, columns=tuple(form["column"]))
+    if layout := form.get("layout"):
+        options = options.over(read_layout("layout", layout.encode()))
     check_options(options)
     return *read_upload(form["file"]), options
 

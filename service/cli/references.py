@@ -60,6 +60,7 @@ def add(
     unit: opt.Unit = None,
     date_order: opt.DateOrder = None,
     column: opt.Columns = None,
+    layout: opt.Layout = None,
     json: opt.Json = False,
 ) -> None:
     """Add a point series to a station, or sample grids at the stations."""
@@ -67,7 +68,7 @@ def add(
     from service.pipeline.references.outcome import ReferenceOptions
     from service.store.database.connection import open_store
 
-    reading = opt.read_options(timezone, stamp, unit, date_order, column)
+    reading = opt.read_options(timezone, stamp, unit, date_order, column, layout)
     options = ReferenceOptions(station, name, height, neighbours, not ignore_land_mask, reading)
     with open_store() as store, status_line() as announce:
         result = add_references(

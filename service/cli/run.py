@@ -35,6 +35,7 @@ def run(
     unit: opt.Unit = None,
     date_order: opt.DateOrder = None,
     column: opt.Columns = None,
+    layout: opt.Layout = None,
     method: fit.Method = None,
     channel: fit.Channel = None,
     direction_channel: fit.DirectionChannel = None,
@@ -56,7 +57,7 @@ def run(
     from service.pipeline.ingest.folders import files_under
     from service.store.database.connection import open_store
 
-    reading = opt.read_options(timezone, stamp, unit, date_order, column)
+    reading = opt.read_options(timezone, stamp, unit, date_order, column, layout)
     settings = fit.correction_settings(context.params)
     place = {"lat": lat, "lon": lon}
     job = Job(files_under(files), reference or (), station, place, reading, settings)

@@ -19,7 +19,7 @@ def test_paris_time_across_both_changes_gives_even_steps_and_loses_no_row(step, 
         *utc.tz_convert("Europe/Paris").tz_localize(None).astype(str)
     ).splitlines()
     text = "\n".join([header, *(rows[::-1] if newest_first else rows)])
-    reading = read(text, timezone="Europe/Paris")
+    reading = read(text, timezone="Europe/Paris", unit="m/s")
     assert reading.records.frame.index.equals(utc)
     assert np.array_equal(reading.records.values("speed"), np.arange(len(utc)) % 50)
 

@@ -97,7 +97,7 @@ def test_a_unit_is_found_around_the_table(text):
 
 
 def test_air_is_converted_but_a_deviation_keeps_its_zero():
-    reading = read(table("speed,Temp (°F),Temp SD (°F),Pressure (inHg)", "5,50,9,30"))
+    reading = read(table("speed,Temp (°F),Temp SD (°F),Pressure (inHg)", "5,50,9,30"), unit="m/s")
     assert [values(reading, n) for n in ("Temp", "Temp SD", "Pressure")] == [[10], [5], [1015.917]]
 
 
@@ -115,12 +115,6 @@ def test_thousands_marks_are_not_decimal_commas():
 def test_a_bare_v_is_the_speed_where_nothing_else_is():
     [cup] = read(table("v80", "5.5")).records.channels
     assert (cup.kind, cup.height_m) == ("speed", 80)
-
-
-def test_values_unlike_their_kind_are_doubted():
-    reading = read(table("speed,dir", *(f"{30 + n % 9},{n % 36}" for n in range(200))))
-    assert told(reading, "Check its unit")
-    assert told(reading, "tens of degrees")
 
 
 def test_a_pressure_with_three_decimals_after_a_comma_has_no_thousands():
@@ -236,7 +230,9 @@ def test_swapped_columns_are_put_back_to_the_row_and_reported():
     "fast", [[99, 99, 99, 99, 99, 99], [62, 65, 70, 66, 63, 61], [5, 5, 180, 5, 5, 5]]
 )
 def test_a_stuck_sensor_a_gale_and_a_spike_in_a_north_wind_are_not_swaps(fast):
-    reading = read(table("speed,direction", "5,200", *(f"{s},10" for s in fast), "5,200"))
+    reading = read(
+        table("speed,direction", "5,200", *(f"{s},10" for s in fast), "5,200"), unit="m/s"
+    )
     assert speeds(reading)[1:-1] == fast
 
 

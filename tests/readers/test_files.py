@@ -94,10 +94,15 @@ def test_an_archive_that_unpacks_too_large_is_refused(pack, monkeypatch):
         read(pack(CLEAN * 1000))
 
 
-def test_a_workbook_with_a_cell_in_its_far_corner_is_refused_before_it_is_loaded():
-    sheet = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'
-    with pytest.raises(InputError, match="cells in a workbook"):
-        read(zipped({"xl/workbook.xml": "", "xl/worksheets/sheet1.xml": sheet}))
+def test_a_cell_in_a_workbooks_far_corner_is_a_note():
+    from openpyxl import Workbook
+
+    book, stream = Workbook(), io.BytesIO()
+    for row in (["time", "speed"], ["2020-01-01 00:00", 5], ["2020-01-01 01:00", 6]):
+        book.active.append(row)
+    book.active["XFD1048576"] = "x"
+    book.save(stream)
+    assert speeds(read(stream.getvalue())) == [5, 6]
 
 
 def test_a_missing_empty_or_oversized_file_and_a_folder_are_named(tmp_path):

@@ -40,7 +40,12 @@ def test_task43_gives_the_clock_the_channels_and_their_changes():
     [hill] = read_metadata("hill.json", task43())
     top, deviation, turbulence = hill.channels
     assert hill.station == Station("Hill", "Hill", -30.5, 20, type="mast")
-    assert hill.options == ReadOptions("+02:00", "end", "mph")
+    assert hill.options == ReadOptions(
+        "+02:00",
+        "end",
+        "mph",
+        columns=("Top=speed:mean@80,mph", "TopSD=speed:sd@80,mph", "TopTI=other:mean@80"),
+    )
     assert (top.height_m, top.boom_deg, deviation.sensor, turbulence.kind) == (
         80,
         90,

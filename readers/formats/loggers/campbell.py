@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from readers.columns.names import meaning_of
 from readers.columns.numerals import numerals
 from readers.tables.cells import SEPARATORS, split_line
 from readers.tables.table import Column, Table
@@ -55,7 +56,12 @@ def _with_wind_vectors(table: Table) -> Table:
 
 def _elements(array: list[Column]) -> dict[Column, Column]:
     roles = _VECTORS.get(len(array), (_RESULTANT,) * len(array))
-    if len(array) == 2 and _passes_a_speed(array[0]) and not _passes_a_speed(array[1]):
+    in_degrees = meaning_of(array[0].name, array[0].below).kind == "direction"
+    if (
+        len(array) == 2
+        and (in_degrees or _passes_a_speed(array[0]))
+        and not _passes_a_speed(array[1])
+    ):
         # Option 4 stores two elements as well.
         roles = (_DIRECTION, _SPREAD)
     vane = array[roles.index(_DIRECTION)].name if _DIRECTION in roles else None

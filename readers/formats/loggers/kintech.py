@@ -41,6 +41,8 @@ def atlas(table: Table) -> Table:
 
     fields = settings.partition("[")[0].split("#") + [""] * _NUMBER_FIELD
     table = table.each_column(described).stating(timezone=zone_named(fields[2]))
+    # A day's file runs from 00:10.
+    table = table.usually(stamp="end")
     return table.at_station(id=fields[_NUMBER_FIELD].strip(), name=fields[_NAME_FIELD], type="mast")
 
 

@@ -37,7 +37,7 @@ def latest(table: Table) -> Table:
     specs = _LATEST | ({} if table.column("wind_spd_kmh") else _IN_KNOTS)
     if points and degrees:
         # In a calm, the degrees stay where the vane stopped.
-        cells = pc.if_else(pc.equal(pc.utf8_upper(points.text), "CALM"), "CALM", degrees.cells)
+        cells = pc.if_else(pc.equal(pc.utf8_upper(points.text), "CALM"), "CALM", degrees.text)
         table = table.each_column(lambda c: replace(c, cells=cells) if c is degrees else c)
     else:
         specs["wind_dir"] = Spec("direction")

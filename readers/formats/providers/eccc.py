@@ -18,4 +18,6 @@ def query(table: Table) -> Table:
     """The web service has the archive's units, km/h and tens of degrees, but names none."""
     units = {"WIND_SPEED": "km/h", "WIND_DIRECTION": "10s deg"}
     warning = "Speeds were taken as km/h and directions as tens of degrees."
+    names = {"x": "longitude", "y": "latitude"}
+    table = table.each_column(lambda c: replace(c, name=names.get(c.name, c.name)))
     return archive(table.each_column(lambda c: replace(c, unit=units.get(c.name)))).warning(warning)

@@ -31,7 +31,7 @@ def knmi(table: Table) -> Table:
     if (vane := table.column("DD")) and (cup := table.column("FH")):
         # 0 is a calm in the last ten minutes, and must not pass for north in an hour with wind.
         lull = pc.and_(pc.equal(vane.text, "0"), pc.not_equal(cup.text, "0"))
-        cells = pc.if_else(lull, "", vane.cells)
+        cells = pc.if_else(lull, "", vane.text)
         table = table.each_column(lambda c: replace(c, cells=cells) if c is vane else c)
     table = specified(table, _KNMI, rest=None).stating(
         timezone="UTC", stamp="end" if hourly else "start"

@@ -7,7 +7,8 @@ from readers.formats.column_specs import Spec, specified
 from readers.tables.table import Table
 
 _BUOY_DIRECTION = Spec("direction", "°", missing=(999,))
-_BUOY_PRESSURE = Spec("pressure", "hPa", missing=(9999,))
+# Reduced to sea level, also on the Great Lakes, so not the pressure that density needs.
+_BUOY_PRESSURE = Spec("other", "hPa", missing=(9999,))
 _BUOY = {
     "WDIR": _BUOY_DIRECTION, "WD": _BUOY_DIRECTION, "DIR": _BUOY_DIRECTION,
     "WSPD": Spec("speed", "m/s", missing=(99,)),
@@ -30,4 +31,8 @@ def buoy(table: Table) -> Table:
     table = specified(table, _BUOY, rest=Spec("other", missing=(99, 999, 9999)))
     # The line of units outranks the format's usual ones.
     table = table.each_column(lambda c: replace(c, unit=None) if any(c.below) else c)
-    return table.stating(timezone="UTC").at_station(id=station[1].upper() if station else "")
+    return (
+        table.stating(timezone="UTC")
+        .usually(stamp="end")
+        .at_station(id=station[1].upper() if station else "")
+    )

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from readers.formats.column_specs import Spec, specified
+from readers.formats.column_specs import DATE_AND_HOUR, Spec, by_position, specified
 from readers.tables.splitting import lines_of, matching
-from readers.tables.table import Column, FileFacts, Quality, QualityMeanings, Table
+from readers.tables.table import Column, FileFacts, Quality, QualityMeanings, Table, text_cells
 from readers.unpack.text import Text
 
 # The control section, and the mandatory one up to the sea-level pressure's quality code.
@@ -17,13 +17,16 @@ ISD_LINE = (
     r"^\d{4}\w{6}\d{5}\d{12}.[-+]\d{5}[-+]\d{6}.{5}[-+]\d{4}.{9}"
     r"\d{3}..\d{4}..{17}[-+]\d{4}.[-+]\d{4}.\d{5}."
 )
-_WARNINGS: QualityMeanings = {
+CODES: QualityMeanings = {
     "2": ("suspect", "suspect"),
     "3": ("bad", "erroneous"),
     "6": ("suspect", "suspect"),
     "7": ("bad", "erroneous"),
+    "type A": ("suspect", "estimated on the abridged Beaufort scale"),
+    "type B": ("suspect", "estimated on the Beaufort scale"),
+    "type T": ("suspect", "a mean over 3 hours"),
 }
-_SUMMARIES = r"^\s*SO[DM]"
+SUMMARIES = r"^\s*SO[DM]"
 _DIRECTION = Spec("direction", "°", missing=(999,))
 _SPEED = Spec("speed", "0.1 m/s", missing=(9999,))
 _TEMPERATURE = Spec("temperature", "0.1 °C", missing=(9999,))
@@ -49,7 +52,7 @@ def find_isd(text: Text, facts: FileFacts) -> list[Table]:
     lines = lines_of(text, 0, len(text))
     sound = matching(lines, ISD_LINE)
     broken = np.flatnonzero(~sound & matching(lines, r"\S")) + 1
-    rows = np.flatnonzero(sound & ~matching(pc.utf8_slice_codeunits(lines, 41, 46), _SUMMARIES))
+    rows = np.flatnonzero(sound & ~matching(pc.utf8_slice_codeunits(lines, 41, 46), SUMMARIES))
     lines = lines.take(rows)
 
     def cut(first: int, last: int) -> pa.Array:
@@ -82,7 +85,7 @@ def isd(table: Table) -> Table:
 def global_hourly(table: Table) -> Table:
     """The CSV form packs an element's value and codes into one cell, as `270,1,N,0051,1`."""
     if kind := table.column("REPORT_TYPE"):
-        table = table.rows(np.flatnonzero(~matching(kind.cells, _SUMMARIES)))
+        table = table.rows(np.flatnonzero(~matching(kind.text, SUMMARIES)))
     wanted = ("STATION", "DATE", "LATITUDE", "LONGITUDE", "ELEVATION", "NAME")
     columns = list(filter(None, map(table.column, wanted)))
     if wind := table.column("WND"):
@@ -103,7 +106,7 @@ def _field(parts: pa.Array, name: str) -> pa.Array:
 
 
 def _element(name: str, spec: Spec, cells: pa.Array, codes: pa.Array) -> Column:
-    return spec.on(Column(name, cells, quality=Quality("NOAA", codes, _WARNINGS)))
+    return spec.on(Column(name, cells, quality=Quality("NOAA", codes, CODES)))
 
 
 def _wind(
@@ -112,23 +115,24 @@ def _wind(
     """Type C is a calm, whatever the speed's field says; type V keeps its speed."""
     calm = pc.and_(pc.equal(kind, "C"), pc.equal(speed, "9999"))
     return [
-        _element("speed", _SPEED, pc.if_else(calm, "0", speed), code),
+        _element("speed", _SPEED, pc.if_else(calm, "0", speed), with_wind_type(code, kind)),
         _element("direction", _DIRECTION, direction, direction_code),
     ]
 
 
+def with_wind_type(codes: pa.Array, types: pa.Array) -> pa.Array:
+    """Return a speed's quality codes; where it passed but is no ordinary mean, its type."""
+    odd = pc.is_in(types, text_cells(["A", "B", "T"]))
+    passed = pc.invert(pc.is_in(codes, text_cells(list(CODES))))
+    return pc.if_else(pc.and_(odd, passed), pc.binary_join_element_wise("type", types, " "), codes)
+
+
 def isd_lite(table: Table) -> Table:
     """Twelve whole numbers and no header. Only the file's name gives the station."""
-    names = {1: "year", 2: "month", 3: "day", 4: "hour"}
-
-    def described(column: Column) -> Column | None:
-        if column.number in _LITE:
-            name, spec = _LITE[column.number]
-            return spec.on(replace(column, name=name))
-        return replace(column, name=names[column.number]) if column.number in names else None
-
     station = re.match(r"(\w{6}(?:-\d{5})?)-\d{4}\b", table.file_name)
-    return isd(table.each_column(described)).at_station(id=station[1] if station else "")
+    return isd(by_position(table, {**DATE_AND_HOUR, **_LITE})).at_station(
+        id=station[1] if station else ""
+    )
 
 
 def daily_summary(table: Table) -> Table:

@@ -48,6 +48,7 @@ def ingest(
     unit: opt.Unit = None,
     date_order: opt.DateOrder = None,
     column: opt.Columns = None,
+    layout: opt.Layout = None,
     workers: opt.WorkerCount = None,
     scheduler: opt.Scheduler = None,
     json: opt.Json = False,
@@ -57,7 +58,7 @@ def ingest(
     from service.pipeline.parallel import Workers
     from service.store.database.connection import open_store
 
-    options = opt.read_options(timezone, stamp, unit, date_order, column)
+    options = opt.read_options(timezone, stamp, unit, date_order, column, layout)
     found = files_under(paths)
     with open_store() as store:
         coming = ingest_files(store, found, options, station, Workers(workers, scheduler))

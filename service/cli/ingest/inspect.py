@@ -1,5 +1,6 @@
 """`windkeep inspect`: how a file would be read. It needs no database."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ from service.cli.terminal.options import (
     Columns,
     DateOrder,
     Json,
+    Layout,
     Stamp,
     Timezone,
     Unit,
@@ -35,16 +37,35 @@ def inspect(
     unit: Unit = None,
     date_order: DateOrder = None,
     column: Columns = None,
+    layout: Layout = None,
+    print_layout: Annotated[
+        bool, typer.Option("--print-layout", help="Print only a starting point for --layout.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Show how a file would be read, without storing it."""
     from readers.files import load_bytes, read_file
+    from readers.layout_file import draft_layout
     from readers.summary import summarise
-    from wind.errors import NotFoundError
+    from wind.errors import InputError, NotFoundError
     from wind.wording import listed
 
-    options = read_options(timezone, stamp, unit, date_order, column)
-    readings = read_file(file.name, load_bytes(file), options)
+    options = read_options(timezone, stamp, unit, date_order, column, layout)
+    data = load_bytes(file)
+    if print_layout:
+        draft = draft_layout(file.name, data)
+        if as_json:
+            emit_json({"layout": draft})
+        else:
+            _say_lines(draft)
+        return
+    try:
+        readings = read_file(file.name, data, options)
+    except InputError as error:
+        if error.field in (None, "layout", "column") and not (as_json or layout):
+            with suppress(InputError):
+                _say_lines(draft_layout(file.name, data))
+        raise
     if station and len(readings) > 1:
         ids = [reading.station.id for reading in readings]
         readings = [reading for reading in readings if reading.station.id == station]
@@ -56,6 +77,11 @@ def inspect(
         emit_json(summary)
     else:
         _show(summary)
+
+
+def _say_lines(text: str) -> None:
+    for line in text.splitlines():
+        say(line)
 
 
 def _show(summary: "Summary") -> None:

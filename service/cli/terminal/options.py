@@ -1,5 +1,6 @@
 """Options and arguments that several commands share."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -70,7 +71,16 @@ Columns = Annotated[
     Option(
         "--column",
         metavar="NAME=KIND[@HEIGHT]",
-        help="What a column measures. May be repeated.",
+        help="What a column measures, such as WS=speed or Gust=speed:max@80,mph. May be repeated.",
+        rich_help_panel=_READING,
+    ),
+]
+Layout = Annotated[
+    Path | None,
+    Option(
+        "--layout",
+        metavar="FILE.toml",
+        help="The header's row, the time and the columns, for a file that is not understood.",
         rich_help_panel=_READING,
     ),
 ]
@@ -82,11 +92,18 @@ def read_options(
     unit: str | None,
     date_order: str | None,
     columns: list[str] | None,
+    layout: Path | None = None,
 ) -> "ReadOptions":
-    """Gather the reading options."""
+    """Gather the reading options. They outrank those in a layout file."""
     from readers.options import ReadOptions
 
-    return ReadOptions(timezone, stamp, unit, date_order, tuple(columns or ()))
+    options = ReadOptions(timezone, stamp, unit, date_order, tuple(columns or ()))
+    if layout is None:
+        return options
+    from readers.files import load_bytes
+    from readers.layout_file import read_layout
+
+    return options.over(read_layout(layout.name, load_bytes(layout)))
 
 
 def period_of(start: str | None, end: str | None) -> "Period":

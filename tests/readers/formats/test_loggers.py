@@ -132,7 +132,7 @@ def test_kintech_is_not_calibrated_twice_and_has_thousands_commas():
         ("F1_Top-Max", "speed", "max", 100),
     ]
     assert (speeds(reading), values(reading, "F6")) == ([9.409, 9.049], [1008, 999])
-    assert (reading.station.id, times(reading)[0]) == ("15", "2021-03-24T00:00")
+    assert (reading.station.id, times(reading)[0]) == ("15", "2021-03-23T23:50")
 
 
 def test_windographer_says_which_end_it_stamps_and_its_unit():

@@ -101,7 +101,7 @@ def test_the_daily_summary_is_in_knots():
 )
 def test_ndbc_has_missing_codes_by_column(text):
     reading = read(text, "41001h1998.txt")
-    assert (reading.station.id, times(reading)[0]) == ("41001", "1998-01-01T00:00")
+    assert (reading.station.id, times(reading)[0]) == ("41001", "1997-12-31T23:00")
     assert (speeds(reading), directions(reading)) == ([8.2, None], [99, None])
 
 

@@ -1,0 +1,103 @@
+"""Whether anything contradicts a unit of speed that the file does not state."""
+
+import re
+
+import numpy as np
+
+from readers.columns import units
+from readers.columns.conversion import kept_values
+from readers.columns.measurements import Measurement
+from readers.columns.words import words
+from readers.tables.table import Table
+from readers.wording import quoted
+from wind.arrays import Floats
+from wind.errors import InputError
+from wind.times import DAY_S
+from wind.units import KMH_MS, KNOT_MS, MPH_MS
+
+_US_UNITS = re.compile(r"(?i)(?:[(\[_]|^)(in|inch|inches|mi|miles|in/hr?)[)\]]?$|\bimperial\b")
+_OTHER_UNITS = re.compile(r"\b(mph|knots?|kts|km ?h|kph|kmph|miles per hour)\b")
+# The steps that whole numbers of one unit make in another. None of them arises in m/s.
+_STEPS = {
+    "km/h": (1 / KMH_MS, 0.1 / KMH_MS, KNOT_MS / KMH_MS, MPH_MS / KMH_MS, 1.61),
+    "mph": (1 / MPH_MS, KNOT_MS / MPH_MS),
+    "knots": (1 / KNOT_MS,),
+}
+_FEWEST_DISTINCT, _BY_CHANCE = 8, 1e-3
+# The highest median in m/s that is believed over a number of days: for any speeds, and for whole
+# numbers, as km/h and tenths are written. Cape Denison's worst month has a median of 35 m/s.
+_HIGHEST_MEDIANS = ((0, 70, 70), (1, 55, 45), (6, 45, 20), (27, 38, 14), (300, 26, 13))
+# Above these, a unit that was guessed, or stated, gets a warning.
+_WINDY_MEDIAN_MS, _STORMIEST_MEDIAN_MS = 13, 22
+
+
+def check_speed_unit(
+    measures: list[Measurement], table: Table, span_s: float, warnings: list[str]
+) -> None:
+    """Refuse speeds that were taken as m/s against the evidence, and warn of very high ones."""
+    cups = [m for m in measures if m.kind == "speed" and m.statistic in ("mean", "max")]
+    for cup in cups:
+        values = kept_values(cup)
+        known = values[values > 0]
+        guessed = cup.unit_is_guess and cup.unit == units.METRES_PER_SECOND
+        if guessed and (cause := _in_file(cup, measures, table) or _in_values(cup, known, span_s)):
+            raise InputError(
+                f"No unit is stated for {cup.name}, and m/s is in doubt: {cause}",
+                "Give the unit with --unit: m/s, knots, mph, km/h or '0.1 m/s'",
+                field="unit",
+            )
+        limit = _WINDY_MEDIAN_MS if cup.unit_is_guess else _STORMIEST_MEDIAN_MS
+        if cup.statistic == "mean" and span_s >= DAY_S and len(known) and np.median(known) > limit:
+            warnings.append(f"Half of {cup.name} is above {limit} m/s. Check its unit.")
+
+
+def _in_file(cup: Measurement, measures: list[Measurement], table: Table) -> str | None:
+    if table.facts.unit_varies:
+        return "this source gives whichever unit was asked for"
+    if re.search(r"/|\bper\b", cup.meaning.unit_text or ""):
+        return f"its header says {quoted(cup.meaning.unit_text or '')}"
+    if any(m.kind == "speed" and not m.unit_is_guess and m.unit == cup.unit for m in measures):
+        return None
+    for measure in measures:
+        if _is_in_us_units(measure):
+            return f"{measure.column.title} is in US units, so it may be mph or knots"
+    names = (text for column in table.columns for text in (column.name, *column.sample[:1]))
+    for text in (table.file_name, *table.above, *names):
+        if other := _OTHER_UNITS.search(words(text[:300])):
+            return f"the file speaks of {other[1]}"
+    return None
+
+
+def _is_in_us_units(measure: Measurement) -> bool:
+    unit = measure.unit or measure.meaning.unit
+    texts = (measure.column.name, measure.meaning.unit_text or "")
+    if unit in (units.FAHRENHEIT, units.INCHES_OF_MERCURY) or any(map(_US_UNITS.search, texts)):
+        return True
+    if not re.search(r"\b(pres|baro|alti|slp|sea level)", words(measure.column.name)):
+        return False
+    known = measure.values[~np.isnan(measure.values)]
+    return bool(len(known) and np.ptp(known) > 0 and ((known > 27) & (known < 32)).all())
+
+
+def _in_values(cup: Measurement, known: Floats, span_s: float) -> str | None:
+    if not len(known):
+        return None
+    median = float(np.median(known))
+    whole = not (known % 1).any()
+    highest = min(limit[1 + whole] for limit in _HIGHEST_MEDIANS if span_s >= limit[0] * DAY_S)
+    if cup.statistic == "mean" and len(known) > 2 and median > highest:
+        return f"half of its values are above {median:g}"
+    distinct, counts = np.unique(known, return_counts=True)
+    if len(distinct) < _FEWEST_DISTINCT:
+        return None
+    resolution = next(
+        (r for r in (1, 0.1) if np.allclose(distinct / r, np.rint(distinct / r))), 0.01
+    )
+    trials = min(int(np.count_nonzero(np.diff(known))), 4 * len(distinct))
+    for unit, steps in _STEPS.items():
+        for step in steps:
+            fits = np.abs(distinct - np.rint(distinct / step) * step) <= 0.51 * resolution
+            telling = resolution < step and (resolution / step) ** trials < _BY_CHANCE
+            if telling and fits.mean() > 0.9 and counts[fits].sum() >= 0.995 * len(known):
+                return f"its values come in steps of {step:.3g}, as converted {unit} do"
+    return None
