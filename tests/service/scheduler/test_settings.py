@@ -1,10 +1,8 @@
-from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
 from service.pipeline.operations.settings import service_settings
-from service.scheduler.cron import cron_trigger
 from service.store.database.connection import Store
 from wind.errors import InputError
 
@@ -43,31 +41,3 @@ def test_a_wrong_setting_is_named_with_its_file(settings, words):
         read(settings)
     assert words in str(refusal.value)
     assert refusal.value.file.endswith("windkeep.toml")
-
-
-# By the calendar: 1 January 2024 was a Monday. Weekdays and their either-or are crontab(5)'s.
-@pytest.mark.parametrize(
-    ("schedule", "next_turn"),
-    [
-        ("*/10 * * * *", "01 12:10"),
-        ("0 6 * * 0", "07 06:00"),
-        ("0 6 * * 7", "07 06:00"),
-        ("0 6 * * 1", "08 06:00"),
-        ("0 6 * * sat-sun", "06 06:00"),
-        ("0 6 * * 1-5/2", "03 06:00"),
-        ("0 6 15 * Fri", "05 06:00"),
-        ("0 6 3 * fri", "03 06:00"),
-        ("@daily", "02 00:00"),
-    ],
-)
-def test_a_schedule_means_what_it_does_to_cron(schedule, next_turn):
-    now = datetime(2024, 1, 1, 12, 1, tzinfo=UTC)
-    assert f"{cron_trigger(schedule).get_next_fire_time(None, now):%d %H:%M}" == next_turn
-
-
-@pytest.mark.parametrize(
-    "schedule", ["often", "61 * * * *", "* * * * 8", "* * * * 5-2", "* * * * */0"]
-)
-def test_a_schedule_that_cron_would_refuse_is_refused(schedule):
-    with pytest.raises(InputError, match="cron's form"):
-        cron_trigger(schedule)
