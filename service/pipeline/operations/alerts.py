@@ -53,7 +53,10 @@ def review_alerts(store: Store, alerting: Alerting, now: datetime | None = None)
     now = now or datetime.now(UTC)
     with store.write() as connection:
         alerts.lock_alerts(connection)
-        raised = [*_review_silence(connection, alerting, now), *_review_flags(connection, now)]
+        raised = [
+            *_review_silence(connection, alerting, now),
+            *_review_flags(connection, alerting, now),
+        ]
         for alert in raised if alerting.webhook else ():
             payload = {**alert.document, "text": f"{alert.station}: {alert.message}"}
             jobs.queue(connection, jobs.Work("webhook", alert.station, payload=payload), AUTOMATIC)
@@ -122,7 +125,7 @@ def _last_speeds(
     return {s: seen["at"] and datetime.fromisoformat(seen["at"]) for s, seen in noted.items()}
 
 
-def _review_flags(connection: Connection, now: datetime) -> Iterator[Alert]:
+def _review_flags(connection: Connection, alerting: Alerting, now: datetime) -> Iterator[Alert]:
     shown = {}
     for alert in (a for a in alerts.open_alerts(connection) if a.kind == "bad_flag"):
         if now - alert.raised_at > _FLAGS_ARE_NEWS_FOR:
@@ -135,12 +138,13 @@ def _review_flags(connection: Connection, now: datetime) -> Iterator[Alert]:
         latest = max(versions["flags"], versions["repairs"])
         if seen.get(station, 0) != latest:
             note_seen(connection, "flags version", station, latest)
-            if raised := _review_station(connection, station, shown.get(station), now):
+            live_age = _LIVE_AGE + _patience(alerting, station)
+            if raised := _review_station(connection, station, shown.get(station), live_age, now):
                 yield raised
 
 
 def _review_station(
-    connection: Connection, station: str, shown: Alert | None, now: datetime
+    connection: Connection, station: str, shown: Alert | None, live_age: timedelta, now: datetime
 ) -> Alert | None:
     found = _bad_flags(connection, station)
     known = last_seen(connection, "bad flags", station).get(station, [])
@@ -148,6 +152,7 @@ def _review_station(
     recent = [flag for flag, made_at in found.items() if now - made_at < _FLAGS_ARE_NEWS_FOR]
     # A fault that goes on is flagged anew with every file, and is news only once.
     news = sorted(set(recent) - set(_touching(recent, known)))
+    news = _arrived_live(connection, station, news, live_age)
     unseen = _touching(list(found), shown.detail["flags"]) if shown else []
     listed_flags = sorted({*unseen, *news})
     if news:
@@ -158,6 +163,19 @@ def _review_station(
     elif shown:
         alerts.close_alert(connection, shown.id)
     return None
+
+
+def _arrived_live(
+    connection: Connection, station: str, found: list[_Finding], live_age: timedelta
+) -> list[_Finding]:
+    """Leave out the findings in records that were history already when they arrived."""
+    query = select(*files.c["first", "last", "ingested_at"]).where(files.c.station == station)
+    live = [
+        (max(first, arrived - live_age).timestamp(), last.timestamp())
+        for first, last, arrived in (connection.execute(query) if found else ())
+        if last > arrived - live_age
+    ]
+    return [flag for flag in found if any(a < flag[3] and flag[2] <= b for a, b in live)]
 
 
 def _bad_flags(connection: Connection, station: str) -> dict[_Finding, datetime]:

@@ -63,7 +63,7 @@ def test_an_acknowledged_silence_does_not_come_back(windkeep, store):
 
 
 def test_a_bad_flag_is_told_once_however_long_its_fault_goes_on(windkeep, store):
-    frame = impossible(wind(200), 98, 99, 100, 101, 150)
+    frame = impossible(ending(-99, count=200), 98, 99, 100, 101, 150)
     with receiver(503) as (address, calls):
         configure(store, f'[alerts]\nwebhook = "http://{address}/secret"')
         drop(store, "hill/a.csv", frame[:100])
@@ -71,7 +71,7 @@ def test_a_bad_flag_is_told_once_however_long_its_fault_goes_on(windkeep, store)
         windkeep("sync", "--retry")
         assert [call["id"] for call in calls] == [current_alerts(store)[0].id] * 2
         assert calls[0]["text"].startswith(
-            "hill: 1 new bad flag (gross) on speed, from 2020-01-05 02:00"
+            f"hill: 1 new bad flag (gross) on speed, from {frame.index[98]:%Y-%m-%d %H:%M}"
         )
         drop(store, "hill/a.csv", frame[:140])
         windkeep("sync")
@@ -83,8 +83,20 @@ def test_a_bad_flag_is_told_once_however_long_its_fault_goes_on(windkeep, store)
     assert [alert.message[:15] for alert in current_alerts(store)] == ["2 new bad flags"]
 
 
+def test_a_fault_that_was_history_when_it_arrived_raises_no_alert(windkeep, store):
+    configure(store, "[alerts]\nsilent_hours_by_station = { quarterly = 2400 }")
+    drop(store, "closed/2011.csv", impossible(wind(100, "2011"), 50))
+    drop(store, "live/2011.csv", impossible(wind(100, "2011"), 50))
+    drop(store, "live/today.csv", ending(1))
+    for station in ("long", "quarterly"):
+        drop(store, f"{station}/a.csv", impossible(ending(1, count=24 * 90), 50))
+    windkeep("sync")
+    assert shown(store) == [("quarterly", "bad_flag")]
+    assert all(windkeep("flags", s, "--severity", "bad", "--json").json for s in ("live", "long"))
+
+
 def test_dismissing_the_flags_closes_their_alert(windkeep, store):
-    drop(store, "hill/a.csv", impossible(wind(100), 50))
+    drop(store, "hill/a.csv", impossible(ending(1, count=100), 50))
     windkeep("sync")
     assert shown(store) == [("hill", "bad_flag")]
     (spike,) = (f for f in windkeep("flags", "hill", "--json").json if f["severity"] == "bad")
@@ -119,9 +131,10 @@ def test_a_logger_that_sends_no_speeds_is_silent_once_until_they_return(windkeep
 
 
 def test_accepting_a_repair_closes_the_alert_of_its_flag(windkeep, store):
-    add_station(store, "hill", wind(72), check=False)
-    halve = Repair(("speed",), at("2020-01-02"), at("2020-01-03"), factor=0.5)
-    plant_flags(store, "hill", flag("level", "bad", "2020-01-02", "2020-01-03", repair=halve))
+    add_station(store, "hill", frame := ending(1, count=72), check=False)
+    start, end = (f"{frame.index[row]:%Y-%m-%d %H:%M}" for row in (24, 48))
+    halve = Repair(("speed",), at(start), at(end), factor=0.5)
+    plant_flags(store, "hill", flag("level", "bad", start, end, repair=halve))
     review_alerts(store, Alerting())
     assert shown(store) == [("hill", "bad_flag")]
     windkeep("repair", "accept", "hill", windkeep("flags", "hill", "--json").json[0]["id"])

@@ -40,7 +40,7 @@ def test_dropped_files_reach_the_api_through_a_database_restart_and_sigterm_leav
 ):
     home, log = tmp_path / "home", tmp_path / "log"
     data = home / "database" / "data"
-    reference = wind(24 * 60)
+    reference = wind(24 * 60, f"{pd.Timestamp.now() - pd.Timedelta(days=30):%Y-%m-%d}")
     measured = reference.assign(speed=(1.2 * reference["speed"]).round(2))[: 24 * 40]
     measured.iloc[100, 0] = 97.3
     write(home / "windkeep.toml", QUICK)
