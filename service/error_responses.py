@@ -12,10 +12,12 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from service.access.guard import too_large
 from service.access.policy import current_policy
 from service.web.errors import error_page
-from wind.errors import InputError, NotFoundError, UnavailableError
+from wind.errors import DiskFullError, InputError, NotFoundError, UnavailableError, shortage_in
 
 _FOR_SCRIPTS = ("/api/", "/healthz", "/metrics")
-_RETRY_AFTER_S = 5
+_RETRY = {"Retry-After": "5"}
+_NO_DATABASE = "The database cannot be reached. Try again shortly; the server's log says why."
+_DISK_FULL = "The server's disk is full. Try again when there is room; its log says which disk."
 _log = logging.getLogger("windkeep.http")
 
 
@@ -49,10 +51,13 @@ def _failure(error: Exception) -> _Failure:
     if isinstance(error, InputError):
         return _bad_input(error)
     if isinstance(error, UnavailableError):
-        # The cause names the database's address, which is for the log alone.
+        # The cause names paths and the database's address, which are for the log alone.
         _log.warning("%s", error)
-        message = "The database cannot be reached. Try again shortly; the server's log says why."
-        return _Failure(503, message, headers={"Retry-After": str(_RETRY_AFTER_S)})
+        message = _DISK_FULL if isinstance(error, DiskFullError) else _NO_DATABASE
+        return _Failure(503, message, headers=_RETRY)
+    if shortage := shortage_in(error, "The server could not answer"):
+        _log.warning("%s", shortage)
+        return _Failure(503, str(shortage), headers=_RETRY)
     if isinstance(error, HTTPError):
         return _invalid(error)
     if isinstance(error, HTTPException):

@@ -1,5 +1,7 @@
 """Errors and warnings, which are shown to people as they stand, never as a traceback."""
 
+import errno
+
 # What a person should know before trusting a result, as whole sentences. Every result that has any
 # holds them in a field named `warnings`.
 Warnings = tuple[str, ...]
@@ -40,6 +42,23 @@ class NotFoundError(InputError):
 
 class UnavailableError(WindkeepError):
     """A passing fault, such as a database that is down. Trying again may help."""
+
+
+class DiskFullError(UnavailableError):
+    """A disk or a quota that is full. Work that fails so is tried until there is room."""
+
+
+def shortage_in(error: BaseException, what: str = "The work stopped") -> UnavailableError | None:
+    """Word an error that says that the machine ran out of something; None for any other."""
+    if isinstance(error, MemoryError):
+        return UnavailableError(f"{what}: there is not enough memory. Use fewer workers.")
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return DiskFullError(f"{what}: the disk is full ({error.strerror}). Make room on it.")
+    if isinstance(error, OSError) and error.errno in (errno.EMFILE, errno.ENFILE, errno.ENOMEM):
+        return UnavailableError(
+            f"{what}: {error.strerror}. Use fewer workers, or raise that limit."
+        )
+    return None
 
 
 def sentence(text: str) -> str:

@@ -1,7 +1,6 @@
 """A series as CSV, Parquet or CF netCDF. The last two say how it was made."""
 
 import re
-import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from service.exports.delimited import frame_csv
 from service.pipeline.series.named import Series
 from service.version import windkeep_version
 from wind.channels import KEPT_UNITS, Channel
+from wind.scratch import scratch_folder
 from wind.times import epoch_seconds
 
 # Standard name and unit, from the CF standard name table.
@@ -63,7 +63,7 @@ def _parquet(series: Series) -> Iterator[bytes]:
 def _netcdf(series: Series) -> Iterator[bytes]:
     import netCDF4
 
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder) / "series.nc"
         with netCDF4.Dataset(path, "w") as dataset:
             dataset.setncatts(_global_attributes(series))

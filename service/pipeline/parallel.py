@@ -9,7 +9,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from service.store.database.connection import Store, StoreAddress, store_at
-from wind.errors import InputError, UnavailableError, WindkeepError
+from wind.errors import InputError, UnavailableError, WindkeepError, shortage_in
 from windkeep._launch import run_task
 
 Item = TypeVar("Item")
@@ -73,7 +73,9 @@ def _attempt(
 
 
 def unexpected(error: BaseException) -> str:
-    """Describe a fault of windkeep's own."""
+    """Describe a fault of windkeep's own, or the shortage that is behind it."""
+    if shortage := shortage_in(error):
+        return str(shortage)
     reason = next(iter(str(error).splitlines()), "")
     return (
         f"windkeep failed unexpectedly ({type(error).__name__}: {reason}). "

@@ -12,6 +12,7 @@ from functools import partial
 from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 
+from service.pipeline.operations.job_endings import Ending
 from service.pipeline.operations.jobs import prune_jobs, queue_look
 from service.pipeline.operations.settings import Folder, ServiceSettings, service_settings
 from service.pipeline.operations.watched_folders.watcher import Watcher
@@ -20,6 +21,7 @@ from service.scheduler.cron import cron_trigger
 from service.scheduler.runner import review, run_next
 from service.scheduler.worker import Worker
 from service.store.database.connection import Store
+from service.store.operations.job_locks import Claim
 from service.store.operations.jobs import Job
 from wind.errors import UnavailableError, WindkeepError
 from wind.flags import AUTOMATIC
@@ -123,11 +125,20 @@ class Scheduler:
             job = None
             self._wake.clear()
             with self._surviving():
-                job = run_next(self._store, service_settings(self._store), worker.do)
+                job = run_next(
+                    self._store, service_settings(self._store), partial(self._do, worker)
+                )
             if job:
                 _log_job(job)
             elif not self._stopping.is_set():
                 self._wake.wait(_IDLE_S)
+
+    def _do(self, worker: Worker, claim: Claim) -> Ending:
+        """The worker is another process, so /healthz learns of its full disk here."""
+        ending = worker.do(claim)
+        if ending.how == "disk full":
+            self._store.ran_out_of_room.set()
+        return ending
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:

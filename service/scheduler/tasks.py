@@ -13,10 +13,11 @@ from service.pipeline.operations.watched_folders.watcher import Watcher
 from service.pipeline.parallel import unexpected
 from service.scheduler.webhook import call_webhook
 from service.store.database.connection import Store
+from service.store.database.faults import DisconnectedError
 from service.store.operations import jobs
 from service.store.operations.job_locks import SupersededError, guarded
 from service.store.operations.jobs import Job
-from wind.errors import InputError, UnavailableError
+from wind.errors import DiskFullError, InputError, UnavailableError, shortage_in
 from wind.wording import counted
 
 _LOOK_AGAIN_S = 60
@@ -31,10 +32,12 @@ def attempt(store: Store, job: Job) -> Ending:
         return Ending("interrupted", "What it began from has changed, so it starts again.")
     except InputError as error:
         return Ending("failed", str(error))
-    except UnavailableError as error:
-        return Ending("unavailable", str(error))
-    except OSError as error:
-        return Ending("unavailable", f"{error.strerror or error}.")
+    except DisconnectedError as error:
+        return Ending("disconnected", str(error))
+    except (UnavailableError, OSError) as error:
+        fault = shortage_in(error) or error
+        message = f"{fault.strerror or fault}." if isinstance(fault, OSError) else str(fault)
+        return Ending("disk full" if isinstance(fault, DiskFullError) else "unavailable", message)
     except Exception as error:
         if os.environ.get("WINDKEEP_DEBUG"):
             traceback.print_exc()

@@ -8,14 +8,14 @@ it, so every later version can read it.
 import dataclasses
 import json
 import os
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from tempfile import NamedTemporaryFile
 from typing import IO, Any
 
 import psycopg2
@@ -24,17 +24,20 @@ from sqlalchemy import Connection
 
 from service.documents import to_json
 from service.home import SETTINGS_FILE
-from service.saving import save
+from service.saving import OWNER_ONLY, drafting, save
 from service.store.database import snapshots
 from service.store.database.connection import Store
 from service.store.database.migrate import bring_up_to_date, revisions, stored_revision
+from service.store.operations import tokens
 from service.store.operations.job_locks import keep_servers_out
 from service.version import windkeep_version
 from wind.errors import InputError, Warnings
 from wind.times import iso
+from wind.wording import listed
 
 _FORMAT = "windkeep backup 1"
 _MANIFEST = "manifest.json"
+_ABANDONED_AFTER_S = 600
 _NOT_DATA = {"jobs", "watched_files"}
 _DAMAGE = (
     zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, AttributeError,
@@ -86,12 +89,13 @@ def restore(store: Store, path: Path, *, replace: bool = False) -> Backup:
         backup = _described(path, manifest)
         with store.write() as connection:
             _require_room(connection, replace)
-            used = snapshots.sequence_values(connection)
+            used, access = snapshots.sequence_values(connection), tokens.access_now(connection)
             snapshots.start_afresh(connection, backup.revision)
             warnings = _fill(connection, archive, manifest["tables"])
             for values in (manifest["sequences"], used):
                 snapshots.advance_sequences(connection, values)
             bring_up_to_date(connection)
+            warnings += _token_warnings(*tokens.keep_ended_access(connection, access))
             snapshots.analyse(connection)
         if SETTINGS_FILE in archive.namelist():
             warnings += _restore_settings(store.home, archive.read(SETTINGS_FILE))
@@ -151,15 +155,22 @@ def _require_room(connection: Connection, replace: bool) -> None:
         )
 
 
+def _token_warnings(still_revoked: list[str], lost: list[str]) -> list[str]:
+    said = {
+        "Tokens that this store revoked after the backup was made stay revoked": still_revoked,
+        "Tokens that are not in the backup no longer work": lost,
+    }
+    return [f"{text}: {listed(names, len(names))}." for text, names in said.items() if names]
+
+
 def _restore_settings(home: Path, settings: bytes) -> list[str]:
     own = home / SETTINGS_FILE
     if not own.exists():
-        save(own, settings).chmod(0o600)
+        save(own, settings, OWNER_ONLY)
         return [f"The settings were restored too, with any folders and webhook: check {own}."]
     if own.read_bytes() == settings:
         return []
-    beside = save(own.with_suffix(".restored.toml"), settings)
-    beside.chmod(0o600)
+    beside = save(own.with_suffix(".restored.toml"), settings, OWNER_ONLY)
     return [f"The home keeps its own settings. The backup's differ, and are in {beside}."]
 
 
@@ -175,20 +186,22 @@ def _drafting(path: Path) -> Iterator[IO[bytes]]:
     """Give a file that only its owner can read, and that takes its place once it is on disk."""
     if path.exists() and not (path.is_file() and _is_backup(path)):
         raise InputError("This exists, and is not a backup", "Choose another name", file=str(path))
-    target = path.resolve()
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with NamedTemporaryFile(dir=target.parent, prefix=".windkeep-", delete=False) as draft:
-            try:
-                yield draft
-                draft.flush()
-                os.fsync(draft.fileno())
-                Path(draft.name).replace(target)
-            finally:
-                Path(draft.name).unlink(missing_ok=True)
-    except OSError as error:
-        cause = f"The backup cannot be written: {error.strerror}"
-        raise InputError(cause, "Choose another place", file=str(path)) from None
+    _clear_unlocked_drafts(path.resolve().parent)
+    with drafting(path, OWNER_ONLY) as draft:
+        yield draft
+        draft.flush()
+        os.fsync(draft.fileno())
+
+
+def _clear_unlocked_drafts(folder: Path) -> None:
+    """Remove what killed backups of windkeep 0.1 left. They took no lock, so their age tells."""
+    for draft in folder.glob(".windkeep-????????"):
+        with suppress(OSError):
+            if draft.is_file() and time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_S:
+                with draft.open("rb") as file:
+                    head = file.read(64)
+                if not head or (head.startswith(b"PK") and b"tables/" in head):
+                    draft.unlink()
 
 
 def _is_backup(path: Path) -> bool:

@@ -1,24 +1,30 @@
 """Opening the store, and its transactions."""
 
 import os
+import re
+import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import psycopg2
+from psycopg2.extensions import make_dsn, parse_dsn
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
 
 from service.documents import to_json
 from service.home import SETTINGS_FILE, default_home, read_settings
+from service.store.database.faults import explained, lack_of_room
 from service.store.database.migrate import bring_up_to_date
-from wind.errors import InputError, UnavailableError
+from wind.errors import DiskFullError, InputError
 from wind.records import Records
 
 _CONNECT_TIMEOUT_S = 10
 _DRIVER = "postgresql+psycopg2"
-_OUTAGES = (psycopg2.OperationalError, psycopg2.InterfaceError)
+_MAY_TRY = "SELECT has_database_privilege(current_database(), 'TEMP')"
+# About 8 MB, which are rolled back.
+_TRIAL_WRITE = "CREATE TEMP TABLE trial AS SELECT repeat('x', 1000) FROM generate_series(1, 8000)"
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,7 @@ class StoreAddress:
     url: URL
     home: Path
     settings: dict[str, Any]
+    data_folder: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,9 @@ class Store:
     _pinned: Connection | None = None
     # The last station read, by the version of its values: one job reads it several times.
     recent_records: dict[tuple[str, int], Records] = field(default_factory=dict)
+    # The folder of an embedded database.
+    data_folder: Path | None = None
+    ran_out_of_room: threading.Event = field(default_factory=threading.Event)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -52,7 +62,7 @@ class Store:
     @property
     def address(self) -> StoreAddress:
         """How a worker reaches this store."""
-        return StoreAddress(self.engine.url, self.home, self.settings)
+        return StoreAddress(self.engine.url, self.home, self.settings, self.data_folder)
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
@@ -82,25 +92,26 @@ class Store:
             yield replace(self, _pinned=connection)
 
     def require_health(self) -> None:
-        """Raise `UnavailableError` unless the database can be used."""
+        """Raise `UnavailableError` unless the database answers and has room to write."""
+        if self.data_folder and (full := lack_of_room(self.data_folder)):
+            raise full
         with self.read() as connection:
             connection.exec_driver_sql("SELECT 1")
+            # Another machine's disk cannot be seen, so a trial shows when it has room again.
+            if self.ran_out_of_room.is_set() and connection.exec_driver_sql(_MAY_TRY).scalar():
+                connection.exec_driver_sql(_TRIAL_WRITE)
+        self.ran_out_of_room.clear()
 
     @contextmanager
     def _explaining_outages(self) -> Iterator[None]:
         try:
             yield
-        except (exc.DBAPIError, psycopg2.Error) as error:
-            cause = error.orig if isinstance(error, exc.DBAPIError) else error
-            refused = isinstance(cause, psycopg2.Error) and cause.pgcode in {"42501", "25006"}
-            if not (refused or isinstance(cause, _OUTAGES)):
+        except (exc.DBAPIError, exc.TimeoutError, psycopg2.Error) as error:
+            if (fault := explained(error, self.engine.url, self.data_folder)) is None:
                 raise
-            where = self.engine.url.set(drivername="postgresql", query={})
-            reason = str(cause).strip().splitlines()[0].rstrip(".")
-            raise UnavailableError(
-                f"The database at {where.render_as_string()} cannot be used: {reason}. "
-                "Check that it is running, and that WINDKEEP_DATABASE_URL is right."
-            ) from None
+            if isinstance(fault, DiskFullError):
+                self.ran_out_of_room.set()
+            raise fault from None
 
 
 @contextmanager
@@ -136,18 +147,20 @@ def open_embedded(home: Path) -> Iterator[Store]:
         def restart_if_down(_dialect: Any, _record: Any, _args: Any, keywords: Any) -> None:
             keywords["host"] = server.socket_folder()
 
-        yield stack.enter_context(_opened(engine, home))
+        yield stack.enter_context(_opened(engine, home, server.folder))
 
 
 def store_at(address: StoreAddress) -> Store:
     """Return a store that another process has already opened and keeps open."""
-    return Store(_engine(address.url), address.home, address.settings)
+    return Store(
+        _engine(address.url), address.home, address.settings, data_folder=address.data_folder
+    )
 
 
 @contextmanager
-def _opened(engine: Engine, home: Path) -> Iterator[Store]:
+def _opened(engine: Engine, home: Path, data_folder: Path | None = None) -> Iterator[Store]:
     try:
-        store = Store(engine, home)
+        store = Store(engine, home, data_folder=data_folder)
         with store.write() as connection:
             bring_up_to_date(connection)
         yield store
@@ -170,12 +183,24 @@ def _engine(url: URL) -> Engine:
 
 def _checked_url(text: str) -> URL:
     try:
-        url = make_url(text)
-    except (exc.ArgumentError, ValueError):
+        url = _parsed(text)
+        make_dsn(**dict.fromkeys(url.query, ""))
+    except psycopg2.ProgrammingError:
         url = None
     if url is None or url.drivername.partition("+")[0] not in {"postgresql", "postgres"}:
         raise InputError(
-            "WINDKEEP_DATABASE_URL is not a PostgreSQL address",
+            "WINDKEEP_DATABASE_URL is not a PostgreSQL address, or has an unknown parameter",
             "Write it like postgresql://user:password@host:5432/database",
         )
     return url.set(drivername=_DRIVER)
+
+
+def _parsed(text: str) -> URL:
+    """Read every form that psql does. SQLAlchemy knows no socket folder or list as the host."""
+    with suppress(exc.ArgumentError, ValueError):
+        url = make_url(text)
+        if not re.search("[%,]", url.host or ""):
+            return url
+    parts = parse_dsn(re.sub(r"^(\w+)\+\w+://", r"\1://", text))
+    user, password, database = (parts.pop(key, None) for key in ("user", "password", "dbname"))
+    return URL.create(_DRIVER, user, password, database=database, query=parts)

@@ -4,6 +4,7 @@ It has no TCP port, and its socket lies in a folder that only the owner can ente
 """
 
 import fcntl
+import logging
 import os
 import re
 import shutil
@@ -12,12 +13,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import IO
 
 from service.store.database import server_process as server_process
-from wind.errors import InputError, UnavailableError
+from service.store.database.faults import lack_of_room
+from wind.errors import InputError, UnavailableError, shortage_in
 
 USER, DATABASE = "windkeep", "postgres"
 
@@ -38,6 +41,11 @@ _SETTINGS = {
     "jit": "off",
     "log_checkpoints": "off",
 }
+_COPIED = (
+    "warning: %s was copied or moved while its database ran. If data was being written then, it "
+    "may be damaged. `windkeep backup` makes a safe copy."
+)
+_log = logging.getLogger("windkeep.database")
 
 
 def program(name: str) -> Path:
@@ -52,18 +60,19 @@ class EmbeddedServer:
     """One command's hold on the server. The last to be released stops it."""
 
     def __init__(self, home: Path) -> None:
-        self._folder = home.resolve() / "database"
-        self._data = self._folder / "data"
-        self._log = self._folder / "server.log"
+        self.folder = home.resolve() / "database"
+        self._data = self.folder / "data"
+        self._log = self.folder / "server.log"
         self._keeper: subprocess.Popen[bytes] | None = None
         try:
-            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._require_own_folder()
-            self._folder.chmod(0o700)
-            self._hold = os.open(self._folder / "users.lock", os.O_RDWR | os.O_CREAT, 0o600)
+            self.folder.chmod(0o700)
+            self._hold = os.open(self.folder / "users.lock", os.O_RDWR | os.O_CREAT, 0o600)
         except OSError as error:
             cause = f"The home cannot be used: {error.strerror}"
-            raise InputError(cause, "Choose another with --home", file=str(home)) from None
+            refusal = InputError(cause, "Choose another with --home", file=str(home))
+            raise shortage_in(error, f"The home {home} cannot be used") or refusal from None
         fcntl.flock(self._hold, fcntl.LOCK_SH)
 
     def socket_folder(self) -> str:
@@ -99,46 +108,71 @@ class EmbeddedServer:
             self._keeper.wait()
 
     def _require_own_folder(self) -> None:
-        if self._folder.stat().st_uid != os.geteuid():
+        if self.folder.stat().st_uid != os.geteuid():
             raise InputError(
                 "The database in this home belongs to another user",
                 "Run windkeep as that user, or choose another home with --home",
-                file=str(self._folder.parent),
+                file=str(self.folder.parent),
             )
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
-        with (self._folder / "start.lock").open("w") as lock:
+        with (self.folder / "start.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
     def _create(self) -> None:
         # Made under another name first, so that an interrupted start leaves no half-made store.
-        for leftover in self._folder.glob("new-*"):
+        for leftover in self.folder.glob("new-*"):
             shutil.rmtree(leftover, ignore_errors=True)
-        fresh = Path(tempfile.mkdtemp(prefix="new-", dir=self._folder))
+        fresh = Path(tempfile.mkdtemp(prefix="new-", dir=self.folder))
         _give_to_server(fresh)
         options = ["--auth-local=trust", "--auth-host=reject", "--encoding=UTF8", "--locale=C"]
         if self._launch("run", program("initdb"), *options, "-U", USER, "-D", fresh).wait():
-            raise self._failure("be created")
+            failure = self._failure("be created")
+            shutil.rmtree(fresh, ignore_errors=True)
+            raise failure
         fresh.rename(self._data)
 
     def _start(self) -> subprocess.Popen[bytes]:
         _give_to_server(self._data)
-        folder = str(self._folder)
+        folder = str(self.folder)
         if not _USABLE_SOCKET_FOLDER.fullmatch(folder):
             folder = tempfile.mkdtemp(prefix="windkeep-", dir="/tmp")
         settings = {**_SETTINGS, "unix_socket_directories": folder}
         options = [f"--{name}={value}" for name, value in settings.items()]
         postgres = [program("postgres"), "-D", self._data, *options]
-        return self._launch("keep", self._folder / "users.lock", self._data, *postgres)
+        # As its standard input, this lock is held by each process of the server until it ends.
+        with (self.folder / "server.lock").open("a+b") as running:
+            with suppress(BlockingIOError):
+                fcntl.flock(running, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                self._forget_last_server()
+            fcntl.flock(running, fcntl.LOCK_SH)
+            keeping = "keep", self.folder / "users.lock", self._data
+            return self._launch(*keeping, *postgres, stdin=running)
 
-    def _launch(self, *words: object) -> subprocess.Popen[bytes]:
+    def _forget_last_server(self) -> None:
+        """Remove PostgreSQL's lock files, once it is certain that no server uses this folder.
+
+        PostgreSQL would believe them while any process has their number: the original's server
+        after a copy, or another program after a reboot.
+        """
+        lock_file = self._data / "postmaster.pid"
+        with suppress(OSError, IndexError):
+            lines = lock_file.read_text(errors="replace").splitlines()
+            if Path(lines[1]) != self._data:
+                _log.warning(_COPIED, self.folder.parent)
+            elif (sockets := Path(lines[4])) != self.folder:
+                server_process.remove_dead_socket(sockets)
+        lock_file.unlink(missing_ok=True)
+        (self.folder / f"{server_process.SOCKET_NAME}.lock").unlink(missing_ok=True)
+
+    def _launch(self, *words: object, stdin: IO[bytes] | None = None) -> subprocess.Popen[bytes]:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("PG")}
         with self._log.open("wb") as log:
             return subprocess.Popen(
                 [sys.executable, "-I", "-S", server_process.__file__, *map(str, words)],
-                stdin=subprocess.DEVNULL,
+                stdin=stdin or subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
                 cwd="/",
@@ -147,6 +181,8 @@ class EmbeddedServer:
             )
 
     def _failure(self, verb: str) -> UnavailableError:
+        if full := lack_of_room(self.folder):
+            return full
         lines = self._log.read_text(errors="replace").splitlines() or ["it gave no reason"]
         reason = next((line for line in reversed(lines) if "FATAL" in line), lines[-1])
         return UnavailableError(

@@ -5,6 +5,7 @@ from pathlib import Path
 from sqlalchemy import Connection, text
 
 import migrations
+from service.store.database.faults import USE_UTF8
 from wind.errors import InputError
 
 _FOLDER = Path(migrations.__file__).parent
@@ -35,6 +36,11 @@ def bring_up_to_date(connection: Connection) -> None:
     if current is not None and current not in revisions():
         raise InputError(
             f"The store is at revision {current}, made by a newer windkeep", "Upgrade windkeep"
+        )
+    # A store that is in another encoding already must still open, so that it can be backed up.
+    if current is None and (encoding := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
+        raise InputError(
+            f"The database's encoding is {encoding}, and windkeep needs UTF8", USE_UTF8
         )
     migrate(connection, "head")
 

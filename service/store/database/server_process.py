@@ -5,6 +5,7 @@ the last command ends, `kill -9` included. It runs as a script, on the standard 
 """
 
 import contextlib
+import errno
 import fcntl
 import os
 import signal
@@ -61,6 +62,15 @@ def stop_server(data: Path) -> None:
     if Path(server.socket_folder) != data.parent:
         with contextlib.suppress(OSError):
             Path(server.socket_folder).rmdir()
+
+
+def remove_dead_socket(folder: Path) -> None:
+    """Remove the temporary folder of a killed server's socket. One that answers is left alone."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        if probe.connect_ex(str(folder / SOCKET_NAME)) == errno.ECONNREFUSED:
+            for name in (SOCKET_NAME, f"{SOCKET_NAME}.lock"):
+                (folder / name).unlink(missing_ok=True)
+            folder.rmdir()
 
 
 def unprivileged_ids() -> tuple[int, int]:

@@ -36,6 +36,14 @@ class Token:
     revoked_at: datetime | None
 
 
+@dataclass(frozen=True)
+class Access:
+    """A store's tokens by their hashes, and the hashes of its sessions."""
+
+    tokens: dict[str, Token]
+    sessions: list[str]
+
+
 def add_token(connection: Connection, name: str, scope: Scope, secret: str) -> Token | None:
     """Store a token, unless one of that name is in force."""
     adding = insert(_tokens).values(name=name, scope=scope, sha256=_hash(secret))
@@ -52,6 +60,37 @@ def mark_revoked(connection: Connection, token: Token) -> Token:
     """End a token, and with it its sessions."""
     ending = update(_tokens).where(_tokens.c.id == token.id).values(revoked_at=func.now())
     return Token(*connection.execute(ending.returning(*_SHOWN)).one())
+
+
+def access_now(connection: Connection) -> Access:
+    """Return who has access, and who had."""
+    rows = connection.execute(select(_tokens.c.sha256, *_SHOWN).order_by(_tokens.c.id))
+    sessions = connection.scalars(select(_sessions.c.sha256))
+    return Access({digest: Token(*shown) for digest, *shown in rows}, list(sessions))
+
+
+def keep_ended_access(connection: Connection, before: Access) -> tuple[list[str], list[str]]:
+    """After a restore, end again every token and session that had been ended `before` it.
+
+    A revoked token that the backup lacks is kept on record, so that no later restore revives it.
+    Returns the names of the tokens that were revoked again, and of those in force that are gone.
+    """
+    restored = access_now(connection).tokens
+    again, lost = [], []
+    for digest, token in before.tokens.items():
+        if token.revoked_at and digest not in restored:
+            row = {name: value for name, value in vars(token).items() if name != "id"}
+            connection.execute(insert(_tokens).values(sha256=digest, **row))
+        elif token.revoked_at and not restored[digest].revoked_at:
+            ending = update(_tokens).where(_tokens.c.sha256 == digest)
+            connection.execute(ending.values(revoked_at=token.revoked_at))
+            again.append(token.name)
+        elif digest not in restored:
+            lost.append(token.name)
+    known = select(_tokens.c.id).where(_tokens.c.sha256.in_(before.tokens))
+    signed_out = _sessions.c.token.in_(known) & _sessions.c.sha256.not_in(before.sessions)
+    connection.execute(delete(_sessions).where(signed_out))
+    return again, lost
 
 
 def token_with(connection: Connection, secret: str) -> Token | None:

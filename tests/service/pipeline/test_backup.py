@@ -1,6 +1,7 @@
 """Backup and restore. The winds are simulated, and what must come back is what went in."""
 
 import json
+import os
 import stat
 import zipfile
 
@@ -9,9 +10,11 @@ import pytest
 from readers.options import ReadOptions
 from service.pipeline.ingest.files import ingest_path
 from service.pipeline.operations.backup import back_up, restore
+from service.saving import OWNER_ONLY, drafting
 from service.store.database import snapshots
 from service.store.database.connection import open_store, store_at
 from service.store.database.migrate import revisions, stored_revision
+from service.store.operations import tokens
 from service.store.operations.job_locks import announce_server
 from tests.service.samples import sql, wind, write
 from wind.errors import InputError
@@ -154,3 +157,39 @@ def test_a_damaged_or_newer_backup_changes_nothing(store, saved):
         with pytest.raises(InputError, match=words):
             restore(store, saved, replace=True)
     assert all_rows(store) == rows
+
+
+def test_a_backup_clears_the_drafts_of_killed_ones_and_nothing_else(store, saved, tmp_path):
+    (folder := tmp_path / "backups").mkdir()
+    killed = [".windkeep-0123456789abcdef.part", ".windkeep-old_1234"]
+    kept = [".windkeep-new_1234", ".windkeep-settings"]
+    for name in (*killed, *kept):
+        (folder / name).write_bytes(b"mine" if "settings" in name else saved.read_bytes()[:500])
+        if "new" not in name:
+            os.utime(folder / name, (0, 0))
+    with drafting(folder / "running.backup", OWNER_ONLY):
+        back_up(store, folder / "b.backup")
+    assert {path.name for path in folder.iterdir()} == {*kept, "b.backup", "running.backup"}
+
+
+def test_no_restore_revives_a_revoked_token_or_an_ended_session(windkeep, store, tmp_path):
+    early = back_up(store, tmp_path / "early.backup").file
+    secrets = {name: name * 9 for name in ("leaked", "sound")}
+    with store.write() as connection:
+        leaked, sound = (tokens.add_token(connection, n, "write", s) for n, s in secrets.items())
+        sessions = [tokens.open_session(connection, token) for token in (leaked, sound, sound)]
+    late = back_up(store, tmp_path / "late.backup").file
+    windkeep("token", "revoke", "leaked")
+    windkeep("token", "create", "leaked")
+    with store.write() as connection:
+        tokens.close_session(connection, sessions[1])
+
+    said = windkeep("restore", late, "--force").err
+    assert "stay revoked: leaked." in said
+    assert "no longer work: leaked." in said
+    with store.read() as connection:
+        assert [tokens.token_of_session(connection, s) for s in sessions] == [None, None, sound]
+    for backup in (early, late):
+        restore(store, backup, replace=True)
+    with store.read() as connection:
+        assert [tokens.token_with(connection, s) for s in secrets.values()] == [None, sound]

@@ -12,11 +12,12 @@ from service.pipeline.operations.jobs import (
     list_jobs,
     queue_refresh,
     rejected_files,
+    retry_files,
     start_job,
 )
 from service.pipeline.operations.settings import Folder, inbox_of
 from service.pipeline.operations.watched_folders.watcher import Watcher
-from service.scheduler import runner
+from service.scheduler import runner, tasks
 from service.scheduler.tasks import Ending, attempt
 from service.store.database.connection import store_at
 from service.store.operations import jobs
@@ -161,3 +162,19 @@ def test_giving_up_on_a_file_spares_the_version_that_came_meanwhile(store):
         connection.exec_driver_sql("UPDATE windkeep.jobs SET faults = 2")
     assert run_one(store, crash_while_the_file_is_mended).status == "failed"
     assert run_one(store).message.startswith("s0: new, 30 rows")
+
+
+def test_a_sound_file_is_never_rejected_for_a_lost_connection(windkeep, store, monkeypatch):
+    def dropping(store, *_):
+        with store.write() as connection:
+            connection.exec_driver_sql("SELECT pg_terminate_backend(pg_backend_pid())")
+
+    drop(store, "hill/a.csv", wind(30))
+    with monkeypatch.context() as patch:
+        patch.setitem(tasks._TASKS, "ingest", dropping)
+        windkeep("sync", status=1)
+        for _ in range(16):
+            retry_files(store, by="test")
+            assert run_one(store).status == "queued"
+    windkeep("sync", "--retry")
+    assert outcomes(store, "ingest") == ["done"]

@@ -12,6 +12,7 @@ import pytest
 from service.store.database.connection import open_embedded
 from service.store.stations.description import all_stations, lock_station
 from tests.service.samples import sql
+from wind.errors import UnavailableError
 
 
 def servers(home):
@@ -101,3 +102,25 @@ def test_a_store_from_a_newer_version_is_refused(windkeep, store):
     with store.write() as connection:
         connection.exec_driver_sql("UPDATE windkeep.alembic_version SET version_num = '9999'")
     assert "newer windkeep" in windkeep("stations", status=1).err
+
+
+def test_a_copy_of_a_running_home_opens_and_leaves_the_original_running(tmp_path, caplog):
+    with open_embedded(tmp_path / "a") as original:
+        with original.write() as connection:
+            lock_station(connection, "both", create=True)
+        started = sql(original, "SELECT pg_postmaster_start_time()")
+        subprocess.run(["cp", "-a", tmp_path / "a", tmp_path / "b"], check=True)
+        with open_embedded(tmp_path / "b") as copy, copy.write() as connection:
+            lock_station(connection, "copy", create=True)
+            assert [station.id for station in all_stations(connection)] == ["both", "copy"]
+        assert "was copied or moved while its database ran" in caplog.text
+        assert sql(original, "SELECT pg_postmaster_start_time()") == started
+        assert sql(original, "SELECT id FROM windkeep.stations") == [("both",)]
+
+        # A home that is moved is still in use, and must not get a second server.
+        lock_file = (tmp_path / "a").rename(tmp_path / "c") / "database/data/postmaster.pid"
+        held = lock_file.read_text()
+        with pytest.raises(UnavailableError, match="already exists"):
+            open_embedded(tmp_path / "c").__enter__()
+        assert lock_file.read_text() == held
+        (tmp_path / "c").rename(tmp_path / "a")

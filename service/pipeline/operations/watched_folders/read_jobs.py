@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from readers import limits
 from readers.grids.choices import NotCoveredError
@@ -25,6 +24,7 @@ from service.store.operations.watched_files import (
     set_state,
 )
 from wind.errors import InputError, UnavailableError
+from wind.scratch import scratch_folder
 from wind.wording import counted, listed
 
 _CHANGED = "The file changed or went before it was read. It is read once it is at rest."
@@ -142,7 +142,7 @@ def _point_reference(store: Store, folder: Folder, file: WatchedFile, data: byte
         raise InputError(cause, remedy, file=file.path)
     name = place_of(folder, file.path).reference_name
     options = ReferenceOptions(file.station, name, folder.height_m, reading=folder.options)
-    with TemporaryDirectory(prefix="windkeep-") as workspace:
+    with scratch_folder() as workspace:
         copy = Path(workspace, Path(file.path).name)
         copy.write_bytes(data)
         return " ".join(_described(add_references(store, [copy], options)))
