@@ -5,6 +5,7 @@ import pandas as pd
 
 from readers.errors import blaming
 from readers.files import read_file
+from readers.grids.cds_tables import as_one_table
 from readers.options import ReadOptions
 from readers.reading import Reading
 from readers.station_columns import id_from_name
@@ -32,7 +33,7 @@ def read_point_reference(
     Speed is in m/s, direction in degrees from north and NaN in a calm, and stamps are UTC starts.
     Of several heights it takes the nearest to `height_m` (metres above ground), or else to 10 m.
     """
-    readings = read_file(name, data, options or ReadOptions())
+    readings = read_file(name, as_one_table(name, data) or data, options or ReadOptions())
     with blaming(name):
         reading = _only(readings)
         records = reading.records

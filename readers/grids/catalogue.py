@@ -5,12 +5,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from readers.grids.files import GridFile, files_under, grid_files
 from readers.grids.layers import MONTH_S, Contents, Layer
+from readers.grids.products import exact_product, resolution_deg
 from wind.errors import InputError, Warnings
 from wind.fields import Grid
+from wind.scratch import scratch_folder
 from wind.times import time_index, usual_step
 from wind.wording import listed
 
@@ -51,8 +52,8 @@ class Catalogue:
 def open_grids(paths: Iterable[Path]) -> Iterator[Catalogue]:
     """List the grids in files, folders and archives. One damaged file refuses them all."""
     given = list(paths)
-    with TemporaryDirectory(prefix="windkeep-grids-") as folder:
-        found = {path: grid_files(path, Path(folder)) for path in files_under(given)}
+    with scratch_folder() as folder:
+        found = {path: grid_files(path, folder) for path in files_under(given)}
         files = [file for inside in found.values() for file in inside]
         strangers = [path for path, inside in found.items() if not inside]
         if not files or any(path in given for path in strangers):
@@ -68,11 +69,13 @@ def open_grids(paths: Iterable[Path]) -> Iterator[Catalogue]:
         grids: list[Grid] = []
         for file in files:
             contents = _contents(file)
-            layers += [replace(x, grid=_shared(x.grid, grids)) for x in contents.layers]
+            for layer in contents.layers:
+                product = exact_product(layer.product, file.name, resolution_deg(layer.grid))
+                layers.append(replace(layer, grid=_shared(layer.grid, grids), product=product))
             for warning in contents.warnings:
                 about[warning].append(file.name)
         warnings = tuple(f"{some_of(names)}: {warning}" for warning, names in about.items())
-        yield Catalogue(tuple(layers), warnings, tuple(files), Path(folder))
+        yield Catalogue(tuple(layers), warnings, tuple(files), folder)
 
 
 def is_monthly(layer: Layer) -> bool:

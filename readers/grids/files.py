@@ -11,7 +11,7 @@ from tempfile import NamedTemporaryFile
 from typing import IO, Literal
 
 from readers.unpack.archives import DAMAGE, decompressor
-from wind.errors import InputError
+from wind.errors import InputError, shortage_in
 
 Format = Literal["netcdf", "grib"]
 
@@ -67,9 +67,11 @@ def grid_files(path: Path, workspace: Path) -> list[GridFile]:
                 for inner, name, kind in _grid_streams(stream, path.name)
             ]
     except _DAMAGE as error:
+        if shortage := shortage_in(error, f"{path} cannot be unpacked into {workspace.parent}"):
+            raise shortage from None
         raise InputError(
             f"The file cannot be read or unpacked ({error})",
-            "If it is damaged, download it again. It is unpacked under TMPDIR, which needs room",
+            "If it is damaged, download it again",
             file=str(path),
         ) from None
 

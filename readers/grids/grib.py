@@ -35,6 +35,7 @@ _SURFACES: dict[str, Surface] = {
 _MONTHLY_STREAMS = ("moda", "mnth", "edmo", "edmm")
 _MONTHLY_STEP_TYPES = ("avgua", "avgia", "avgad", "avgid", "avgfc", "avgas", "avgd")
 # NCEP's numbers for the GFS analysis and forecast, and for its first reanalysis.
+_ECMWF_CLASSES = {"ea": "era5", "l5": "era5-land", "ei": "era-interim"}
 _NCEP_MODELS = {81: "gfs", 96: "gfs", 80: "ncep", 180: "ncep"}
 _MISSING = float(np.finfo(np.float32).max)
 
@@ -169,7 +170,7 @@ def _level(handle: Any, name: str) -> Level:
 def _product(handle: Any) -> str | None:
     if _text(handle, "centre") == "kwbc":
         return _NCEP_MODELS.get(int(_text(handle, "generatingProcessIdentifier") or 0), "cfsr")
-    return "era5" if _text(handle, "marsClass") in ("ea", "l5") else None
+    return _ECMWF_CLASSES.get(_text(handle, "marsClass"))
 
 
 def _axes(handle: Any) -> Axes:

@@ -14,14 +14,15 @@ KEPT_UNITS = {
 }  # fmt: skip
 
 _WIND = r"\d*{0}|{0}_?\d+_?m?|{0}as?|{0}wnd(_?\d+m?)?|{0}_?grd(_.*)?|{0}_component_of_wind.*|"
+_WIND += r"\d+_met(re|er)_{0}_wind_component(_surface)?|"
 _WIND += r"\d+m_{0}_component_of_wind|{0}_?wind(_?\d+m?)?|{1}ward_wind(_at_.*)?"
 _NAMES = {
     "u": _WIND.format("u", "east"),
     "v": _WIND.format("v", "north"),
     "mslp": r"m?slp|msl|psl|prmsl(_.*)?|mslet(_.*)?|pressure_reduced_to_msl.*|"
     r"(air_pressure_at_(mean_)?sea_level)|(mean_)?sea_level_pressure",
-    "pressure": r"sp|ps|psfc|pres(_.*)?|pressure(_.*)?|surface_(air_)?pressure",
-    "temperature": r"\d*t|t\d+m?|tas?|air|tmp(_.*)?|(\d+m_|air_)?temperature(_.*)?",
+    "pressure": r"sp|ps|psfc|pres(_.*)?|pressure(_.*)?|surface_(air_)?pressure(_surface)?",
+    "temperature": r"\d*t|t\d+m?|tas?|air|tmp(_.*)?|(\d+m_|\d+_met(re|er)_|air_)?temperature(_.*)?",
     "height": r"z|zg|gh|h|[zh]\d+|zg\d+|hgt(_?\d+|_.*)?|gp_.*|geopotential(_height)?(_.*)?",
     "land": r"lsm|land|land_(l1|p\d+_l1|surface|cover_0|cover_1|sfc).*|frland|sftlf|lsmask|"
     r"land_?(sea_?)?mask|land_binary_mask|land_area_fraction",
@@ -42,13 +43,6 @@ _STATED_LEVELS: dict[Surface, str] = {
 }
 # ERA5 has wind at these heights. Any other bare number, as in MERRA-2's U850, is a pressure.
 _BARE_HEIGHTS_M = (2, 10, 50, 80, 100, 200)
-_PRODUCTS = {
-    "merra2": r"merra|^[uv](2|10|50)m$",
-    "era5": r"era_?5|grib_to_netcdf|ecmf",
-    "ncep": r"nmc_reanalysis|ncep_(ncar_|doe_)?(reanalysis|amip)",
-    "cfsr": r"cfsr|cfs_?v2|climate_forecast_system|cdas1|gdas|kwbc|[uv]_?grd|"
-    r"(?<!m_)[uv]_component_of_wind_height",
-}
 
 _SPEEDS = {
     **dict.fromkeys(("ms-1", "m/s", "m/sec", "meter/second", "metre/second", "mps", ""), 1.0),
@@ -74,35 +68,30 @@ _TEMPERATURE_OFFSETS = dict.fromkeys(("k", "kelvin", "degk"), -ZERO_CELSIUS_K) |
 
 def quantity_of(name: str, level: Level, standard_name: str = "", long_name: str = "") -> str:
     """Return which quantity a variable is, or its own name when it is none of them."""
-    if not re.search(_IMPOSTORS, _plain(f"{name} {standard_name} {long_name}")):
+    if not re.search(_IMPOSTORS, plain_words(f"{name} {standard_name} {long_name}")):
         for text in (name, standard_name, long_name):
             for quantity, pattern in _NAMES.items():
-                if re.fullmatch(pattern, _plain(text).removeprefix("avg_")):
+                if re.fullmatch(pattern, _bare(text)):
                     return "mslp" if (quantity, level.surface) == ("pressure", "sea") else quantity
     return name.lower()
 
 
 def level_in(name: str, description: str = "") -> Level:
     """Return the level that a variable's name, or else its description, states."""
-    texts = (_plain(name), _plain(description))
+    texts = (plain_words(name), plain_words(description))
     if any(re.search(_SURFACES["other"], text) for text in texts):
         return Level("other")
     for text in texts:
         for surface, pattern in _STATED_LEVELS.items():
             if stated := re.search(pattern, text):
                 return Level(surface, float(stated[1]))
-    if bare := re.fullmatch(r"(\d+)[uvt]|(?:[uvtzh]|zg|hgt|[uv]wnd|[uv]_?wind)_?(\d+)", texts[0]):
+    short = _bare(name)
+    if bare := re.fullmatch(r"(\d+)[uvt]|(?:[uvtzh]|zg|hgt|[uv]wnd|[uv]_?wind)_?(\d+)", short):
         value = float(bare[1] or bare[2])
-        is_height = value in _BARE_HEIGHTS_M and texts[0][0] not in "zh"
+        is_height = value in _BARE_HEIGHTS_M and short[0] not in "zh"
         return Level("height" if is_height else "pressure", value)
     found = (s for text in texts for s, pattern in _SURFACES.items() if re.search(pattern, text))
     return Level(next(found, "unknown"))
-
-
-def product_in(*descriptions: str) -> str | None:
-    """Return the reanalysis that the first telling description names."""
-    plain = [_plain(text) for text in descriptions]
-    return next((p for text in plain for p, cue in _PRODUCTS.items() if re.search(cue, text)), None)
 
 
 def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
@@ -115,5 +104,11 @@ def conversion(quantity: str, unit: str) -> tuple[float, float] | None:
     return (0.01 if quantity == "land" and plain == "%" else 1.0), 0.0
 
 
-def _plain(text: str) -> str:
+def _bare(name: str) -> str:
+    """Take off what a download route adds to a short name: `VAR_10U`, `10U_GDS4_SFC`."""
+    return re.sub(r"^(avg|var)_|_gds\d+_.*", "", plain_words(name))
+
+
+def plain_words(text: str) -> str:
+    """Return text in lower case, with one underscore between its words."""
     return re.sub(r"[^a-z0-9.]+", "_", text.lower()).strip("_")

@@ -12,11 +12,12 @@ import numpy as np
 
 from readers.grids.files import GridFile
 from readers.grids.layers import Axes, Contents, Layer, Level, Stamps, ordered_axes
-from readers.grids.names import HPA_PER_UNIT, level_in, product_in, quantity_of
+from readers.grids.names import HPA_PER_UNIT, level_in, quantity_of
 from readers.grids.netcdf_length import least_length
 from readers.grids.netcdf_times import TimeLayout, attribute, time_key, time_layout
+from readers.grids.products import exact_product, product_in
 from wind.arrays import Ints
-from wind.errors import InputError
+from wind.errors import InputError, shortage_in
 from wind.fields import BLOCK_VALUES, Singles
 
 # The HDF5 library must not be entered by two threads at once.
@@ -55,6 +56,7 @@ def netcdf_contents(file: GridFile) -> Contents:
                 shared[key] = ordered_axes(*degrees), time_layout(dataset, variable)
             plane = (*(lat.dimensions or ("",)), *(lon.dimensions or ("",)))
             own = product or product_in(variable.name, file.name)
+            own = exact_product(own, file.name, _stated_spacing_deg(variable))
             found = _layers(file, variable, plane, *shared[key], own, contents.warnings)
             contents.layers.extend(found)
     return contents
@@ -69,6 +71,8 @@ def _opened(file: GridFile) -> Iterator[Any]:
     except InputError as error:
         raise InputError(error.cause, error.remedy, file=file.name) from None
     except (OSError, RuntimeError, ValueError) as error:
+        if shortage := shortage_in(error, f"{file.name} cannot be read"):
+            raise shortage from None
         reason = getattr(error, "strerror", None) or error
         raise InputError(
             f"The netCDF file cannot be read ({reason})", "Download it again", file=file.name
@@ -92,6 +96,12 @@ def _own(coordinates: list[Any], variable: Any) -> Any:
 
 def _unit(variable: Any) -> str:
     return (attribute(variable, "units") or attribute(variable, "unit")).strip()
+
+
+def _stated_spacing_deg(variable: Any) -> float | None:
+    """A cut of one cell has no spacing of its own, but may say what its grid's was."""
+    stated = re.fullmatch(r"\d+\.?\d*", attribute(variable, "GRIB_iDirectionIncrementInDegrees"))
+    return float(stated[0]) if stated else None
 
 
 def _holds_values(variable: Any) -> bool:

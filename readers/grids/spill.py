@@ -5,7 +5,7 @@ from tempfile import NamedTemporaryFile
 
 import numpy as np
 
-from wind.errors import UnavailableError
+from wind.errors import UnavailableError, shortage_in
 from wind.fields import Singles
 
 _VALUE_BYTES = 4
@@ -26,9 +26,9 @@ class Spill:
                 self._blocks.append((stream.tell(), len(block)))
                 stream.write(np.ascontiguousarray(block.T, dtype=np.float32).data)
         except OSError as error:
-            raise UnavailableError(
-                f"A temporary file cannot be written ({error.strerror}). "
-                "Set TMPDIR to a folder with more room."
+            what = f"A temporary file cannot be written under TMPDIR, {self._path.parents[1]}"
+            raise shortage_in(error, what) or UnavailableError(
+                f"{what}: {error.strerror}."
             ) from None
 
     def column(self, index: int) -> Singles:

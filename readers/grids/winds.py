@@ -1,6 +1,5 @@
 """The wind in a catalogue: u paired with v, for each reanalysis, height and grid."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,12 +9,12 @@ import numpy as np
 from readers.grids.catalogue import Catalogue, is_monthly, some_of
 from readers.grids.layers import Layer
 from readers.grids.names import conversion
+from readers.grids.products import UNNAMED_PRODUCT, Source, resolution_deg, same_resolution
 from readers.grids.timeline import CYCLE_S, Timeline, timelines
 from wind.arrays import Ints
 from wind.errors import InputError, Warnings
 from wind.times import HOUR_S, iso, timestamp, usual_step
 
-UNNAMED_PRODUCT = "reanalysis"
 _SCREEN_HEIGHT_M = 2.0
 _COMPANIONS = {"land": "a land mask", "temperature": "temperature", "pressure": "pressure"}
 _HOURLY = "Download the hourly data: a reference needs steps of 1 to 6 hours"
@@ -36,9 +35,9 @@ class Wind:
 
 @dataclass(frozen=True, eq=False)
 class Product:
-    """What one reanalysis offers. `unpaired` are the given files that lack a partner's times."""
+    """What one source offers. `unpaired` are the given files that lack a partner's times."""
 
-    name: str
+    source: Source
     winds: tuple[Wind, ...]
     temperature: tuple[Timeline, ...]
     pressure: tuple[Timeline, ...]
@@ -54,17 +53,12 @@ def products(catalogue: Catalogue) -> tuple[list[Product], list[str]]:
     hourly = [x for x in winds if x not in monthly] if monthly else winds
     if not hourly:
         raise _no_wind(catalogue, monthly)
-    named = {x.product for x in hourly if x.product}
-    # A file that does not say what it is goes with the others, if they are all of one kind.
-    fallback = named.pop() if len(named) == 1 else UNNAMED_PRODUCT
-    groups: dict[str, list[Layer]] = defaultdict(list)
-    for layer in hourly:
-        groups[layer.product or fallback].append(layer)
+    groups = _by_source(hourly)
     found, warnings, errors = [], [], []
-    for name, layers in groups.items():
-        others = [x for x in catalogue.layers if len(groups) == 1 or x.product in (name, None)]
+    for source, layers in groups.items():
+        others = [x for x in catalogue.layers if _goes_with(x, source, list(groups))]
         try:
-            found.append(_product(name, layers, others))
+            found.append(_product(source, layers, others))
         except InputError as error:
             errors.append(error)
     if not found:
@@ -81,6 +75,37 @@ def period(seconds: Ints) -> str:
     """Write the first and last of some rising stamps."""
     first, last = (iso(timestamp(seconds[end])) for end in (0, -1))
     return first if first == last else f"{first} to {last}"
+
+
+def _by_source(layers: Sequence[Layer]) -> dict[Source, list[Layer]]:
+    """Group layers by reanalysis and resolution, the finest first.
+
+    A file that does not say what it is goes with the others, if just one kind has its resolution.
+    """
+    groups: dict[Source, list[Layer]] = {}
+    for layer in sorted(layers, key=lambda x: (not x.product, not resolution_deg(x.grid))):
+        fitting = [source for source in groups if _fits(layer, source)]
+        if len({source.product for source in fitting}) != 1:
+            own = layer.product or UNNAMED_PRODUCT
+            fitting = [source for source in fitting if source.product == own]
+            fitting.append(Source(own, resolution_deg(layer.grid, own)))
+        groups.setdefault(fitting[0], []).append(layer)
+    order = {layer: at for at, layer in enumerate(layers)}
+    first_seen = list(dict.fromkeys(source.product for source in groups))
+    ranked = sorted(groups, key=lambda s: (first_seen.index(s.product), s.resolution_deg or 0))
+    return {source: sorted(groups[source], key=order.__getitem__) for source in ranked}
+
+
+def _fits(layer: Layer, source: Source) -> bool:
+    own = resolution_deg(layer.grid, source.product)
+    return layer.product in (source.product, None) and same_resolution(own, source.resolution_deg)
+
+
+def _goes_with(layer: Layer, source: Source, sources: Sequence[Source]) -> bool:
+    """Whether a temperature, pressure or mask belongs to this wind, or at least to no other."""
+    if len(sources) == 1 or _fits(layer, source):
+        return True
+    return layer.product in (source.product, None) and not any(_fits(layer, s) for s in sources)
 
 
 def _extras(product: Product) -> list[Layer]:
@@ -114,7 +139,7 @@ def _no_wind(catalogue: Catalogue, monthly: Sequence[Layer]) -> InputError:
     )
 
 
-def _product(name: str, layers: Sequence[Layer], others: Sequence[Layer]) -> Product:
+def _product(source: Source, layers: Sequence[Layer], others: Sequence[Layer]) -> Product:
     winds, lone = [], []
     for height_m in dict.fromkeys(x.level.value for x in layers):
         at_height = [x for x in layers if x.level.value == height_m]
@@ -137,7 +162,7 @@ def _product(name: str, layers: Sequence[Layer], others: Sequence[Layer]) -> Pro
     ]
     pressure = (x for x in known if x.quantity == "pressure")
     return Product(
-        name,
+        source,
         tuple(winds),
         tuple(timelines(_screen_temperature(known))),
         tuple(timelines(x for x in pressure if x.level.surface in ("ground", "unknown"))),

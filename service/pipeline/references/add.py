@@ -18,6 +18,7 @@ from service.pipeline.references.outcome import (
     ReferencesAdded,
     added,
     anemometer_m,
+    together,
 )
 from service.store.database.connection import Store
 from service.store.references.series import add_reference, list_references, read_reference
@@ -116,8 +117,8 @@ def _store_point(
         raise InputError(cause, "Ask for that, or leave out --height", file=file)
     if not options.name:
         _check_same_source(connection, station, reference, file)
-    changed = add_reference(connection, station, reference)
-    return added(connection, station, name, len(reference.frame), changed, reference.notes)
+    merge = add_reference(connection, station, reference)
+    return added(connection, station, name, len(reference.frame), merge, reference.notes)
 
 
 def _evident_station(connection: Connection, path: Path) -> str:
@@ -150,14 +151,8 @@ def _merged(points: Sequence[ReferenceAdded]) -> list[ReferenceAdded]:
     """Return one entry for each reference, however many files went into it."""
     merged: dict[tuple[str, str], ReferenceAdded] = {}
     for point in points:
-        if before := merged.get(key := (point.station, point.name)):
-            point = replace(
-                point,
-                rows=before.rows + point.rows,
-                changed=before.changed or point.changed,
-                notes=tuple(dict.fromkeys((*before.notes, *point.notes))),
-            )
-        merged[key] = point
+        key = point.station, point.name
+        merged[key] = together(merged[key], point) if key in merged else point
     return list(merged.values())
 
 

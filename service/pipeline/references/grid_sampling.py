@@ -7,8 +7,9 @@ from sqlalchemy import Connection
 
 from readers.grids.catalogue import open_grids, some_of
 from readers.grids.choices import Choice, Chooser, NotCoveredError, Target
+from readers.grids.products import Source
 from readers.grids.sampling import Sample, samples
-from readers.grids.winds import UNNAMED_PRODUCT, Product, products
+from readers.grids.winds import Product, products
 from readers.options import ReadOptions
 from service.pipeline.references.outcome import (
     ReferenceAdded,
@@ -17,9 +18,10 @@ from service.pipeline.references.outcome import (
     added,
     anemometer_m,
 )
+from service.pipeline.references.sources import SOURCE_NOTE, reference_name, source_warnings
 from service.store.database.connection import Store
 from service.store.references.grid_cells import read_stretches, replace_stretches
-from service.store.references.series import StoredReference, add_reference, list_references
+from service.store.references.series import add_reference, list_references
 from service.store.stations.description import all_stations, find_station, lock_station
 from wind.errors import InputError
 from wind.geography import distance_km
@@ -29,7 +31,7 @@ from wind.stations import Station
 from wind.wording import counted
 
 _CELL_NOTE = "Cell at "
-_SOURCE_NOTE = "Sampled from "
+
 # Notes that each addition writes anew.
 _RESTATED_NOTES = (_CELL_NOTE, "Wind at ")
 # CFSv2 takes over on 1 January or 1 April 2011, by the archive: this is the first of them.
@@ -50,9 +52,9 @@ def sample_grids(
         raise InputError("Grids state their own clock and units", remedy)
     with open_grids(paths) as catalogue:
         found, warnings = products(catalogue)
-        if options.name and len(found) > 1:
+        if options.name and len(names := {p.source.product: None for p in found}) > 1:
             raise InputError(
-                f"The files are of several reanalyses ({some_of(p.name for p in found)}), "
+                f"The files are of several reanalyses ({some_of(names)}), "
                 "which cannot share one name",
                 "Add them one at a time, or leave out --name",
                 field="name",
@@ -70,7 +72,7 @@ def sample_grids(
             batches.append((product, series))
             warnings += product.warnings
             if not choices:
-                warnings.append(f"The {product.name} files cover no station")
+                warnings.append(f"The {product.source.product} files cover no station")
         if not covered:
             raise _none_covered(skipped)
         with store.write() as connection:
@@ -78,7 +80,7 @@ def sample_grids(
             for station in sorted(covered):
                 lock_station(connection, station)
             sampled = [
-                _stored(connection, options.name or product.name, product.name, sample)
+                _stored(connection, options.name, product.source, sample)
                 for product, series in batches
                 for sample in series
             ]
@@ -93,7 +95,7 @@ def _choices(
 ) -> dict[str, Choice]:
     chooser = Chooser(product, options.height_m, options.land_mask)
     choices = {}
-    for target in _targets(store, options, options.name or product.name):
+    for target in _targets(store, options, product.source):
         try:
             choices[target.station.id] = chooser.choose(target)
         except NotCoveredError as error:
@@ -101,21 +103,22 @@ def _choices(
     return choices
 
 
-def _targets(store: Store, options: ReferenceOptions, name: str) -> list[Target]:
+def _targets(store: Store, options: ReferenceOptions, source: Source) -> list[Target]:
     with store.read() as connection:
         if options.station is None:
             stations = all_stations(connection)
         else:
             stations = [find_station(connection, options.station) or Station(options.station)]
-        known = list_references(connection, options.station)
-        heights = {held.station: held.height_m for held in known if held.name == name}
         targets = []
         for station in stations:
+            known = list_references(connection, station.id)
+            name = options.name or reference_name(known, source, None)
+            height_m = next((held.height_m for held in known if held.name == name), None)
             top = anemometer_m(connection, station.id)
             held = read_stretches(connection, station.id, name) if options.land_mask else []
             # A station that has been moved since is no longer as far from its cell as it was.
             cells = tuple((s.lat, s.lon) for s in held if _is_unmoved(station, s))
-            targets.append(Target(station, top, heights.get(station.id), cells))
+            targets.append(Target(station, top, height_m, cells))
         return targets
 
 
@@ -139,34 +142,24 @@ def _none_covered(skipped: dict[str, str]) -> NotCoveredError:
     return NotCoveredError(lead, " ".join(reasons[:_REASONS_SHOWN]))
 
 
-def _stored(connection: Connection, name: str, product: str, sample: Sample) -> ReferenceAdded:
-    before = {held.name: held for held in list_references(connection, sample.station)}.get(name)
+def _stored(
+    connection: Connection, asked: str | None, source: Source, sample: Sample
+) -> ReferenceAdded:
+    held = list_references(connection, sample.station)
+    name = reference_name(held, source, asked)
+    before = next((reference for reference in held if reference.name == name), None)
     old = read_stretches(connection, sample.station, name)
-    _check_same_source(before, product)
-    reference = Reference(name, sample.frame, sample.height_m)
-    changed = add_reference(connection, sample.station, reference)
+    merge = add_reference(
+        connection, sample.station, Reference(name, sample.frame, sample.height_m)
+    )
     stretches = overlaid(old, sample.stretches)
-    said = [f"{_SOURCE_NOTE}{product} grids", *sample.notes]
-    if product == "cfsr" and any(s.first_s < _CFSV2_S < s.last_s for s in stretches):
+    said = [f"{SOURCE_NOTE}{source}", *sample.notes]
+    if source.product == "cfsr" and any(s.first_s < _CFSV2_S < s.last_s for s in stretches):
         said.append("CFSR gives way to CFSv2 in 2011, which may be a step though the grid stays")
     earlier = [n for n in (before.notes if before else ()) if not n.startswith(_RESTATED_NOTES)]
     notes = list(dict.fromkeys([*said, *earlier, *(f"{_CELL_NOTE}{s}" for s in stretches)]))
     replace_stretches(connection, sample.station, name, stretches, notes)
     cells = (f"{_CELL_NOTE}{s}" for s in overlaid([], sample.stretches))
     told = (*said[1:], *cells)
-    return added(
-        connection, sample.station, name, len(sample.frame), changed, told, sample.warnings
-    )
-
-
-def _check_same_source(before: StoredReference | None, product: str) -> None:
-    """Refuse to merge two reanalyses into one series, whose level would jump between them."""
-    notes = before.notes if before else []
-    held = {n.removeprefix(_SOURCE_NOTE).split()[0] for n in notes if n.startswith(_SOURCE_NOTE)}
-    if before and product != UNNAMED_PRODUCT and (others := held - {product, UNNAMED_PRODUCT}):
-        raise InputError(
-            f"Reference {before.name!r} of station {before.station!r} is from {others.pop()}, "
-            f"and these files are from {product}",
-            "Give them a name of their own with --name",
-            field="name",
-        )
+    warnings = (*sample.warnings, *source_warnings(held, source, name, bool(asked)))
+    return added(connection, sample.station, name, len(sample.frame), merge, told, warnings)

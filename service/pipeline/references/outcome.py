@@ -1,7 +1,7 @@
 """What is asked of `reference add`, and what comes of it, for point series and grids alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 
 from readers.options import ReadOptions
 from service.store.references.grid_cells import reference_seconds
-from service.store.references.series import list_references
+from service.store.references.series import Merge, list_references
 from service.store.stations.channels import station_channels
 from service.wording import cell
 from wind.arrays import Ints
@@ -36,7 +36,10 @@ class ReferenceOptions:
 
 @dataclass(frozen=True)
 class ReferenceAdded:
-    """`rows` were read into a reference, which now runs from `first` to `last`."""
+    """`rows` were read into a reference, which now runs from `first` to `last`.
+
+    `replaced` counts the stored times that got other values.
+    """
 
     station: str
     name: str
@@ -48,6 +51,8 @@ class ReferenceAdded:
     seams: Sequence[str]
     notes: Sequence[str]
     warnings: Warnings
+    replaced: int = 0
+    largest_change_ms: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -71,13 +76,17 @@ def added(
     station: str,
     name: str,
     rows: int,
-    changed: bool,
+    merge: Merge,
     notes: Sequence[str],
     warnings: Sequence[str] = (),
 ) -> ReferenceAdded:
     """Describe a reference that has just been added to, with its gaps and seams as they now are."""
     now = next(held for held in list_references(connection, station) if held.name == name)
-    found = [*warnings, *_gaps(reference_seconds(connection, station, name))]
+    found = [
+        *_replacement(name, merge),
+        *warnings,
+        *_gaps(reference_seconds(connection, station, name)),
+    ]
     if now.seams:
         found.append(
             f"The grid or the cell changes at {listed(now.seams)}: the series may step at this seam"
@@ -86,14 +95,37 @@ def added(
         station,
         name,
         rows,
-        changed,
+        merge.changed,
         now.height_m,
         now.first,
         now.last,
         now.seams,
         notes,
         tuple(found),
+        merge.replaced,
+        merge.largest_change_ms,
     )
+
+
+def together(before: ReferenceAdded, later: ReferenceAdded) -> ReferenceAdded:
+    """Describe two additions to one reference as one."""
+    largest_ms = max(before.largest_change_ms, later.largest_change_ms)
+    merge = Merge(before.changed or later.changed, before.replaced + later.replaced, largest_ms)
+    return replace(
+        later,
+        rows=before.rows + later.rows,
+        notes=tuple(dict.fromkeys((*before.notes, *later.notes))),
+        warnings=(*_replacement(later.name, merge), *later.warnings[bool(later.replaced) :]),
+        **vars(merge),
+    )
+
+
+def _replacement(name: str, merge: Merge) -> list[str]:
+    said = (
+        f"{counted(merge.replaced, 'stored time')} of reference {name!r} got other values. "
+        f"The speed changed by up to {merge.largest_change_ms:.2f} m/s"
+    )
+    return [said] if merge.replaced else []
 
 
 def _gaps(seconds: Ints) -> list[str]:

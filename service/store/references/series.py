@@ -15,6 +15,8 @@ from wind.errors import InputError, NotFoundError
 from wind.references import Reference
 
 _CORRECTED_COLUMNS = {"speed": "speed", "direction": "direction"}
+# The same value differs by less than this when it comes by way of single precision.
+_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,15 @@ class StoredReference:
     columns: list[str]
     seams: list[str]
     notes: list[str]
+
+
+@dataclass(frozen=True)
+class Merge:
+    """What new rows did to a reference. `replaced` counts stored times that got other values."""
+
+    changed: bool
+    replaced: int = 0
+    largest_change_ms: float = 0.0
 
 
 def list_references(connection: Connection, station: str | None = None) -> list[StoredReference]:
@@ -49,20 +60,21 @@ def list_references(connection: Connection, station: str | None = None) -> list[
     ]
 
 
-def add_reference(connection: Connection, station: str, reference: Reference) -> bool:
-    """Merge rows into the reference of that name, new values winning. Return whether it changed."""
+def add_reference(connection: Connection, station: str, reference: Reference) -> Merge:
+    """Merge rows into the reference of that name, new values winning."""
     lock_station(connection, station, create=True)
     row = _find(connection, station, "reference", reference.name)
     about = _merged_about(row.about if row else {}, reference, station)
     if row is None:
         number = _create(connection, station, "reference", reference.name, about)
         write_frame(connection, reference.frame, series=number)
+        merge = Merge(changed=True)
     else:
         connection.execute(update(series).where(series.c.id == row.id), {"about": about})
-        if not _merge_rows(connection, row.id, reference.frame, about["columns"]):
-            return False
-    mark_changed(connection, station, "references")
-    return True
+        merge = _merge_rows(connection, row.id, reference.frame, about["columns"])
+    if merge.changed:
+        mark_changed(connection, station, "references")
+    return merge
 
 
 def read_reference(
@@ -103,15 +115,23 @@ def read_corrected(connection: Connection, station: str, period: Period = ALWAYS
     return read_frame(connection, spans.c.series == row.id, _CORRECTED_COLUMNS, period)
 
 
-def _merge_rows(connection: Connection, number: int, new: pd.DataFrame, columns: list[str]) -> bool:
+def _merge_rows(
+    connection: Connection, number: int, new: pd.DataFrame, columns: list[str]
+) -> Merge:
     touched = (spans.c.series == number) & overlapping(_whole_years(new))
     old = read_frame(connection, touched, {column: column for column in columns})
     merged = (new.combine_first(old) if len(old) else new).reindex(columns=columns)
+    if "direction" in new:
+        # A calm has no direction, whatever the wind that it replaces had.
+        calms = new.index[(new["speed"] == 0) & new["direction"].isna()]
+        merged.loc[calms, "direction"] = float("nan")
     if merged.equals(old):
-        return False
+        return Merge(changed=False)
     connection.execute(delete(spans).where(touched))
     write_frame(connection, merged, series=number)
-    return True
+    change = (merged.reindex(old.index) - old).abs()
+    replaced = int((change > _ROUNDING).any(axis=1).sum())
+    return Merge(True, replaced, float(change["speed"].fillna(0).max()) if replaced else 0.0)
 
 
 def _whole_years(frame: pd.DataFrame) -> Period:

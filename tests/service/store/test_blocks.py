@@ -47,7 +47,7 @@ def test_months_of_a_reference_join_and_a_repeat_changes_nothing(store):
     frame = wind(2000, "2019-12-01")
     with store.write() as connection:
         parts = frame[1000:], frame[:1200], frame[500:1500]
-        changed = [add_reference(connection, "a", Reference("r", part)) for part in parts]
+        changed = [add_reference(connection, "a", Reference("r", part)).changed for part in parts]
         np.testing.assert_equal(read_reference(connection, "a").frame.to_numpy(), frame.to_numpy())
     assert changed == [True, True, False]
 
