@@ -1,5 +1,7 @@
 """The real stations on which the checks are measured."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -68,3 +70,54 @@ def iberia(neighbours=6, reach_km=300):
             CheckInput(Station(place.station_id), records[place.station_id], None, others)
         )
     return stations
+
+
+def read(path):
+    (reading,) = read_file(path.name, path.read_bytes())
+    return CheckInput(reading.station, reading.records)
+
+
+def half(names, held_out):
+    """The limits were developed on every second site, from the first on."""
+    return list(names)[int(held_out) :: 2]
+
+
+def hard_place_names(held_out):
+    return half(pd.read_csv(DATA / "hard-places" / "sources.csv").site, held_out)
+
+
+def hard_place(name):
+    inputs = read(DATA / "hard-places" / f"{name}.csv.gz")
+    place = pd.read_csv(DATA / "hard-places" / "sources.csv", index_col="site").loc[name].dropna()
+    return replace(inputs, station=Station(name, lat=place.get("lat"), lon=place.get("lon")))
+
+
+def labelled_periods(name):
+    """Return a hard place's periods of real weather and real faults."""
+    periods = pd.read_csv(DATA / "hard-places" / "periods.csv", parse_dates=["start", "end"])
+    return list(periods[periods.site == name].itertuples())
+
+
+def dutch(held_out, neighbours=6):
+    """Return half of the Dutch stations, each with its nearest neighbours from that half."""
+    places = pd.read_csv(DATA / "dutch" / "stations.csv", dtype={"station_id": str})
+    places = places.iloc[half(range(len(places)), held_out)].reset_index()
+    records = [read(DATA / "dutch" / "stations" / f"{n}.csv.gz").records for n in places.station_id]
+    stations = []
+    for place, own in zip(places.itertuples(), records, strict=True):
+        near = np.argsort(distance_km(place.lat, place.lon, places.lat, places.lon))[1:]
+        others = tuple(Neighbour(places.station_id[i], records[i]) for i in near[:neighbours])
+        station = Station(place.station_id, lat=place.lat, lon=place.lon)
+        stations.append(CheckInput(station, own, None, others))
+    return stations
+
+
+def schiphol():
+    """Return station 240 as KNMI publishes it, with every column."""
+    return read(DATA / "dutch" / "uurgeg_240_2011-2020.zip")
+
+
+def buoy(name):
+    reference = indexed(pd.read_csv(DATA / "buoys" / "era5-40N-72.5W.csv.gz"), "time")
+    inputs = read(DATA / "buoys" / f"{name}.csv.gz")
+    return replace(inputs, reference=Reference("ERA5", reference, 10))

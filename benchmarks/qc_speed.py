@@ -33,7 +33,7 @@ def show_single_checks(mast):
         rival = run_rival("saqc", RIVAL, Path(folder) / "x.npy")
 
     def run(name):
-        return CHECKS[name](CheckContext(CheckInput(mast.station, records), PROFILES["aws"]))
+        return CHECKS[name].run(CheckContext(CheckInput(mast.station, records), PROFILES["aws"]))
 
     print(f"One channel of {len(records.seconds):,} values, in ms")
     for name, theirs in rival.items():

@@ -1,13 +1,15 @@
 """The check context: the records that the checks read, and how they raise a flag."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from qc.inputs import CheckInput
+from qc.sensor_layout import SensorLayout
 from qc.settings import Settings
-from qc.statistics.daily_means import Days
+from qc.statistics.daily_means import Days, correlation
 from qc.statistics.runs import Spells, Trace, trace_of
 from wind.arrays import Floats, Ints, Mask
 from wind.channels import Channel, Kind
@@ -16,20 +18,23 @@ from wind.records import Records, height_gap
 from wind.repairs import Repair
 from wind.times import DAY_S, HOUR_S, epoch_seconds, timestamp
 
-# A cup at rest reads its calibration's offset, which is below this (m/s).
-REST_MS = 0.55
+Value = TypeVar("Value")
+
 # Doubtful records no further apart than this make one `suspect` flag.
 _BRIDGE_S = 3 * HOUR_S
 # On a clear night, wind falls off towards the ground by a power law as steep as this.
 _STABLE_SHEAR = 0.5
 _REFERENCE_STEP_S = 6 * HOUR_S
+# The changes of two anemometers that average over the same minutes correlate at least this well.
+_PEER_CORRELATION = 0.7
+_SLIGHT_FACTOR = 1.25
 
 
 class CannotRunError(Exception):
     """A check lacks what it needs. The message says what, to follow "could not run:"."""
 
 
-class CheckContext:
+class CheckContext(SensorLayout):
     """The records less what earlier checks found `bad`, so that one fault is reported once."""
 
     def __init__(self, inputs: CheckInput, settings: Settings) -> None:
@@ -40,11 +45,33 @@ class CheckContext:
         self.flags: list[Flag] = []
         # What the running check wants said beside its status, such as a period it cannot see.
         self.status_notes: list[str] = []
-        self._values: dict[str, Floats] = {}
+        self.learnt: dict[str, Any] = dict(inputs.learnt)
+        self.neighbour_traces: dict[str, Trace | None] = {}
+        frame = self.records.frame
+        self._raw: dict[str, Floats] = {
+            name: np.asarray(column, dtype=np.float64) for name, column in frame.items()
+        }
+        self._values = dict(self._raw)
+        self._flags_on: dict[str, list[Flag]] = defaultdict(list)
         self._shifts_s = np.zeros(len(self.seconds), dtype=np.int64)
         self._earlier: dict[int, Ints] = {}
         self._bearings: dict[str, Floats] = {}
         self._reference: dict[str, Floats] = {}
+        self.step_s = self.learn("step", None, lambda: self.records.step_s)
+        channels = self.records.channels
+        super().__init__(channels, set(self.learn("filled", None, self._filled)))
+
+    def learn(self, name: str, channel: Channel | None, find: Callable[[], Value]) -> Value:
+        """Return something that only the whole record shows: as handed in, or else by `find`.
+
+        A local check takes all such things from here, whether or not it has a use for them yet,
+        so that it judges the last weeks alone as it would judge them in the whole record.
+        """
+        key = f"{name}:{channel.name}" if channel else name
+        if key not in self.learnt:
+            self.learnt[key] = find()
+        found: Value = self.learnt[key]
+        return found
 
     def accept(self, flags: Sequence[Flag]) -> None:
         """Keep a check's flags, and hide its `bad` values from the checks that follow."""
@@ -53,13 +80,12 @@ class CheckContext:
         for repair in {f.repair for f in flags if f.repair and f.repair.shift_hours}:
             self._shifts_s[repair.covers(self.seconds)] = round(repair.shift_hours * HOUR_S)
             self._reference.clear()
-        for name, bad in by_channel(f for f in flags if f.severity == "bad").items():
-            values = self.values(self.records.channel(name))
-            self._values[name] = np.where(covered(self.seconds, bad), np.nan, values)
-
-    def sensors(self, kind: Kind) -> list[Channel]:
-        """Return the mean channels of a kind that hold any value, highest first."""
-        return [c for c in self.records.of_kind(kind) if c.name in self._filled]
+        for name, found in by_channel(flags).items():
+            self._flags_on[name] += found
+            if name in self._values and (bad := [f for f in found if f.severity == "bad"]):
+                self._values[name] = np.where(
+                    covered(self.seconds, bad), np.nan, self._values[name]
+                )
 
     def anemometers(self) -> list[Channel]:
         """Return the anemometers, for a check that cannot run without one."""
@@ -67,31 +93,53 @@ class CheckContext:
             return anemometers
         raise CannotRunError("there is no anemometer")
 
-    def others(self, channel: Channel) -> list[Channel]:
-        """Return the other sensors of the same kind, nearest in height first."""
-        rest = (c for c in self.sensors(channel.kind) if c != channel)
-        return sorted(rest, key=lambda c: height_gap(c, channel))
+    def peers(self, cup: Channel) -> list[Channel]:
+        """Return the other anemometers that can contradict this one, record by record.
+
+        A weather service may give one instrument's mean of the hour and of its last ten minutes.
+        Those differ in every shower, and neither is wrong.
+        """
+        if self.step_s < HOUR_S / 2:
+            return self.others(cup)
+
+        def find() -> list[str]:
+            unplaced = (c for c in self.others(cup) if height_gap(c, cup) in (0, np.inf))
+            return [c.name for c in unplaced if not _change_alike(self.raw(cup), self.raw(c))]
+
+        unlike = self.learn("other averaging", cup, find)
+        return [other for other in self.others(cup) if other.name not in unlike]
+
+    def raw(self, channel: Channel) -> Floats:
+        """Return a channel's values as they were given, one for each record."""
+        return self._raw[channel.name]
 
     def values(self, channel: Channel) -> Floats:
         """Return a channel's values, one for each record; NaN where missing or found `bad`."""
-        if channel.name not in self._values:
-            self._values[channel.name] = self.records.values(channel.name)
         return self._values[channel.name]
 
     def possible(self, channel: Channel) -> Floats:
         """Return a channel's values less gross errors alone, for a check that names a cause."""
-        gross = (f for f in self.flags if f.check == "gross" and f.severity == "bad")
-        impossible = covered(self.seconds, (f for f in gross if f.channel == channel.name))
-        return np.where(impossible, np.nan, self.records.values(channel.name))
+        gross = (f for f in self._flags_on[channel.name] if f.check == "gross")
+        return self._without(self.raw(channel), [f for f in gross if f.severity == "bad"])
+
+    def unflagged(self, channel: Channel, *checks: str) -> Floats:
+        """Return a channel's values, less those that the named checks have flagged so far."""
+        found = [f for f in self._flags_on[channel.name] if f.check in checks and not _slight(f)]
+        return self._without(self.values(channel), found)
+
+    def statistic(self, channel: Channel, statistic: str) -> Floats | None:
+        """Return another statistic of the same sensor, such as its gust, if there is one."""
+        found = (c for c in self.family(channel) if c.statistic == statistic)
+        return next(map(self.values, found), None)
 
     def trace(self, values: Floats) -> Trace:
         """Return values, one for each record, without their blanks."""
         return trace_of(self.seconds, values, self.steps)
 
-    def spells(self, values: Floats, test: Callable[[Floats], Mask]) -> Spells:
+    def spells(self, values: Floats, test: Callable[[Trace], Mask]) -> Spells:
         """Return the runs of values that pass a test. A few blanks do not end a run."""
         trace = self.trace(values)
-        first, last = trace.runs(test(trace.values))
+        first, last = trace.runs(test(trace))
         rows = self.seconds.searchsorted(trace.seconds[[first, last]])
         return Spells(rows[0], rows[1], trace.durations(first, last))
 
@@ -105,18 +153,17 @@ class CheckContext:
         """Return, for each record, the value of the nearest other sensor of `kind` that has one."""
         read = self.bearings if kind == "direction" else self.values
         found = np.full(len(self.seconds), np.nan)
-        for other in sorted(self.sensors(kind), key=lambda c: height_gap(c, channel)):
-            if other != channel and (blank := np.isnan(found)).any():
+        for other in self.near(channel, kind):
+            if (blank := np.isnan(found)).any():
                 found = np.where(blank, read(other), found)
         return found
 
     def least_wind(self, channel: Channel) -> Floats:
-        """Return the most wind that any other cup proves at a channel's height."""
+        """Return the most wind that any other anemometer proves at a channel's height."""
         found = np.full(len(self.seconds), np.nan)
-        for cup in self.sensors("speed"):
-            if cup != channel:
-                lower = channel.height_m / cup.height_m if channel.height_m and cup.height_m else 1
-                found = np.fmax(found, self.values(cup) * min(1.0, abs(lower)) ** _STABLE_SHEAR)
+        for cup in self.peers(channel) if channel.kind == "speed" else self.near(channel, "speed"):
+            lower = channel.height_m / cup.height_m if channel.height_m and cup.height_m else 1
+            found = np.fmax(found, self.values(cup) * min(1.0, abs(lower)) ** _STABLE_SHEAR)
         return found
 
     def bearings(self, vane: Channel) -> Floats:
@@ -126,10 +173,10 @@ class CheckContext:
         so that a setting for directions never changes the flags on a speed.
         """
         if vane.name not in self._bearings:
-            raw = self.records.values(vane.name)
+            raw = self.raw(vane)
             usable = (raw >= 0) & (raw <= 360)
-            if cup := self.records.nearest(vane, "speed"):
-                usable &= (raw != 0) | (self.records.values(cup.name) != 0)
+            for cup in self.near(vane, "speed")[:1]:
+                usable &= (raw != 0) | (self.raw(cup) != 0)
             usable &= ~Trace(self.seconds, raw, self.steps).stuck(DAY_S, 11)
             self._bearings[vane.name] = np.where(usable, raw, np.nan)
         return self._bearings[vane.name]
@@ -158,22 +205,10 @@ class CheckContext:
             found[wide[before] & (stamps[before] != seconds)] = np.nan
         return found % 360 if column == "direction" else found
 
-    def unflagged(self, channel: Channel, *checks: str) -> Floats:
-        """Return a channel's values, less those that the named checks have flagged so far."""
-        found = (f for f in self.flags if f.channel == channel.name and f.check in checks)
-        return np.where(covered(self.seconds, found), np.nan, self.values(channel))
-
     def note_gaps(self, values: Floats, lack: str) -> None:
         """Add a status note if over 5 % of the values are missing. `lack` ends the sentence."""
         if (share := np.isnan(values).mean()) > 0.05:
             self.status_notes.append(f"{share:.0%} of the records have no {lack}")
-
-    def family(self, channel: Channel) -> list[Channel]:
-        """Return a mean channel with its deviation and extremes; any other channel alone."""
-        if channel.statistic != "mean":
-            return [channel]
-        sensor = (channel.kind, channel.sensor_name)
-        return [c for c in self.records.channels if (c.kind, c.sensor_name) == sensor]
 
     def period(self, first_s: int, last_s: int) -> tuple[int, int]:
         """Return the start and end of the records from one stamp to another, both included."""
@@ -211,6 +246,7 @@ class CheckContext:
         severity: Severity,
         marks: Mask,
         note: Callable[[Ints], str],
+        bridge_s: int = _BRIDGE_S,
     ) -> list[Flag]:
         """Flag the marked records as events, each worded by `note` from its marked rows.
 
@@ -220,12 +256,12 @@ class CheckContext:
         if not marks.any():
             return []
         if severity == "bad":
-            kept = np.flatnonzero(marks | ~np.isnan(self.records.values(channel.name)))
+            kept = np.flatnonzero(marks | ~np.isnan(self.raw(channel)))
             trace = Trace(self.seconds[kept], np.zeros(len(kept)), self.steps[kept])
             first, last = (kept[side] for side in trace.runs(marks[kept]))
         else:
             whole = Trace(self.seconds, self.values(channel), self.steps)
-            first, last = whole.events(marks, _BRIDGE_S)
+            first, last = whole.events(marks, bridge_s)
         channels = self.family(channel) if severity == "bad" else [channel]
         flags = []
         for a, b in zip(first, last, strict=True):
@@ -233,7 +269,22 @@ class CheckContext:
             flags += self.flag(channels, check, severity, self.row_period(a, b), words)
         return flags
 
-    @cached_property
-    def _filled(self) -> frozenset[str]:
+    def _without(self, values: Floats, flags: Sequence[Flag]) -> Floats:
+        return np.where(covered(self.seconds, flags), np.nan, values) if flags else values
+
+    def _filled(self) -> list[str]:
         means = (c for c in self.records.channels if c.statistic == "mean" and c.kind != "other")
-        return frozenset(c.name for c in means if not np.isnan(self.values(c)).all())
+        return [c.name for c in means if not np.isnan(self.raw(c)).all()]
+
+
+def _slight(flag: Flag) -> bool:
+    """Whether a flag is a change of level too small or too slow to mislead another check."""
+    factor = flag.repair.factor if flag.repair else 1.0
+    return flag.check == "level" and max(factor, 1 / factor) < _SLIGHT_FACTOR
+
+
+def _change_alike(a: Floats, b: Floats) -> bool:
+    """Whether two speeds rise and fall together from record to record, or too few tell."""
+    turning = (a > 1) & (b > 1) & (a < 100) & (b < 100)
+    changes = [np.diff(np.where(turning, speed, np.nan)).clip(-3, 3) for speed in (a, b)]
+    return bool(np.isfinite(changes[0]).sum() < 100 or correlation(*changes) >= _PEER_CORRELATION)

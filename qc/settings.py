@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
+from qc.inputs import Learnt
+from qc.loggers import by_logger
 from wind.errors import InputError
 from wind.records import Records
 
@@ -26,7 +28,7 @@ class Settings:
     # Possible, but worth a look.
     high_speed_ms: float | None = None
     high_deviation_ms: float | None = None
-    min_temperature_c: float = -80.0
+    min_temperature_c: float = -90.0
     max_temperature_c: float = 60.0
     min_pressure_hpa: float = 450.0
     max_pressure_hpa: float = 1090.0
@@ -57,6 +59,10 @@ class Settings:
     turn_deg: float = 20.0
     neighbour_correlation: float = 0.6
 
+    def is_default(self, *names: str) -> bool:
+        """Whether these limits are the profile's. Those yield to evidence; a person's do not."""
+        return all(getattr(self, name) == getattr(PROFILES[self.profile], name) for name in names)
+
 
 _ORDERED = (
     ("min_temperature_c", "max_temperature_c"),
@@ -84,13 +90,17 @@ PROFILES = {
 }
 
 
-def settings_for(records: Records, chosen: Mapping[str, Any] | None = None) -> Settings:
+def settings_for(
+    records: Records, chosen: Mapping[str, Any] | None = None, learnt: Learnt | None = None
+) -> Settings:
     """Return a profile with the `chosen` values in place of its own. Each key ends in its unit.
 
-    Unless `chosen` names the profile, it is `mast` or `aws`, as the records suggest.
+    Unless `chosen` names the profile, it is `mast` or `aws`, as the records suggest. For the last
+    weeks of a record, give what was `learnt` from the whole.
     """
     chosen = chosen or {}
-    settings = replace(PROFILES[chosen.get("profile") or _suggested_profile(records)], **chosen)
+    profile = chosen.get("profile") or (learnt or {}).get("profile") or suggested_profile(records)
+    settings = replace(PROFILES[profile], **chosen)
     for lower, upper in _ORDERED:
         if (low := getattr(settings, lower)) >= (high := getattr(settings, upper)):
             raise InputError(
@@ -100,9 +110,12 @@ def settings_for(records: Records, chosen: Mapping[str, Any] | None = None) -> S
     return settings
 
 
-def _suggested_profile(records: Records) -> str:
-    """A mast has several anemometers, or one that is logged with its deviation."""
-    several = len(records.of_kind("speed")) > 1 and any(
-        c.height_m for c in records.of_kind("speed")
-    )
+def suggested_profile(records: Records) -> str:
+    """A mast logs several anemometers together, or one with its deviation."""
+    anemometers = records.of_kind("speed")
+    if len(anemometers) > 1:
+        top = anemometers[0].name
+        together = next(names for names in by_logger(records) if top in names)
+        anemometers = [c for c in anemometers if c.name in together]
+    several = len(anemometers) > 1 and any(c.height_m for c in anemometers)
     return "mast" if several or records.of_kind("speed", "sd") else "aws"

@@ -1,4 +1,4 @@
-"""`clock`: a period, or a whole record, that is shifted in time against the reference."""
+"""`clock`: a period, or a whole record, shifted in time against the reference or the sun."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,10 @@ import numpy as np
 
 from qc.context import CannotRunError, CheckContext
 from qc.homogeneity.lags import LAGS, Mismatch, mismatch
+from qc.homogeneity.solar_time import solar_shift
 from qc.statistics.change_points import best_stretches
 from wind.arrays import Floats
+from wind.channels import Channel
 from wind.flags import Flag
 from wind.repairs import Repair
 from wind.times import HOUR_S, timestamp
@@ -35,10 +37,31 @@ class _Shifted:
 def check(context: CheckContext) -> list[Flag]:
     """Flag a shifted period on every channel as `suspect`, and propose the shift."""
     anemometers = context.anemometers()
+    if context.step_s > _COARSEST_S:
+        raise CannotRunError("it needs a record at least every 3 hours")
+    sun = solar_shift(context)
+    try:
+        flags = _against_reference(context, anemometers)
+    except CannotRunError as reason:
+        if sun is None:
+            raise
+        context.status_notes.append(f"only the whole record's daily cycle was checked: {reason}")
+        flags = []
+    if flags or sun is None or abs(sun[0]) < context.settings.clock_hours:
+        return flags
+    shift, evidence = sun
+    repair = Repair(tuple(c.name for c in context.records.channels), shift_hours=shift)
+    note = (
+        f"The stamps are about {abs(shift)} h {'early' if shift > 0 else 'late'} against the sun: "
+        f"{evidence}. Check the file's time zone and the station's longitude."
+    )
+    whole = context.row_period(0, -1)
+    return context.flag(context.records.channels, "clock", "suspect", whole, note, repair)
+
+
+def _against_reference(context: CheckContext, anemometers: list[Channel]) -> list[Flag]:
     if context.inputs.reference is None:
         raise CannotRunError("there is no reference")
-    if context.records.step_s > _COARSEST_S:
-        raise CannotRunError("it needs a record at least every 3 hours")
     fullest = max(anemometers, key=lambda c: np.count_nonzero(context.values(c) >= 0))
     match = mismatch(context, fullest)
     if match is None:

@@ -18,6 +18,7 @@ from qc.statistics.change_points import (
 )
 from qc.statistics.daily_means import YEAR_DAYS, Days, anomalies, seasons
 from wind.arrays import Floats, Ints, Mask
+from wind.channels import Channel
 from wind.times import DAY_S
 
 # A comparison series with fewer days than this is not used.
@@ -44,6 +45,23 @@ class Departure:
     error: float
     before: float = 0.0
     after: float = 0.0
+
+
+@dataclass(frozen=True)
+class LevelChange:
+    """A period in which an anemometer read `factor` times too much, `against` some series.
+
+    `error` is that of the factor's logarithm. The factor is `trusted` to name a unit unless ice or
+    a season could have given it. It may be so low that the sensor must be `failing`.
+    """
+
+    cup: Channel
+    period: tuple[int, int]
+    factor: float
+    error: float
+    against: str
+    trusted: bool = True
+    failing: bool = False
 
 
 @dataclass(frozen=True, eq=False)

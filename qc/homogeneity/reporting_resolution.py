@@ -4,11 +4,8 @@ from itertools import islice
 
 import numpy as np
 
-from qc.context import CheckContext
-from qc.homogeneity.departures import within
 from qc.statistics.change_points import best_stretches
-from wind.arrays import Floats, Ints, Mask
-from wind.times import DAY_S
+from wind.arrays import Floats, Ints, Mask, runs
 from wind.units import SPEED_UNITS_MS
 
 # Coarsest first (m/s). Whole km/h are too fine to tell from speeds in tenths.
@@ -22,13 +19,10 @@ _FEWEST_OFF = 48
 _MOST_STRETCHES = 20
 _COMMON_SHARE = 0.002
 _EXPLAINED_SHARE = 0.97
-# A stretch off the resolution is at another level if it differs by this factor from so many days on
-# either side. Weather makes that factor uncertain by this much, as a logarithm.
-_LEAST_FACTOR = 1.4
-_AROUND_DAYS = 45
-AROUND_ERROR = 0.12
-# A longer stretch may be a new logger's, and has other seasons than the weeks around it.
-_STRETCH_DAYS = (10, 135)
+# Speeds in tenths of a m/s that pass through a wrong unit skip about every second tenth. A stretch
+# shows that when it takes this many different values, all of them such.
+_TENTH_MS = 0.1
+_FEWEST_LEVELS = 25
 
 
 def reporting_resolution(speed: Floats) -> float | None:
@@ -44,33 +38,41 @@ def reporting_resolution(speed: Floats) -> float | None:
 def off_resolution(speed: Floats) -> list[tuple[int, int]]:
     """Return the first and last record of each stretch that leaves the reporting resolution."""
     if (resolution := reporting_resolution(speed)) is None:
-        return []
+        return _coarser_than_tenths(speed)
     rows = np.flatnonzero(speed > 0)
     gains = np.where(_on(speed[rows], resolution), -_ON_GRID_COST, 1.0)
     stretches = islice(best_stretches(gains[:, None], _FEWEST_OFF), _MOST_STRETCHES)
     return sorted((int(rows[first]), int(rows[stop - 1])) for first, stop in stretches)
 
 
-def factor_around(context: CheckContext, speed: Floats, period: tuple[int, int]) -> float | None:
-    """Return a stretch's speed over that of the weeks around it, if the two clearly differ."""
-    reach, present = _AROUND_DAYS * DAY_S, ~np.isnan(speed)
-    inside = within(context.seconds, period) & present
-    around = within(context.seconds, (period[0] - reach, period[1] + reach)) & present & ~inside
-    days = (period[1] - period[0]) / DAY_S
-    if not _STRETCH_DAYS[0] <= days <= _STRETCH_DAYS[1] or not np.any(speed[around] > 0):
-        return None
-    factor, reference = speed[inside].mean() / speed[around].mean(), context.reference("speed")
-    if reference[inside].mean() > 0 and reference[around].mean() > 0:
-        factor *= reference[around].mean() / reference[inside].mean()
-    least = max(_LEAST_FACTOR, context.settings.level_factor)
-    return float(factor) if max(factor, 1 / factor) >= least else None
+def _coarser_than_tenths(speed: Floats) -> list[tuple[int, int]]:
+    """Return the stretches that take only whole numbers, or only tenths of a m/s in some unit."""
+    rows = np.flatnonzero(speed > 0)
+    values, found = speed[rows], set()
+    if _on(values[:: len(values) // 2000 + 1], _TENTH_MS, 1e-6).sum() < min(len(values), 1000) / 2:
+        return []
+    units = (_TENTH_MS / size for size in SPEED_UNITS_MS.values() if size != 1)
+    for spacing, rounding in ((1.0, 1e-6), *((unit, _TENTH_MS / 2 + 1e-6) for unit in units)):
+        first, stop = runs(_on(values, spacing, rounding))
+        for a, b in zip(
+            *(side[stop - first >= _FEWEST_OFF] for side in (first, stop)), strict=True
+        ):
+            if len(np.unique(values[a:b])) >= _FEWEST_LEVELS * (1 if spacing < 1 else 0.4):
+                found.add((int(rows[a]), int(rows[b - 1])))
+    return sorted(found, key=lambda stretch: stretch[0] - stretch[1])[:_MOST_STRETCHES]
 
 
 def is_scaled(speed: Floats, inside: Mask, factor: float) -> bool:
     """Whether the speeds `inside` are the resolution times `factor`, perhaps rounded again."""
     resolution, values = reporting_resolution(speed[~inside]), speed[inside & (speed > 0)]
-    if resolution is None or len(values) < _FEWEST_OFF:
+    if len(values) < _FEWEST_OFF:
         return False
+    if resolution is None:
+        tenths = [
+            _on(v, _TENTH_MS * factor, _TENTH_MS / 2 + 1e-6) for v in (values, speed[~inside])
+        ]
+        enough = len(np.unique(values)) >= _FEWEST_LEVELS
+        return bool(enough and tenths[0].mean() >= _EXPLAINED_SHARE and tenths[1].mean() < 0.75)
     # A slow spell that keeps the resolution would pass for any smaller one, rounded.
     if factor < 1 and _on(values, resolution).mean() >= _EXPLAINED_SHARE:
         return False
@@ -96,5 +98,5 @@ def _take_just_those(seen: Floats, counts: Ints, expected: Floats) -> bool:
     )
 
 
-def _on(speed: Floats, resolution: float) -> Mask:
-    return np.asarray(np.abs(speed - np.round(speed / resolution) * resolution) <= _ROUNDING_MS)
+def _on(speed: Floats, resolution: float, rounding: float = _ROUNDING_MS) -> Mask:
+    return np.asarray(np.abs(speed - np.round(speed / resolution) * resolution) <= rounding)

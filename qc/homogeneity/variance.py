@@ -16,13 +16,16 @@ _FEWEST_DAYS = 4
 # Records this far apart give only a few changes a day, so more days are needed.
 _SPARSE_S = 6 * HOUR_S
 _FEWEST_SPARSE_DAYS = 20
+_NEEDS = "it needs 20 days of speeds, or 40 of daily ones"
 
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag days to months whose hour-to-hour changes don't fit the season, mean and reference."""
+    if len(context.days.numbers) < 20:
+        raise CannotRunError(_NEEDS)
     found = [_abnormal(context, cup) for cup in context.anemometers()]
     if all(flags is None for flags in found):
-        raise CannotRunError("it needs 20 days of speeds, or 40 of daily ones")
+        raise CannotRunError(_NEEDS)
     return [flag for flags in found for flag in flags or ()]
 
 
@@ -47,7 +50,7 @@ def _abnormal(context: CheckContext, cup: Channel) -> list[Flag] | None:
     reference = logarithm(days.means(_changes(context, context.reference("speed"))))
     mean -= np.nanmean(mean)
     comparisons = [mean, anomalies(days.numbers, reference)]
-    fewest = _FEWEST_SPARSE_DAYS if context.records.step_s > _SPARSE_S else _FEWEST_DAYS
+    fewest = _FEWEST_SPARSE_DAYS if context.step_s > _SPARSE_S else _FEWEST_DAYS
     sensitivity = Sensitivity(float(np.log(context.settings.variance_factor)), _Z, fewest)
     if not (fit := segmented(days, daily, comparisons, sensitivity)):
         return None
@@ -65,7 +68,7 @@ def _abnormal(context: CheckContext, cup: Channel) -> list[Flag] | None:
         period = dated(context, departure, sizes)
         if period[1] - period[0] < (fewest - 1) * DAY_S:
             continue
-        between = "day to day" if context.records.step_s >= DAY_S else "hour to hour"
+        between = "day to day" if context.step_s >= DAY_S else "hour to hour"
         note = (
             f"{cup.name} changed {np.exp(departure.size):.2f} times as much from {between} as "
             f"expected from its season and mean; the limit is {context.settings.variance_factor:g} "

@@ -1,24 +1,38 @@
-"""`icing`: cups and vanes held by ice, and the rest of the event around them."""
+"""`icing`: anemometers and vanes held by ice, and the rest of the event around them."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
+from qc.mast.shadow_sectors import twin
 from qc.statistics.runs import Spells, duration_text, marked, natural_length
-from qc.values.calm import at_rest
+from qc.values.calm import with_zeroed_vanes
+from qc.values.stillness import stills, windiness
 from wind.arrays import Floats, Ints, Mask, runs
 from wind.channels import Channel
 from wind.directions import direction_difference
-from wind.flags import Flag
+from wind.flags import Flag, Severity
 from wind.times import DAY_S, HOUR_S
+from wind.wording import listed
 
-# A sensor is held when it stands still this long while a cup reads this much (m/s).
+# A sensor is held when it stands still this long while an anemometer reads this much (m/s).
 _HELD_S = 30 * 60
 _BLOWING_MS = 2.0
-# With no wind to show for it, it must outlast this, and the station's stills in warm weather.
-_STILL_S = 6 * HOUR_S
+# In freezing fog (%, °C), less wind is evidence enough if it lasts this long.
+_FOG_HUMIDITY = 97.0
+_FOG_MS = 0.8
+_FOG_S = 90 * 60
+# With no wind to show, a still must outlast those in warm weather by this factor. That limit
+# has a ceiling, and a floor that falls from a day to 8 hours as the site's median speed rises.
 _WARM_TIMES = 1.5
+_CEILING_S = 28 * HOUR_S
+_FLOOR_S = ((3.0, 5.0), (24 * HOUR_S, 8 * HOUR_S))
+# Where lighter winds than some speed in this range (m/s) are written as calms, as at airports,
+# real calms last twice as long.
+_THRESHOLDS_MS = (0.9, 1.7)
+# Real wind dies away. From this speed, a stop or a start within one record is the sensor's.
+_ABRUPT_MS = 4.0
 # This far above the limit, no ice is left anywhere on the mast.
 _WARM_C = 3.0
 # A vane whose deviation is below this is not moving (°).
@@ -29,6 +43,8 @@ _LINGERS_S = 6 * HOUR_S
 _THAW_C = 0.0
 # A sensor that is still for longer may be broken, and then says nothing about the others.
 _LONGEST_EVENT_S = 2 * DAY_S
+# Ice brakes a cup, so one that turns this fast (m/s) gives no evidence against itself.
+_FREE_MS = 10.0
 # A reanalysis's temperature is that of a wide area, often lower down.
 _REFERENCE_ALLOWANCE_C = 1.0
 
@@ -41,27 +57,30 @@ class _Held:
     first: int
     last: int
     lasted: int
+    evidence: str
 
 
 def check(context: CheckContext) -> list[Flag]:
-    """Flag each event as `bad`: on every cup, and on the vanes if one of them was held."""
+    """Flag held sensors as `bad`; on a mast, the whole event on the others too."""
     anemometers = context.anemometers()
-    if context.records.step_s > 3 * HOUR_S:
+    if context.step_s > 3 * HOUR_S:
         raise CannotRunError("it needs a record at least every 3 hours")
-    temperature = _temperature(context, anemometers[0])
-    held = [h for cup in anemometers for h in _held_anemometers(context, cup, temperature)]
-    for vane in context.sensors("direction"):
-        held += _held_vanes(context, vane, temperature)
-    spreading = [h for h in held if h.lasted <= _LONGEST_EVENT_S and context.settings.icing_spreads]
+    air = _temperature(context, anemometers[0])
+    held = [h for cup in anemometers for h in _held_anemometer(context, cup, air)]
+    held += [h for vane in context.sensors("direction") for h in _held_vane(context, vane, air)]
+    # Hourly records are too coarse to show the build-up, so each sensor speaks for itself.
+    spreads = context.settings.icing_spreads and context.step_s < HOUR_S
+    spreading = [h for h in held if spreads and h.lasted <= _LONGEST_EVENT_S]
     flags = []
-    for first, last in zip(*_events(context, spreading, temperature), strict=True):
+    for first, last in zip(*_events(context, spreading, air), strict=True):
         inside = [h for h in spreading if first <= h.first <= last]
-        any_vane = any(h.sensor.kind == "direction" for h in inside)
-        sensors = anemometers + (context.sensors("direction") if any_vane else [])
-        flags += _flags(context, sensors, (first, last), inside, temperature)
-    for h in held:
-        if h not in spreading:
-            flags += _flags(context, [h.sensor], (h.first, h.last), [h], temperature)
+        flags += _event_flags(context, first, last, inside, _note(inside, air))
+    for h in (h for h in held if not spreads or h.lasted > _LONGEST_EVENT_S):
+        channels = context.family(h.sensor)
+        if h.sensor.kind == "speed":
+            channels = with_zeroed_vanes(context, h.sensor, h.first, h.last)
+        period = context.row_period(h.first, h.last)
+        flags += context.flag(channels, "icing", "bad", period, _note([h], air))
     return flags
 
 
@@ -78,83 +97,132 @@ def _temperature(context: CheckContext, cup: Channel) -> Floats:
     return temperature
 
 
-def _held_anemometers(context: CheckContext, cup: Channel, temperature: Floats) -> list[_Held]:
-    stills = context.spells(context.possible(cup), lambda v: at_rest(v, context.settings.cut_in_ms))
-    disproved = _still_in_wind(context, cup, stills, temperature)
-    unusual = _outlasts_warm_stills(context, stills, temperature)
-    if not context.others(cup):
-        # A cold night can be truly calm, but then the vane rests too.
-        changes = np.diff(context.nearest_values(cup, "direction"), prepend=np.nan)
-        moving = np.abs(direction_difference(0, changes)) > 0
-        unusual &= stills.means(moving.astype(np.float64)) > 0.5
-    return _in_the_cold(context, cup, stills, disproved | unusual, temperature)
+def _held_anemometer(context: CheckContext, cup: Channel, air: Floats) -> list[_Held]:
+    speed, site = context.possible(cup), windiness(context, cup)
+    spells, limit = stills(context, speed), np.interp(site.median_ms, *_FLOOR_S)
+    limit *= 2 if _THRESHOLDS_MS[0] < site.lowest_ms < _THRESHOLDS_MS[1] else 1
+    warm_s = _longest_warm_still(context, cup, spells, air)
+    evidence = _still_in_wind(context, cup, spells, air)
+    if not (spells.lasted > warm_s).any():
+        return _in_the_cold(context, cup, spells, evidence, air)
+
+    def outlasts(limit_s: float) -> Mask:
+        return spells.lasted > min(max(limit_s, warm_s), _CEILING_S)
+
+    changes = np.diff(context.nearest_values(cup, "direction"), prepend=np.nan)
+    moving = spells.means((np.abs(direction_difference(0, changes)) > 0).astype(np.float64)) > 0.5
+    ends = np.fmax(speed[spells.first - 1], speed[(spells.last + 1) % len(speed)])
+    # At a sheltered site, cold nights are truly calm, and a light vane drifts in them.
+    if not site.sheltered:
+        evidence["and stopped or started abruptly"] = (ends >= _ABRUPT_MS) & outlasts(limit / 2)
+        evidence["while the vane moved"] = moving & outlasts(max(limit * 0.6, 6 * HOUR_S))
+        evidence["for longer than any real calm at so windy a site"] = outlasts(limit)
+    return _in_the_cold(context, cup, spells, evidence, air)
 
 
-def _held_vanes(context: CheckContext, vane: Channel, temperature: Floats) -> list[_Held]:
+def _held_vane(context: CheckContext, vane: Channel, air: Floats) -> list[_Held]:
     """Only its deviation shows in half an hour that a vane is held; `flat` finds longer holds."""
-    if not (deviation := context.records.companion(vane, "sd")):
+    if not (deviation := next((c for c in context.family(vane) if c.statistic == "sd"), None)):
         return []
-    stills = context.spells(context.possible(deviation), lambda v: v < _STILL_VANE_DEG)
-    held = _still_in_wind(context, vane, stills, temperature)
-    held |= _outlasts_warm_stills(context, stills, temperature)
-    return _in_the_cold(context, vane, stills, held, temperature)
+    spells = context.spells(context.possible(deviation), lambda t: t.values < _STILL_VANE_DEG)
+    evidence = _still_in_wind(context, vane, spells, air)
+    warm_s = _longest_warm_still(context, vane, spells, air) or 6 * HOUR_S
+    evidence["for longer than it does in warm weather"] = spells.lasted > warm_s
+    return _in_the_cold(context, vane, spells, evidence, air)
 
 
-def _still_in_wind(context: CheckContext, sensor: Channel, stills: Spells, air: Floats) -> Mask:
-    lasted = stills.lasted
-    held = (stills.means(context.least_wind(sensor)) >= _BLOWING_MS) & (lasted >= _HELD_S)
+def _still_in_wind(
+    context: CheckContext, sensor: Channel, spells: Spells, air: Floats
+) -> dict[str, Mask]:
+    """Mark the spells that other anemometers disprove, under the words for that evidence."""
+    lasted, wind = spells.lasted, spells.means(context.least_wind(sensor))
+    held, temperature = (wind >= _BLOWING_MS) & (lasted >= _HELD_S), spells.means(air)
     # A sensor that often does the same in warm weather is stiff, sheltered or coarsely logged.
-    warm = held & (stills.means(air) > context.settings.icing_below_c + _WARM_C)
-    return held & (lasted > natural_length(lasted[warm] / _HELD_S) * _HELD_S)
+    warm = held & (temperature > context.settings.icing_below_c + _WARM_C)
+    stiff_s = context.learn(
+        "still in warm wind",
+        sensor,
+        lambda: round(natural_length(lasted[warm] / _HELD_S)) * _HELD_S,
+    )
+    evidence = {"while other anemometers turned": held & (lasted > min(stiff_s, _CEILING_S))}
+    fog = (wind >= _FOG_MS) & (lasted >= max(_FOG_S, stiff_s)) & (temperature < _THAW_C)
+    if fog.any() and sensor.kind == "speed":
+        fog &= spells.means(context.nearest_values(sensor, "humidity")) >= _FOG_HUMIDITY
+        evidence["in freezing fog, while other anemometers turned"] = fog
+    return evidence
 
 
-def _outlasts_warm_stills(context: CheckContext, stills: Spells, air: Floats) -> Mask:
-    lasted = stills.lasted
-    warm = np.sort(lasted[stills.means(air) >= context.settings.icing_below_c])
-    if len(warm) < 20:
-        warm = np.sort(lasted)[:-1] if len(lasted) >= 20 else np.array([_STILL_S / _WARM_TIMES])
-    return np.asarray(lasted > _WARM_TIMES * warm[int(0.99 * (len(warm) - 1))])
+def _longest_warm_still(context: CheckContext, sensor: Channel, spells: Spells, air: Floats) -> int:
+    """Return a limit in seconds from the stills that cannot be ice; 0 if they are too few."""
+
+    def find() -> int:
+        warm = spells.lasted[spells.means(air) >= context.settings.icing_below_c]
+        usual = np.quantile(warm, 0.99, method="lower") if len(warm) >= 20 else 0
+        return int(min(_WARM_TIMES * usual, _CEILING_S))
+
+    return context.learn("still in warm air", sensor, find)
 
 
 def _in_the_cold(
-    context: CheckContext, sensor: Channel, stills: Spells, held: Mask, air: Floats
+    context: CheckContext, sensor: Channel, spells: Spells, evidence: dict[str, Mask], air: Floats
 ) -> list[_Held]:
-    limit = context.settings.icing_below_c
-    cold = stills.means(np.where(np.isnan(air), np.nan, air < limit)) >= 0.75
+    held = np.any(list(evidence.values()), axis=0) & (spells.last > spells.first)
+    if held.any():
+        cold = np.where(np.isnan(air), np.nan, air < context.settings.icing_below_c)
+        held &= spells.means(cold) >= 0.75
     return [
-        _Held(sensor, int(stills.first[i]), int(stills.last[i]), int(stills.lasted[i]))
-        for i in np.flatnonzero(held & cold & (stills.last > stills.first))
+        _Held(
+            sensor,
+            int(spells.first[i]),
+            int(spells.last[i]),
+            int(spells.lasted[i]),
+            next(words for words, marks in evidence.items() if marks[i]),
+        )
+        for i in np.flatnonzero(held)
     ]
 
 
-def _events(context: CheckContext, held: list[_Held], temperature: Floats) -> tuple[Ints, Ints]:
+def _events(context: CheckContext, held: list[_Held], air: Floats) -> tuple[Ints, Ints]:
     """Widen each hold to its event, and join those that touch."""
     seconds, firsts, lasts = context.seconds, [], []
-    # A lone cup's own stillness is all that is known of its event.
-    margin, lingers = (_MARGIN_S, _LINGERS_S) if context.records.step_s < HOUR_S else (0, 0)
     for h in held:
-        firsts.append(seconds.searchsorted(seconds[h.first] - margin))
-        least, most = seconds.searchsorted(seconds[h.last] + np.array([margin, lingers]), "right")
-        frozen = np.append(temperature[least:most] < _THAW_C, False)
+        firsts.append(seconds.searchsorted(seconds[h.first] - _MARGIN_S))
+        ends = seconds[h.last] + np.array([_MARGIN_S, _LINGERS_S])
+        least, most = seconds.searchsorted(ends, "right")
+        frozen = np.append(air[least:most] < _THAW_C, False)
         lasts.append(least + frozen.argmin() - 1)
     iced = marked(len(seconds), np.array(firsts, np.int64), np.array(lasts, np.int64))
     first, stop = runs(iced)
     return first, stop - 1
 
 
-def _flags(
-    context: CheckContext,
-    sensors: list[Channel],
-    rows: tuple[int, int],
-    held: list[_Held],
-    temperature: Floats,
+def _event_flags(
+    context: CheckContext, first: int, last: int, held: list[_Held], note: str
 ) -> list[Flag]:
+    """Flag an event on every anemometer, and on the vanes if one of them was held."""
+    period, flags = context.row_period(first, last), []
+    if any(h.sensor.kind == "direction" for h in held):
+        vanes = [c for vane in context.sensors("direction") for c in context.family(vane)]
+        flags = context.flag(vanes, "icing", "bad", period, note)
+    for cup in context.anemometers():
+        # Twins are judged as one, so that a few tenths of a m/s do not part them.
+        pair = (context.values(c)[first : last + 1] for c in (cup, twin(context, cup) or cup))
+        free = max(np.nanmax(speed, initial=0) for speed in pair) >= _FREE_MS
+        own = [context.row_period(h.first, h.last) for h in held if h.sensor == cup]
+        parts: list[tuple[Severity, tuple[int, int], str]] = [("bad", period, note)]
+        if free:
+            parts = [("bad", hold, note) for hold in own]
+            parts.append(("suspect", period, f"{note} This height also read fast, so it is kept."))
+        for severity, part, words in parts:
+            channels = context.family(cup) if severity == "bad" else [cup]
+            flags += context.flag(channels, "icing", severity, part, words)
+    return flags
+
+
+def _note(held: list[_Held], air: Floats) -> str:
     longest = max(held, key=lambda h: h.lasted)
     names = list(dict.fromkeys(h.sensor.name for h in held if h.sensor != longest.sensor))
-    note = (
+    return (
         f"{longest.sensor.name} stood still for {duration_text(longest.lasted)} at "
-        f"{np.nanmean(temperature[longest.first : longest.last + 1]):.1f} °C; ice is possible "
-        f"below {context.settings.icing_below_c:g} °C."
-    ) + (f" So did {', '.join(names)}." if names else "")
-    channels = [channel for sensor in sensors for channel in context.family(sensor)]
-    return context.flag(channels, "icing", "bad", context.row_period(*rows), note)
+        f"{np.nanmean(air[longest.first : longest.last + 1]):.1f} °C, {longest.evidence}."
+    ) + (f" So did {listed(names, 4)}." if names else "")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.mast.shadow_sectors import ShadowSector, is_measured, measured_shadow, sector_ratios, twin
+from qc.mast.shadow_sectors import ShadowSector, is_measured, learnt_ratios, measured_shadow, twin
 from qc.statistics.runs import Trace
 from wind.arrays import Floats, Mask
 from wind.channels import Channel
@@ -21,7 +21,7 @@ def check(context: CheckContext) -> list[Flag]:
     anemometers = context.anemometers()
     if not context.sensors("direction"):
         raise CannotRunError("there is no vane")
-    if context.records.step_s > HOUR_S:
+    if context.step_s > HOUR_S:
         raise CannotRunError("it needs a record at least every hour")
     found = {cup: _shadow(context, cup) for cup in anemometers}
     unseen = [cup.name for cup in anemometers if found[cup] is None]
@@ -35,7 +35,9 @@ def check(context: CheckContext) -> list[Flag]:
 def _shadow(context: CheckContext, cup: Channel) -> list[Flag] | None:
     direction = context.nearest_values(cup, "direction")
     if other := twin(context, cup):
-        ratios = sector_ratios(context.values(cup), context.values(other), direction)
+        ratios = learnt_ratios(
+            context, "shadow ratios", cup, context.values(cup), context.values(other)
+        )
         if is_measured(ratios):
             if not (sector := measured_shadow(ratios)):
                 return []

@@ -12,6 +12,8 @@ from wind.records import height_gap
 
 # Cups this close in height are a pair (m).
 PAIRED_M = 2.0
+# Near the ground the wind changes fast with height, so they are also within this share of it.
+_PAIRED_SHARE = 0.1
 # Below this speed, cups and vanes disagree for no fault of theirs (m/s).
 STEADY_MS = 4.0
 _SECTORS = 72
@@ -37,7 +39,20 @@ class ShadowSector:
 
 def twin(context: CheckContext, cup: Channel) -> Channel | None:
     """Return the other cup at the same height."""
-    return next((c for c in context.others(cup) if height_gap(c, cup) <= PAIRED_M), None)
+    reach = min(PAIRED_M, _PAIRED_SHARE * abs(cup.height_m or 0))
+    return next((c for c in context.peers(cup) if height_gap(c, cup) <= reach), None)
+
+
+def learnt_ratios(
+    context: CheckContext, name: str, cup: Channel, own: Floats, other: Floats
+) -> Floats:
+    """Return the `sector_ratios` of the whole record, which are remembered under `name`."""
+
+    def find() -> list[float | None]:
+        ratios = sector_ratios(own, other, context.nearest_values(cup, "direction"))
+        return [None if np.isnan(ratio) else ratio for ratio in ratios.round(3).tolist()]
+
+    return np.array(context.learn(name, cup, find), dtype=np.float64)
 
 
 def sector_ratios(own: Floats, other: Floats, direction: Floats) -> Floats:

@@ -43,7 +43,7 @@ def check(context: CheckContext) -> list[Flag]:
 
 def _trace(context: CheckContext, channel: Channel) -> Trace:
     # Raw values, since a spike that was copied may have been found bad on one side only.
-    return context.trace(context.records.values(channel.name))
+    return context.trace(context.raw(channel))
 
 
 def _is_known(flags: list[Flag], cup: Channel, copy: Copy) -> bool:
@@ -82,7 +82,7 @@ def _copied(context: CheckContext, period: tuple[int, int], offset_s: int) -> li
     paired = context.seconds[twins] == context.seconds[rows] - offset_s
     found = []
     for channel in context.records.channels:
-        values = context.records.values(channel.name)
+        values = context.raw(channel)
         a, b = values[rows[paired]], values[twins[paired]]
         both = ~np.isnan(a + b)
         if both.any() and np.mean(a[both] == b[both]) > 0.9 and np.ptp(a[both]) > 0:
@@ -98,7 +98,7 @@ def _which_is_the_copy(
     b: tuple[int, int],
 ) -> float:
     """Return more than 0 if period `a` is the copy, less if `b` is, and 0 if nothing tells."""
-    speed, parts = context.records.values(cup.name), [within(context.seconds, p) for p in (a, b)]
+    speed, parts = context.raw(cup), [within(context.seconds, p) for p in (a, b)]
     for comparison in _comparisons(context, cup, copied):
         fits = [_fit(speed[part], comparison[part]) for part in parts]
         if not np.isnan(fits).any() and abs(fits[1] - fits[0]) >= _WORSE:
@@ -145,7 +145,7 @@ def _from_neighbour(
     """Stations close together fit the same comparison series, so often neither can be blamed."""
     period, own = context.period(copy.first_s, copy.last_s), _trace(context, cup)
     source = period[0] - copy.offset_s, period[1] - copy.offset_s
-    inside, speed = within(context.seconds, period), context.records.values(cup.name)
+    inside, speed = within(context.seconds, period), context.raw(cup)
     gusts = [context.values(c) for c in context.family(cup) if c.statistic == "max"]
     ours = _is_foreign(own, period, theirs, source) or any(
         _fit(speed[~inside], other[~inside]) - _fit(speed[inside], other[inside]) >= 2 * _WORSE

@@ -112,7 +112,10 @@ def resolution(values: Floats, default: float) -> float:
     if len(levels) < 4:
         return default
     # Weighing by use keeps a few reports in another unit from making whole knots look fine.
-    common = levels[counts >= 0.1 * np.sort(counts)[-4]]
+    # A stuck sensor's few values must not pass for all that is common, so those hold most uses.
+    ordered = np.sort(counts)[::-1]
+    most = ordered[np.searchsorted(np.cumsum(ordered), 0.85 * len(values))]
+    common = levels[counts >= min(0.1 * ordered[3], most)]
     return float(np.median(np.diff(common)))
 
 

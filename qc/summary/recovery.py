@@ -10,7 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
-from wind.arrays import Floats, Ints
+from wind.arrays import Floats, Ints, Mask
 from wind.flags import Flag, covered
 from wind.records import Records
 from wind.times import HOUR_S
@@ -53,13 +53,13 @@ def monthly_recovery(records: Records, channel: str, flags: Sequence[Flag]) -> l
     seconds, present = records.seconds, ~np.isnan(records.values(channel))
     if not len(seconds):
         return []
-    spans = _spans(records)
+    spans = _spans(records, channel, present)
     bad = covered(seconds, (f for f in flags if f.channel == channel and f.severity == "bad"))
     first, last = seconds[[0, -1]].astype("datetime64[s]").astype("datetime64[M]")
     month = np.timedelta64(1, "M")
     months = np.arange(first, last + 2 * month, month)
     starts = months.astype("datetime64[s]").astype(np.int64)
-    edges = starts.clip(seconds[0], seconds[-1] + spans[-1])
+    edges = starts.clip(seconds[0], (seconds + spans).max())
     recovered, clean = (_hours(seconds, spans * kept, edges) for kept in (present, present & ~bad))
     possible = np.diff(edges) / HOUR_S
     # An airport's first report of the month comes at 00:51.
@@ -84,15 +84,26 @@ def total(months: Sequence[Recovery], period: str = "all") -> Recovery:
     )
 
 
-def _spans(records: Records) -> Ints:
-    """Return the seconds that each record stands for: up to the next, unless a gap follows."""
-    steps = records.steps_s
-    until_next = np.append(np.diff(records.seconds), steps[-1])
-    return np.where(until_next < 1.5 * steps, until_next, steps)
+def _spans(records: Records, channel: str, present: Mask) -> Ints:
+    """Return the seconds that each record stands for: up to the next, unless a gap follows.
+
+    A sensor with a wider step of its own skips the other logger's rows.
+    """
+    steps, seconds = records.steps_of(channel), records.seconds
+    rows = np.flatnonzero(present | (steps == records.steps_s))
+    spans = np.minimum(np.diff(seconds, append=seconds[-1] + steps[-1]), records.steps_s)
+    if len(rows):
+        until_next = np.append(np.diff(seconds[rows]), steps[rows[-1]])
+        spans[rows] = np.where(until_next < 1.5 * steps[rows], until_next, steps[rows])
+    return spans
 
 
 def _hours(seconds: Ints, spans: Ints, edges: Ints) -> Floats:
     """Return the hours that the spans cover between each edge and the next."""
+    if not spans.any():
+        return np.zeros(len(edges) - 1)
+    seconds, spans = seconds[spans > 0], spans[spans > 0]
+    edges = edges.clip(min=seconds[0])
     rows = np.searchsorted(seconds, edges, "right") - 1
     before = np.cumsum(spans)[rows] - spans[rows] + np.minimum(edges - seconds[rows], spans[rows])
     return np.asarray(np.diff(before) / HOUR_S)

@@ -15,6 +15,14 @@ from wind.records import height_gap
 
 # Up to this speed, 0° is an honest report of a wind too light to turn the vane (m/s).
 _LIGHT_MS = 1.0
+# Where the code was only detected, it may also stand for a variable wind of up to 6 knots, or for
+# a calm at the end of an hour with some wind.
+_VARIABLE_MS = 3.1
+_MEANINGS = {
+    "north": "0° is north here, so no direction contradicts a speed",
+    "both": "0° stands both for a calm and for north here",
+    "calm": "0° is the code for a calm here, and 360° is north",
+}
 # The code is in use when this share of calms carry it.
 _CODED_SHARE = 0.25
 _FEWEST_CALMS = 5
@@ -24,10 +32,10 @@ _HABIT = 20
 
 def check(context: CheckContext) -> list[Flag]:
     """Flag the direction, as the less certain of the two; `saws` also distrusts the speed."""
-    anemometers, vanes = context.anemometers(), context.sensors("direction")
-    if not vanes:
+    context.anemometers()
+    if not (vanes := context.sensors("direction")):
         raise CannotRunError("there is no vane")
-    pairs = ((min(anemometers, key=lambda c: height_gap(c, vane)), vane) for vane in vanes)
+    pairs = ((context.near(vane, "speed")[0], vane) for vane in vanes)
     return [flag for cup, vane in pairs for flag in _contradictions(context, cup, vane)]
 
 
@@ -38,22 +46,25 @@ def _contradictions(context: CheckContext, cup: Channel, vane: Channel) -> list[
     speeds = [speed, *map(context.values, alike)]
     speed, most = np.fmin.reduce(speeds), np.fmax.reduce(speeds)
     calm = (most == 0) | (most < settings.cut_in_ms)
-    detected = settings.zero_direction is None
-    if settings.zero_direction == "north" or (detected and not _codes_calms(calm, direction)):
-        context.status_notes.append("0° is north here, so no direction contradicts a speed")
-        return []
-    light = max(settings.cut_in_ms, _LIGHT_MS)
+    light = max(settings.cut_in_ms, _LIGHT_MS if settings.zero_direction else _VARIABLE_MS)
     blowing = (direction == 0) & (speed > light)
-    if detected and _zero_is_also_north(blowing, direction):
-        context.status_notes.append("0° stands both for a calm and for north here")
-        blowing[:] = False
-    else:
-        context.status_notes.append("0° is the code for a calm here, and 360° is north")
+
+    def find() -> str:
+        if not _codes_calms(calm, direction):
+            return "north"
+        return "both" if _zero_is_also_north(blowing, direction) else "calm"
+
+    detected = context.learn("zero direction", vane, find)
+    zero = settings.zero_direction or detected
+    context.status_notes.append(_MEANINGS[zero])
+    if zero != "calm":
+        return []
+    # A vane points somewhere in a calm, and no result uses that. It is a fault only by decree.
     flags = context.flag_marks(
         vane,
         "contradiction",
         "bad",
-        calm & (direction > 0),
+        calm & (direction > 0) & (settings.zero_direction == "calm"),
         lambda rows: f"A direction of {direction[rows[0]]:g}° in a calm, where calms have 0°.",
     )
     for channel in (vane, cup) if settings.profile == "saws" else (vane,):

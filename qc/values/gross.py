@@ -5,17 +5,22 @@ import numpy as np
 from qc.context import CannotRunError, CheckContext
 from qc.settings import Settings
 from qc.statistics.runs import value_text
-from wind.arrays import Ints
+from qc.values.weather_signs import in_storm
+from wind.arrays import Ints, Mask
 from wind.channels import Channel
 from wind.flags import Flag, Severity
 
 # Capacitive sensors read a few per cent over 100 in fog.
 _MAX_HUMIDITY = 105.0
 _MAX_VANE_DEVIATION_DEG = 180.0
+# The strongest storms pass the usual limits, but not these: a little above the records (m/s).
+_STORM_CEILINGS_MS = {"mean": 90.0, "max": 115.0}
+# A gust of up to this many times its mean, and a deviation of this share, belong to that mean.
+_IN_PROPORTION = {"max": 2.0, "sd": 0.4}
 
 
 def check(context: CheckContext) -> list[Flag]:
-    """Flag the impossible as `bad`, and on a mast the barely possible as `suspect`."""
+    """Flag the impossible as `bad`, and the barely possible as `suspect`."""
     channels = [c for c in context.records.channels if c.kind != "other"]
     if not channels:
         raise CannotRunError("no channel is of a known kind")
@@ -24,10 +29,36 @@ def check(context: CheckContext) -> list[Flag]:
         low, high = _possible(channel, context.settings)
         values = context.values(channel)
         if np.fmin.reduce(values) < low or np.fmax.reduce(values) > high:
-            flags += _outside(context, channel, low, high)
-        if (usual := _usual_top(channel, context.settings)) is not None:
-            flags += _outside(context, channel, low, usual, ceiling=high)
+            storm = _storm(context, channel, high)
+            words = f"the possible range is {low:g} to {high:g}"
+            flags += _flags(
+                context, channel, "bad", ((values < low) | (values > high)) & ~storm, words
+            )
+            words = f"that is above {high:g}, but it is kept: the wind built up as a storm does"
+            flags += _flags(context, channel, "suspect", storm, words)
+        usual = _usual_top(channel, context.settings)
+        if usual is not None and (marks := (values > usual) & (values <= high)).any():
+            marks &= ~_storm(context, channel, usual)
+            flags += _flags(
+                context, channel, "suspect", marks, f"the usual range is 0 to {usual:g}"
+            )
     return flags
+
+
+def _storm(context: CheckContext, channel: Channel, limit: float) -> Mask:
+    """Mark the speeds above a limit that are part of a storm, unless a person set the limits."""
+    values, settings = context.values(channel), context.settings
+    limits = ("max_speed_ms", "max_gust_ms", "high_speed_ms", "high_deviation_ms")
+    if channel.kind != "speed" or "gross" in settings.strict or not settings.is_default(*limits):
+        return np.zeros(len(values), dtype=bool)
+    ceiling = _STORM_CEILINGS_MS.get(channel.statistic, _STORM_CEILINGS_MS["mean"])
+    high = (values > limit) & (values <= ceiling)
+    cup = context.mean_of(channel)
+    if cup == channel:
+        return in_storm(context, np.where(values <= ceiling, values, np.nan), high)
+    mean = context.values(cup)
+    sound = (mean <= settings.max_speed_ms) | _storm(context, cup, settings.max_speed_ms)
+    return np.asarray(high & sound & (values <= _IN_PROPORTION.get(channel.statistic, 1) * mean))
 
 
 def _possible(channel: Channel, settings: Settings) -> tuple[float, float]:
@@ -49,18 +80,13 @@ def _usual_top(channel: Channel, settings: Settings) -> float | None:
     return tops.get(channel.statistic) if channel.kind == "speed" else None
 
 
-def _outside(
-    context: CheckContext, channel: Channel, low: float, high: float, ceiling: float | None = None
+def _flags(
+    context: CheckContext, channel: Channel, severity: Severity, marks: Mask, reason: str
 ) -> list[Flag]:
-    """Flag what is not from `low` to `high`; or, as `suspect`, from `high` up to `ceiling`."""
-    values = context.values(channel)
-    severity: Severity = "bad" if ceiling is None else "suspect"
-    marks = (values > high) & (values <= ceiling) if ceiling else (values < low) | (values > high)
+    values, middle = context.values(channel), np.mean(_possible(channel, context.settings))
 
     def note(rows: Ints) -> str:
-        worst = values[rows][np.abs(values[rows] - (low + high) / 2).argmax()]
-        kind = "possible" if severity == "bad" else "usual"
-        seen = f"{channel.name} read {value_text(worst, channel)}"
-        return f"{seen}; the {kind} range is {low:g} to {high:g}."
+        worst = values[rows][np.abs(values[rows] - middle).argmax()]
+        return f"{channel.name} read {value_text(worst, channel)}; {reason}."
 
     return context.flag_marks(channel, "gross", severity, marks, note)

@@ -1,19 +1,26 @@
-"""`step`: a jump in speed from one record to the next. A front is real; a spike is not."""
+"""`step`: a jump in speed from one record to the next. A squall is real; a spike is not."""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
+from qc.statistics.comparison_series import neighbour_trace
 from qc.statistics.runs import Trace
-from wind.arrays import Floats
+from qc.values.stillness import REST_MS
+from qc.values.weather_signs import air_changes, usual_changes
+from wind.arrays import Floats, Ints
 from wind.channels import Channel
+from wind.directions import direction_difference
 from wind.flags import Flag, Severity
 from wind.times import HOUR_S
 
 # Fewer values than this say little about a station's range, so the limit is fixed (m/s).
 _FEWEST_VALUES = 100
 _FIXED_MS = 10.0
-# Sheltered sites have a narrow range, yet their gusts and showers are as strong as elsewhere (m/s).
+# The learnt limit lies between these (m/s). A sheltered site's showers are as strong as any.
 _LEAST_MS = 5.0
+_MOST_MS = 20.0
 # Where records are far apart, large jumps are usual: the limit is also this many times their P95.
 _USUAL_JUMPS = 2.2
 # A spike's rise and its fall are each at least this share of the limit.
@@ -22,25 +29,52 @@ _WIDEST_SPIKE = 3
 # At longer steps than this, a storm fits in one record, so the limit is higher.
 _STORM_S = 6 * HOUR_S
 _STORM_TIMES = 1.5
-# A spike need only reach `_LEAST_MS` when the other cups moved by less than this share of it.
+# A spike need only reach `_LEAST_MS` when the other anemometers moved by less than this share.
 _UNSHARED = 0.2
 _SAMPLE = 20_000
+# A shower can give this speed anywhere, and leave no other trace (m/s).
+_SHOWER_MS = 9.0
+# The weight of evidence that keeps a spike grows with its size (m/s): a violent squall leaves
+# plain traces. So much more makes it weather beyond doubt.
+_NEEDED_WEIGHT = ((7.0, 12.0, 18.0, 30.0), (0.5, 1.2, 1.9, 2.9))
+_BEYOND_DOUBT = 1.0
+# A gust front turns a wind of this speed (m/s) by this angle (°).
+_STEADY_MS = 2.0
+_VEER_DEG = 60.0
+_SHARED = "another anemometer did the same"
+
+
+@dataclass
+class _Evidence:
+    """What speaks `against` a jump being weather, and what `supports` it, with its weight."""
+
+    against: list[str] = field(default_factory=list)
+    supports: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Jump:
+    """A change from the record `base` to the `rows` in question, with its `shape` in words."""
+
+    cup: Channel
+    base: int
+    rows: Ints
+    shape: str
+    limit: float
 
 
 def check(context: CheckContext) -> list[Flag]:
-    """Flag a jump that returns, or that no other cup shares, as `bad`; any other as `suspect`."""
+    """Flag a jump as `bad` on evidence that it is no weather, and as `suspect` in doubt."""
     traces = {cup: context.trace(context.values(cup)) for cup in context.anemometers()}
     if all(len(trace) < 2 for trace in traces.values()):
         raise CannotRunError("no anemometer has two values left to compare")
-    return [
-        f for cup, trace in traces.items() if len(trace) > 1 for f in _steps(context, cup, trace)
-    ]
+    usual_changes(context)
+    jumps = (jump for cup, trace in traces.items() for jump in _jumps(context, cup, trace))
+    return [flag for jump in jumps for flag in _flags(context, jump)]
 
 
 def _limit(context: CheckContext, trace: Trace, jumps: Floats) -> float:
     """The station's P95 − P5 of speed, after Argent (2015), section 2.3.3."""
-    if context.settings.step_ms is not None:
-        return context.settings.step_ms
     if len(trace) < _FEWEST_VALUES:
         return _FIXED_MS
     if context.settings.profile == "saws":
@@ -49,45 +83,39 @@ def _limit(context: CheckContext, trace: Trace, jumps: Floats) -> float:
     stride = len(trace) // _SAMPLE | 1
     speeds, sizes = np.sort(trace.values[::stride]), np.sort(np.abs(jumps[::stride]))
     spread = speeds[int(0.95 * len(speeds))] - speeds[int(0.05 * len(speeds))]
-    limit = float(max(spread, _USUAL_JUMPS * sizes[int(0.95 * len(sizes))], _LEAST_MS))
-    return limit * (_STORM_TIMES if context.records.step_s > _STORM_S else 1)
+    limit = np.clip(max(spread, _USUAL_JUMPS * sizes[int(0.95 * len(sizes))]), _LEAST_MS, _MOST_MS)
+    return round(float(limit) * (_STORM_TIMES if context.step_s > _STORM_S else 1), 1)
 
 
-def _steps(context: CheckContext, cup: Channel, trace: Trace) -> list[Flag]:
-    jumps = np.diff(trace.values)
-    limit = _limit(context, trace, jumps)
-    compared = context.settings.step_ms is None and context.others(cup)
-    least = min(limit, _LEAST_MS) if compared else limit
-    large = np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * least)
-    flags: list[Flag] = []
+def _jumps(context: CheckContext, cup: Channel, trace: Trace) -> list[_Jump]:
+    jumps, chosen = np.diff(trace.values), context.settings.step_ms
+    limit = chosen or context.learn("largest jump", cup, lambda: _limit(context, trace, jumps))
+    compared = context.peers(cup) or context.statistic(cup, "max") is not None
+    least = min(limit, _LEAST_MS) if compared and not chosen else limit
+    found: list[_Jump] = []
     explained = -1
-    for i in large.tolist():
+
+    def jump(base: int, first: int, width: int, shape: str, passed: float) -> _Jump:
+        rows = context.seconds.searchsorted(trace.seconds[[base, *range(first, first + width)]])
+        return _Jump(cup, int(rows[0]), rows[1:], shape, passed)
+
+    for i in np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * least).tolist():
         if i <= explained or not _adjoin(trace, i):
             continue
-        first, passed = i + 1, limit
         if width := _spike_width(trace, jumps, i, limit):
-            explained = i + width
-            severity, words = _spike_verdict(context, cup, trace, i, width, limit)
-        elif (width := _spike_width(trace, jumps, i, least)) and _rose_alone(
-            context, cup, trace, i
+            found.append(jump(i, i + 1, width, " and back", limit))
+        elif (width := _spike_width(trace, jumps, i, least)) and _is_denied(
+            context, small := jump(i, i + 1, width, " and back", least)
         ):
-            explained, passed = i + width, least
-            severity, words = "bad", " and back, which no other anemometer did"
-        elif abs(jumps[i]) > limit and (lone := _spike_at_an_end(trace, jumps, i, limit)):
-            first, width = (i if jumps[i] < 0 else i + 1), 1
-            severity, words = _end_verdict(context, cup, trace, i, limit), lone
-        elif abs(jumps[i]) > limit and (verdict := _jump_verdict(context, cup, trace, i)):
-            width, (severity, words) = 1, verdict
+            found.append(small)
+        elif abs(jumps[i]) > limit:
+            width, lone = 0, _spike_at_an_end(trace, jumps, i, limit)
+            base, first = (i + 1, i) if lone and jumps[i] < 0 else (i, i + 1)
+            found.append(jump(base, first, 1, lone, limit))
         else:
             continue
-        note = (
-            f"{cup.name} went from {trace.values[i]:.1f} to {trace.values[i + 1]:.1f} m/s{words}; "
-            f"the limit for a jump is {passed:.1f} m/s."
-        )
-        period = context.period(trace.seconds[first], trace.seconds[first + width - 1])
-        channels = context.family(cup) if severity == "bad" else [cup]
-        flags += context.flag(channels, "step", severity, period, note)
-    return flags
+        explained = i + width
+    return found
 
 
 def _adjoin(trace: Trace, i: int) -> bool:
@@ -98,22 +126,13 @@ def _adjoin(trace: Trace, i: int) -> bool:
 def _spike_width(trace: Trace, jumps: Floats, i: int, limit: float) -> int:
     """Return after how many records jump `i` comes back, or 0 if it does not."""
     for width in range(1, min(_WIDEST_SPIKE, len(jumps) - 1 - i) + 1):
-        if not _adjoin(trace, i + width):
+        if not _adjoin(trace, i + width) or abs(jumps[i]) <= _SIDE_SHARE * limit:
             break
         inside = trace.values[i + 1 : i + 1 + width, None]
         heights = (inside - trace.values[[i, i + width + 1]]) * np.sign(jumps[i])
         if heights.min() > _SIDE_SHARE * limit and heights.mean() > limit:
             return width
     return 0
-
-
-def _rose_alone(context: CheckContext, cup: Channel, trace: Trace, i: int) -> bool:
-    """Whether jump `i` is a rise that leaves the other cups, which hardly moved."""
-    own, beside = trace.values[i : i + 2], _beside(context, cup, trace, i)
-    if beside is None or own[1] < own[0]:
-        return False
-    before, after = np.abs(own - beside)
-    return bool(after > before and np.diff(beside)[0] < _UNSHARED * np.diff(own)[0])
 
 
 def _spike_at_an_end(trace: Trace, jumps: Floats, i: int, limit: float) -> str:
@@ -126,43 +145,126 @@ def _spike_at_an_end(trace: Trace, jumps: Floats, i: int, limit: float) -> str:
     return ", with no record before" if jumps[i] < 0 else ", with no record after"
 
 
-def _end_verdict(
-    context: CheckContext, cup: Channel, trace: Trace, i: int, limit: float
-) -> Severity:
-    jump, beside = trace.values[i + 1] - trace.values[i], _beside(context, cup, trace, i)
-    if beside is None:
-        return "bad" if abs(jump) >= 2 * limit else "suspect"
-    apart = np.abs(trace.values[i : i + 2] - beside)
-    return "bad" if np.diff(apart)[0] / jump > 0.5 else "suspect"
+def _is_denied(context: CheckContext, jump: _Jump) -> bool:
+    """Whether a small spike exceeds its own gust, or leaves anemometers that hardly moved."""
+    before, after = own = _across(context.values(jump.cup), jump)
+    beside = _best_follower(context, jump, context.peers(jump.cup))
+    if after < before or beside is None:
+        return _exceeds_gust(context, jump)
+    left = np.diff(np.abs(own - beside))[0] > 0
+    return bool(left and np.diff(beside)[0] < _UNSHARED * (after - before))
 
 
-def _spike_verdict(
-    context: CheckContext, cup: Channel, trace: Trace, i: int, width: int, limit: float
-) -> tuple[Severity, str]:
-    jump = trace.values[i + 1] - trace.values[i]
-    beside = _beside(context, cup, trace, i)
-    if beside is not None and np.diff(beside)[0] / jump < 0.5:
-        return "bad", " and back, which no other anemometer did"
-    # A squall reaches every cup, and a storm can fill a few hours or one daily mean.
-    could_be_weather = beside is not None or width * trace.steps[i] > 1.5 * HOUR_S
-    return ("suspect" if could_be_weather and abs(jump) < 2 * limit else "bad"), " and back"
+def _flags(context: CheckContext, jump: _Jump) -> list[Flag]:
+    before, after = _across(context.values(jump.cup), jump)
+    verdict = _verdict(context, jump, _evidence(context, jump))
+    # A person who sets the limit, or makes the check strict, wants every jump beyond it.
+    if not verdict and (context.settings.step_ms or "step" in context.settings.strict):
+        verdict = "suspect", "The station's other channels show weather"
+    if not verdict:
+        return []
+    note = (
+        f"{jump.cup.name} went from {before:.1f} to {after:.1f} m/s{jump.shape}; the limit for a "
+        f"jump is {jump.limit:.1f} m/s. {verdict[1]}."
+    )
+    channels = context.family(jump.cup) if verdict[0] == "bad" else [jump.cup]
+    period = context.row_period(jump.rows[0], jump.rows[-1])
+    return context.flag(channels, "step", verdict[0], period, note)
 
 
-def _jump_verdict(
-    context: CheckContext, cup: Channel, trace: Trace, i: int
-) -> tuple[Severity, str] | None:
-    own, beside = trace.values[i : i + 2], _beside(context, cup, trace, i)
-    if beside is None or np.diff(beside)[0] / np.diff(own)[0] >= 0.5:
-        return "suspect", ""
-    before, after = np.abs(own - beside)
-    # A cup that jumps back to the others is right again.
-    return ("bad", ", which no other anemometer did") if after > before else None
+def _verdict(context: CheckContext, jump: _Jump, seen: _Evidence) -> tuple[Severity, str] | None:
+    """Weigh the evidence. None means that the jump is weather."""
+    before, after = _across(context.values(jump.cup), jump)
+    size, signs = abs(after - before), " and ".join(seen.supports)
+    if seen.against and _SHARED in seen.supports:
+        return "suspect", f"The evidence conflicts: {_SHARED}, but {seen.against[0]}"
+    if seen.against:
+        return "bad", f"It is not weather: {' and '.join(seen.against)}"
+    weight = sum(seen.supports.values())
+    needed = np.interp(size, *_NEEDED_WEIGHT) if jump.shape else 0.0
+    if weight >= needed + _BEYOND_DOUBT:
+        return None
+    if weight >= needed and signs:
+        return "suspect", f"It may be weather: {signs}"
+    if not jump.shape or (jump.shape != " and back" and size < 2 * jump.limit):
+        return "suspect", "Nothing shows whether it is a front or a fault"
+    if max(before, after) < _SHOWER_MS or REST_MS < after < before:
+        return "suspect", "A shower or a lull can do that, though nothing else shows one"
+    return (
+        "bad",
+        f"Only this shows a squall so strong: {signs}" if signs else "Nothing else shows a squall",
+    )
 
 
-def _beside(context: CheckContext, cup: Channel, trace: Trace, i: int) -> Floats | None:
-    """Return the values across jump `i` of the other cup that follows it best, if there is one."""
-    rows = context.seconds.searchsorted(trace.seconds[i : i + 2])
-    pairs = [context.values(other)[rows] for other in context.others(cup)]
-    sign = np.sign(trace.values[i + 1] - trace.values[i])
+def _evidence(context: CheckContext, jump: _Jump) -> _Evidence:
+    seen, cup, (first, last) = _Evidence(), jump.cup, jump.rows[[0, -1]]
+    before, after = own = _across(context.values(cup), jump)
+    beside = _best_follower(context, jump, context.others(cup))
+    if beside is not None and np.diff(beside)[0] / (after - before) >= 0.5:
+        seen.supports[_SHARED] = 3
+    elif (beside := _best_follower(context, jump, context.peers(cup))) is not None:
+        if np.diff(np.abs(own - beside))[0] <= 0:
+            return _Evidence(supports={"it rejoined the other anemometers": np.inf})
+        # A front reaches distant heights at different times, so a lasting jump needs more.
+        if jump.shape or np.diff(beside)[0] / (after - before) < _UNSHARED:
+            seen.against.append("no other anemometer did the same")
+    if _exceeds_gust(context, jump):
+        seen.against.append("the mean is above its own gust")
+    elif (gust := _gust(context, jump)) and 1.1 * own.max() <= gust <= 4 * own.max():
+        seen.supports[f"the gust was {gust:.1f} m/s"] = 2
+    seen.supports |= air_changes(context, first, last)
+    if own.min() >= own.max() / 2:
+        seen.supports["a gale was already blowing"] = 3 * own.min() / own.max()
+    if after > before:
+        seen.supports |= dict.fromkeys(_windy_elsewhere(context, first, after), 1.5)
+    direction = _across(context.nearest_values(cup, "direction"), jump)
+    if own.min() >= _STEADY_MS and (veer := abs(direction_difference(*direction))) >= _VEER_DEG:
+        # Light winds often turn, so that counts for more only where no thermometer could tell.
+        blind = np.isnan(context.nearest_values(cup, "temperature")[first])
+        seen.supports[f"the wind turned by {veer:.0f}°"] = 1.2 if blind else 0.5
+    if len(jump.rows) * context.steps[first] > 1.5 * HOUR_S:
+        seen.supports["it lasted for hours"] = 2
+    return seen
+
+
+def _across(values: Floats, jump: _Jump) -> Floats:
+    """Return a series' values on the two sides of a jump."""
+    return values[[jump.base, jump.rows[0]]]
+
+
+def _best_follower(context: CheckContext, jump: _Jump, others: list[Channel]) -> Floats | None:
+    """Return the values across a jump of the other anemometer that follows it best, if any."""
+    sign = np.sign(np.diff(_across(context.values(jump.cup), jump))[0])
+    pairs = (_across(context.values(other), jump) for other in others)
     working = (pair for pair in pairs if not np.isnan(pair).any())
     return max(working, key=lambda pair: sign * (pair[1] - pair[0]), default=None)
+
+
+def _exceeds_gust(context: CheckContext, jump: _Jump) -> bool:
+    gust, speed = context.statistic(jump.cup, "max"), context.values(jump.cup)[jump.rows]
+    # The gust may be stamped a record earlier or later than the mean.
+    around = slice(max(0, jump.rows[0] - 1), jump.rows[-1] + 2)
+    if gust is None or np.isnan(gust[jump.rows]).any():
+        return False
+    return bool(speed.max() > 1.1 * np.nanmax(gust[around]) + 1)
+
+
+def _gust(context: CheckContext, jump: _Jump) -> float:
+    """Return the highest gust at this anemometer or the next during a jump; 0 if there is none."""
+    gusts = (context.statistic(c, "max") for c in (jump.cup, *context.others(jump.cup)[:1]))
+    rows = [jump.base, *jump.rows]
+    return next((float(np.nanmax(g[rows], initial=0)) for g in gusts if g is not None), 0.0)
+
+
+def _windy_elsewhere(context: CheckContext, row: int, speed: float) -> list[str]:
+    """Name a reference or a neighbour that came near the same speed within two hours."""
+    found = []
+    if context.reference("speed")[row] >= 0.75 * speed:
+        found.append("the reference was as windy")
+    for neighbour in context.inputs.neighbours:
+        if theirs := neighbour_trace(context, neighbour):
+            reach = context.seconds[row] + np.array([-2 * HOUR_S, 2 * HOUR_S + 1])
+            rows = slice(*theirs.seconds.searchsorted(reach))
+            if theirs.values[rows].max(initial=0) >= 0.75 * speed:
+                return [*found, f"station {neighbour.id} was as windy"]
+    return found

@@ -3,6 +3,7 @@
 from flask import Response
 from marshmallow import fields, validate
 
+from qc.summary.findings import Finding
 from service.access.policy import current_store
 from service.access.visitors import current_author
 from service.api.fields import (
@@ -17,8 +18,8 @@ from service.api.fields import (
     texts,
 )
 from service.api.routing import STATION, Document, Routes, given, json_response, say_if_stale
-from service.exports.flags import flag_document, flags_csv
-from service.pipeline.quality import decisions
+from service.exports.flags import finding_document, flag_document, flags_csv
+from service.pipeline.quality import decisions, findings
 from service.pipeline.quality.flags import FlagFilter, select_flags
 from service.pipeline.series.named import staleness
 from service.store.quality.decisions import Decision, Signature
@@ -28,12 +29,15 @@ from wind.repairs import Repair
 routes = Routes("Flags")
 
 
-class FlagQuery(Fields):
+class FindingQuery(Fields):
     channel = texts("Only these channels' flags.", load_default=list)
     check = choice(CHECKS, "Only this check's.", load_default=None)
     severity = choice(SEVERITIES, "Only these.", load_default=None)
     start = start_time()
     end = end_time()
+
+
+class FlagQuery(FindingQuery):
     format = choice(("json", "csv"), "How to write them.", load_default="json")
 
 
@@ -52,6 +56,13 @@ class NewFlag(Signed):
 
 class Dismissal(Signed):
     ids = fields.List(identifier("A flag's id."), required=True, validate=validate.Length(min=1))
+
+
+class Confirmation(Dismissal):
+    whole = fields.Boolean(
+        load_default=True,
+        metadata={"description": "Also confirm the other flags of these flags' findings."},
+    )
 
 
 class Acceptance(Signed):
@@ -78,7 +89,22 @@ def list_flags(station: str, query: Document) -> Response:
     if query["format"] == "csv":
         response = Response(flags_csv(found), mimetype="text/csv")
     else:
-        response = json_response([flag_document(flag) for flag in found])
+        numbers = findings.finding_numbers(current_store(), station)
+        response = json_response([flag_document(flag, numbers.get(flag.id)) for flag in found])
+    return say_if_stale(response, staleness(current_store(), station, "clean"))
+
+
+@routes.get(f"{STATION}/findings")
+@routes.query(FindingQuery)
+@routes.answers(list[Finding])
+def list_findings(station: str, query: Document) -> Response:
+    """List the findings, those with most effect on the mean speed and the energy first.
+
+    A finding is one event on any number of channels, or a habit of a sensor.
+    """
+    wanted = FlagFilter(query["channel"], query["check"], query["severity"], period_in(query))
+    found = findings.station_findings(current_store(), station, wanted)
+    response = json_response([finding_document(finding) for finding in found])
     return say_if_stale(response, staleness(current_store(), station, "clean"))
 
 
@@ -101,6 +127,15 @@ def dismiss_flags(station: str, body: Document) -> list[Decision]:
     The checks will not raise them again. A person's flag is undone.
     """
     return decisions.dismiss_flags(current_store(), station, body["ids"], _signature(body))
+
+
+@routes.post(f"{STATION}/flags/confirm")
+@routes.body(Confirmation)
+@routes.answers(list[Decision], 201)
+def confirm_flags(station: str, body: Document) -> list[Decision]:
+    """Make `suspect` findings `bad`, all of them or none."""
+    what = body["ids"], _signature(body)
+    return findings.confirm_findings(current_store(), station, *what, whole=body["whole"])
 
 
 @routes.post(f"{STATION}/repairs")

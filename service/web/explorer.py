@@ -1,19 +1,21 @@
 """The station page's time series and its list of findings."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass
 
 import pandas as pd
 from flask import Response, request, url_for
 
+from qc.summary.findings import Finding
 from service.access.policy import current_store
 from service.documents import to_json
+from service.pipeline.quality.findings import findings_among
 from service.pipeline.quality.flags import FlagFilter, select_flags
 from service.pipeline.series.station_data import load_station
 from service.pipeline.stations.description import station_details
 from service.pipeline.stations.results import stored_result
 from service.report.page import shortened
+from service.report.quality.finding_table import effect_text
 from service.report.series.panels import MOST_PANELS, stacked_panels
 from service.store.series.blocks import ALWAYS, Period
 from service.web.frame import render_page, whole_number
@@ -32,17 +34,12 @@ _LEAST_HEIGHT_PX = 100
 
 
 @dataclass(frozen=True)
-class Finding:
-    """Flags that differ only in their channel. `channels` are the means among them, if any."""
+class Entry:
+    """A finding in the list, with its `effect` in words and a `link` to its main period."""
 
-    flags: Sequence[Flag]
-    channels: Sequence[str]
+    finding: Finding
+    effect: str
     link: str
-
-    @property
-    def first(self) -> Flag:
-        """The flag that speaks for them all: one that proposes a repair, if any does."""
-        return next((flag for flag in self.flags if flag.repair), self.flags[0])
 
 
 def figure(station: str) -> Response:
@@ -67,7 +64,7 @@ def findings(station: str) -> str:
 
 
 def listing(station: str, period: Period) -> dict[str, object]:
-    """Return what the list shows: the findings of the `kind` asked for, the weightiest first."""
+    """Return what the list shows: the findings of the `kind` asked for, the gravest first."""
     store, kind = current_store(), request.args.get("kind", "")
     kind = kind if kind in (*CHECKS, *SEVERITIES, "repairs") else ""
     flags = select_flags(store, station, FlagFilter(period=period))
@@ -75,10 +72,10 @@ def listing(station: str, period: Period) -> dict[str, object]:
     checked = stored_result(store, station, "qc") is not None
     counts = Counter(name for flag in flags for name in _kinds(flag))
     chosen = [flag for flag in flags if kind in _kinds(flag)]
-    groups = sorted(_grouped(chosen), key=_weight)
+    groups, numbered = findings_among(store, station, chosen), {flag.id: flag for flag in chosen}
     count = max(whole_number("count"), _PAGE_OF_FINDINGS)
     return {
-        "findings": [_finding(station, group, channels) for group in groups[:count]],
+        "findings": [_entry(station, f, numbered[f.number], channels) for f in groups[:count]],
         "more": count + _PAGE_OF_FINDINGS if len(groups) > count else None,
         "chosen_ids": [flag.id for flag in chosen],
         "kind": kind,
@@ -103,26 +100,7 @@ def _kinds(flag: Flag) -> list[str]:
     return ["", flag.severity, flag.check, *(["repairs"] if flag.repair else [])]
 
 
-def _grouped(flags: Sequence[Flag]) -> list[list[Flag]]:
-    groups: dict[object, list[Flag]] = defaultdict(list)
-    for flag in flags:
-        groups[flag.check, flag.severity, flag.start, flag.end, flag.note, flag.by].append(flag)
-    return list(groups.values())
-
-
-def _weight(group: Sequence[Flag]) -> tuple[bool, bool, pd.Timedelta]:
-    """Proposed repairs first; then the bad before the suspect, and the long before the short."""
-    flag = group[0]
-    return not any(f.repair for f in group), flag.severity != "bad", flag.start - flag.end
-
-
-def _finding(station: str, flags: Sequence[Flag], known: dict[str, Channel]) -> Finding:
-    def is_mean(name: str) -> bool:
-        return name in known and known[name].statistic == "mean"
-
-    names = list(dict.fromkeys(flag.channel for flag in flags))
-    shown = list(filter(is_mean, names)) or names
-    first = flags[0]
+def _entry(station: str, finding: Finding, first: Flag, known: dict[str, Channel]) -> Entry:
     length = first.end - first.start
     margin = max(length, min(8 * length, _WEATHER), _LEAST_CONTEXT)
     link = url_for(
@@ -130,9 +108,9 @@ def _finding(station: str, flags: Sequence[Flag], known: dict[str, Channel]) -> 
         station=station,
         start=_within_reason(first.start - margin),
         end=_within_reason(first.end + margin),
-        channel=_with_witness(shown[:_MOST_PANELS_FOR_A_FINDING], known),
+        channel=_with_comparison(list(finding.channels[:_MOST_PANELS_FOR_A_FINDING]), known),
     )
-    return Finding(flags, shown, link)
+    return Entry(finding, effect_text(finding), link)
 
 
 def _within_reason(moment: pd.Timestamp) -> str | None:
@@ -140,11 +118,11 @@ def _within_reason(moment: pd.Timestamp) -> str | None:
     return iso(moment) if 1000 < moment.year < 9999 else None
 
 
-def _with_witness(names: list[str], known: dict[str, Channel]) -> list[str]:
+def _with_comparison(names: list[str], known: dict[str, Channel]) -> list[str]:
     """Add to a lone channel the nearest of its kind: a fault shows best beside a sound sensor."""
     own = known.get(names[0])
     if len(names) > 1 or own is None or own.kind == "other":
         return names
     alike = (c for c in known.values() if (c.kind, c.statistic) == (own.kind, own.statistic))
-    witness = min((c for c in alike if c != own), key=lambda c: height_gap(c, own), default=None)
-    return [*names, witness.name] if witness else names
+    nearest = min((c for c in alike if c != own), key=lambda c: height_gap(c, own), default=None)
+    return [*names, nearest.name] if nearest else names

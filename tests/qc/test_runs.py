@@ -47,7 +47,7 @@ def test_a_cup_at_its_offset_is_dead_if_its_twin_turns():
 
 
 def test_a_low_cup_may_rest_under_a_wind_aloft():
-    station = harmed(mast(), slice(1000, 1030), low=0, north=4.5, south=4.5)
+    station = harmed(mast(), slice(1000, 1030), low=0, low_max=0, north=4.5, south=4.5)
     channels = tuple(
         replace(c, height_m=10) if c.name == "low" else c for c in station.records.channels
     )

@@ -35,10 +35,12 @@ def test_a_flag_ends_before_an_extra_report():
     assert rows_of(station, found(station, "gross")) == [2]
 
 
-def test_where_zero_means_calm_it_contradicts_a_wind_and_a_calm_has_no_direction():
+def test_where_zero_means_calm_it_contradicts_a_wind_but_a_vane_may_point_in_a_calm():
     station = harmed(airport(knots=True), [100, 200], speed=[8.2, 0], direction=[0, 130])
     flags = found(station, "contradiction")
-    assert rows_of(station, flags, "direction", "bad") == [100, 200]
+    assert rows_of(station, flags, "direction", "bad") == [100]
+    decreed = found(station, "contradiction", zero_direction="calm")
+    assert rows_of(station, decreed, "direction", "bad") == [100, 200]
     assert rows_of(station, flags, "speed") == []
 
 
@@ -103,12 +105,12 @@ def test_a_spike_at_an_end_or_a_gap_is_blamed_and_not_its_neighbour(speed, row):
 
 def test_a_direction_may_go_with_either_of_two_speeds_of_unknown_height():
     # KNMI gives the hour's mean, and the speed and direction of its last ten minutes.
-    station = harmed(airport(knots=True), 200, speed=0, direction=130)
+    station = harmed(airport(knots=True), 200, speed=6, direction=0)
     frame = station.records.frame.assign(last=station.records.frame["speed"])
     channels = (*station.records.channels, Channel("last", "speed"))
     both = replace(station, records=Records(frame, channels))
     assert rows_of(both, found(both, "contradiction"), "direction") == [200]
-    assert found(harmed(both, 200, last=1.0), "contradiction") == []
+    assert found(harmed(both, 200, last=0.0), "contradiction") == []
 
 
 def test_a_lone_pressure_is_bad_and_a_lasting_jump_suspect():

@@ -89,3 +89,10 @@ def test_each_reason_for_exclusion_is_given():
     words = ("manual", "at 2 m", "24 h apart", "2 of 3", "4 of its heights")
     assert not verdict.selected
     assert all(word in reason for word, reason in zip(words, verdict.reasons, strict=True))
+
+
+def test_an_hourly_sensor_keeps_its_recovery_among_ten_minute_rows():
+    rows = np.arange(6 * 24 * 45)
+    station = plain(600, speed=np.where(rows % 6 == 0, 5, np.nan), direction=rows % 360)
+    months = monthly_recovery(station.records, "speed", [])
+    assert [month.gross for month in months] == pytest.approx([1, 1])

@@ -53,6 +53,17 @@ def airport(days=400, seed=0, *, knots=False, region=0):
     return replace(station, reference=Reference("simulated", pd.DataFrame(wide, stamps(size))))
 
 
+def with_weather(station, mean_c=12.0):
+    """Add a thermometer and a barometer."""
+    frame, rng = station.records.frame, np.random.default_rng(7)
+    air = mean_c + 3 * swings(rng, len(frame), 60)
+    frame = frame.assign(
+        temperature=air.round(1), pressure=(1010 + 6 * swings(rng, len(frame), 200)).round(1)
+    )
+    added = (Channel(kind, kind) for kind in ("temperature", "pressure"))
+    return replace(station, records=Records(frame, (*station.records.channels, *added)))
+
+
 def among_neighbours(days=400, count=3):
     others = tuple(Neighbour(f"N{i}", airport(days, i).records) for i in range(1, count + 1))
     return replace(airport(days), reference=None, neighbours=others)

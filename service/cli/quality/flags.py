@@ -1,7 +1,5 @@
 """`flags` and `flag`."""
 
-from collections import Counter
-from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,14 +11,13 @@ from service.cli.terminal import options as opt
 from service.cli.terminal.console import emit_json, say, show_table, warn
 
 if TYPE_CHECKING:
-    from service.store.database.connection import Store
-    from service.store.series.blocks import Period
+    from qc.summary.findings import Finding
     from wind.flags import Flag
 
-_LINES_SHOWN = 100
+_FINDINGS_SHOWN = 40
 
 app = typer.Typer()
-flag_app = typer.Typer(no_args_is_help=True, help="Add, dismiss or import flags.")
+flag_app = typer.Typer(no_args_is_help=True, help="Add, confirm, dismiss or import flags.")
 app.add_typer(flag_app, name="flag")
 
 _Channels = Annotated[
@@ -37,25 +34,37 @@ def flags(
     severity: Annotated[str | None, Option(metavar="bad|suspect", help="Only these.")] = None,
     start: opt.Start = None,
     end: opt.End = None,
-    everything: Annotated[bool, Option("--all", help="Show every line of a long list.")] = False,
+    everything: Annotated[
+        bool, Option("--all", help="Show every flag, one line for each channel and period.")
+    ] = False,
+    findings: Annotated[
+        bool, Option("--findings", help="List every finding; with --json, in place of the flags.")
+    ] = False,
     json: opt.Json = False,
 ) -> None:
-    """List a station's flags."""
-    from service.exports.flags import flag_document
+    """List a station's findings, those with most effect on the mean speed and energy first."""
+    from service.exports.flags import finding_document, flag_document
+    from service.pipeline.quality.findings import finding_numbers, station_findings
+    from service.pipeline.quality.flags import FlagFilter, select_flags
     from service.pipeline.series.named import staleness
     from service.store.database.connection import open_store
 
+    wanted = FlagFilter(channel or (), check, severity, opt.period_of(start, end))
     with open_store() as store:
-        found = _selected(store, station, channel, check, severity, opt.period_of(start, end))
-        stale = staleness(store, station, "clean")
-    if json:
-        emit_json([flag_document(flag) for flag in found])
-    elif found:
-        _show_flags(found, everything)
-    else:
-        say("No flags.")
-    if stale:
-        warn(stale)
+        if findings or not (json or everything):
+            ranked = station_findings(store, station, wanted)
+            if json:
+                emit_json([finding_document(finding) for finding in ranked])
+            else:
+                _show_findings(station, ranked, None if findings else _FINDINGS_SHOWN)
+        else:
+            found, numbers = select_flags(store, station, wanted), finding_numbers(store, station)
+            if json:
+                emit_json([flag_document(flag, numbers.get(flag.id)) for flag in found])
+            else:
+                _show_flags(found)
+        if stale := staleness(store, station, "clean"):
+            warn(stale)
 
 
 @flag_app.command()
@@ -82,6 +91,28 @@ def add(
 
 
 @flag_app.command()
+def confirm(
+    station: opt.StationId,
+    numbers: Annotated[
+        list[int], Argument(metavar="NUMBER...", help="Findings, or any of their flags.")
+    ],
+    only: Annotated[
+        bool, Option("--only", help="Confirm just these flags, not the rest of their findings.")
+    ] = False,
+    note: opt.Note = "",
+    by: opt.By = None,
+    json: opt.Json = False,
+) -> None:
+    """Make suspect findings bad, so that their values leave the clean series."""
+    from service.pipeline.quality.findings import confirm_findings
+    from service.store.database.connection import open_store
+
+    with open_store() as store:
+        made = confirm_findings(store, station, numbers, opt.signature_of(by, note), whole=not only)
+    show_decisions(made, json)
+
+
+@flag_app.command()
 def dismiss(
     station: opt.StationId,
     numbers: Annotated[
@@ -91,12 +122,17 @@ def dismiss(
     check: _Check = None,
     start: opt.Start = None,
     end: opt.End = None,
+    findings: Annotated[
+        bool, Option("--findings", help="Also dismiss the other flags of these flags' findings.")
+    ] = False,
     note: opt.Note = "",
     by: opt.By = None,
     json: opt.Json = False,
 ) -> None:
     """Dismiss flags by number, or all that fit the options. They stay dismissed."""
     from service.pipeline.quality.decisions import dismiss_flags
+    from service.pipeline.quality.findings import flags_of_findings
+    from service.pipeline.quality.flags import FlagFilter, select_flags
     from service.store.database.connection import open_store
     from wind.errors import InputError
 
@@ -104,8 +140,10 @@ def dismiss(
         raise typer.BadParameter("Give either numbers, or --channel, --check, --start or --end.")
     with open_store() as store:
         if not numbers:
-            found = _selected(store, station, channel, check, None, opt.period_of(start, end))
-            numbers = [flag.id for flag in found if flag.id]
+            wanted = FlagFilter(channel or (), check, None, opt.period_of(start, end))
+            numbers = [flag.id for flag in select_flags(store, station, wanted) if flag.id]
+        if findings:
+            numbers = [flag.id for flag in flags_of_findings(store, station, numbers) if flag.id]
         if not numbers:
             raise InputError("No flag fits those options", "`windkeep flags` lists them")
         show_decisions(dismiss_flags(store, station, numbers, opt.signature_of(by, note)), json)
@@ -138,41 +176,33 @@ def import_(
         say(f"Times with no offset were read as {done.timezone}. --timezone changes that.")
 
 
-def _selected(
-    store: "Store",
-    station: str,
-    channels: list[str] | None,
-    check: str | None,
-    severity: str | None,
-    period: "Period",
-) -> "list[Flag]":
-    from service.pipeline.quality.flags import FlagFilter, select_flags
+def _show_findings(station: str, found: "list[Finding]", most: int | None) -> None:
+    from service.report.quality.finding_table import FINDING_HEADINGS, finding_row
 
-    return select_flags(store, station, FlagFilter(channels or (), check, severity, period))
+    if not found:
+        say("No flags.")
+        return
+    show_table(FINDING_HEADINGS, map(finding_row, found[:most]))
+    if most and len(found) > most:
+        say(f"These are the gravest of {len(found):,} findings; --findings lists them all.")
+    say("The effects are those of leaving the values as they are. --all lists every single flag.")
+    if any(finding.severity == "suspect" for finding in found):
+        say(
+            f"Suspect values are kept. Decide with `windkeep flag confirm {station} NUMBER` or "
+            f"`windkeep flag dismiss {station} NUMBER --findings`."
+        )
+    for finding in found:
+        if finding.repair:
+            accept = f"`windkeep repair accept {station} {finding.number}`"
+            say(f"Flag {finding.number} proposes to {finding.repair.action}: {accept}.")
 
 
-def _most_serious(found: "list[Flag]") -> "list[Flag]":
-    """Take from each check in turn, so that one with many small findings hides no other."""
-    by_check: dict[str, list[Flag]] = {}
-    for flag in sorted(found, key=lambda f: (not f.repair, f.severity != "bad", f.start - f.end)):
-        by_check.setdefault(flag.check, []).append(flag)
-    in_turn = chain.from_iterable(zip_longest(*by_check.values()))
-    return list(filter(None, in_turn))[:_LINES_SHOWN]
-
-
-def _show_flags(found: "list[Flag]", everything: bool) -> None:
-    shown = found
-    if not everything and len(found) > _LINES_SHOWN:
-        shown = sorted(_most_serious(found), key=lambda flag: flag.start)
+def _show_flags(found: "list[Flag]") -> None:
     headings = "number", "channel", "check", "severity", "start (UTC)", "end (UTC)", "by", "note"
     rows = (
-        (str(f.id), f.channel, f.check, f.severity, f.start, f.end, f.by, f.note) for f in shown
+        (str(f.id), f.channel, f.check, f.severity, f.start, f.end, f.by, f.note) for f in found
     )
-    show_table(headings, rows)
-    if len(shown) < len(found):
-        left = Counter(f.check for f in found) - Counter(f.check for f in shown)
-        counts = ", ".join(f"{count:,} {check}" for check, count in left.most_common())
-        say(f"These are the most serious of each check. --all shows the other flags too: {counts}.")
-    for flag in {flag.repair: flag for flag in reversed(found) if flag.repair}.values():
-        action = flag.repair and flag.repair.action
-        say(f"Flag {flag.id} proposes to {action}: `windkeep repair accept ID {flag.id}`.")
+    if found:
+        show_table(headings, rows)
+    else:
+        say("No flags.")

@@ -46,12 +46,13 @@ def add_flag(
     period: Period,
     severity: str,
     signature: Signature,
+    **detail: str,
 ) -> Decision:
     """Flag a period of some channels, with their deviations and gusts; of all if none is named."""
     with store.write() as connection:
         known = _locked_channels(connection, station, signature)
         names = _with_companions(known, channels) if channels else [c.name for c in known]
-        return _add_flag(connection, station, names, period, severity, signature)
+        return _add_flag(connection, station, names, period, severity, signature, **detail)
 
 
 def import_flags(
@@ -188,6 +189,7 @@ def _add_flag(
     period: Period,
     severity: str,
     signature: Signature,
+    **detail: str,
 ) -> Decision:
     require_one_of(severity, SEVERITIES, "severity")
     if period.start is None or period.end is None:
@@ -198,7 +200,7 @@ def _add_flag(
         raise InputError(f"Station {station!r} has no channels yet", "Ingest its files first")
     period.require_order()
     whole_seconds = Period(period.start.floor("s"), period.end.ceil("s"))
-    what = list(dict.fromkeys(names)), whole_seconds, {"severity": severity}
+    what = list(dict.fromkeys(names)), whole_seconds, {"severity": severity, **detail}
     decision = decisions.add_decision(connection, station, "flag", *what, signature)
     flags.add_decided_flags(connection, station, decision)
     if severity == "bad":

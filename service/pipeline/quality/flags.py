@@ -1,9 +1,13 @@
 """Choosing among a station's flags."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from sqlalchemy import Connection
+
 from service.store.database.connection import Store
+from service.store.quality.decisions import standing
 from service.store.quality.flags import list_flags
 from service.store.series.blocks import ALWAYS, Period
 from service.store.stations.channels import station_channels
@@ -42,4 +46,20 @@ def select_flags(store: Store, station: str, wanted: FlagFilter) -> list[Flag]:
         known = station_channels(connection, get_station(connection, station).id)
         for name in wanted.channels:
             channel_named(known, name)
-        return list(filter(wanted.admits, list_flags(connection, station)))
+        return _unconfirmed(
+            connection, station, filter(wanted.admits, list_flags(connection, station))
+        )
+
+
+def _unconfirmed(connection: Connection, station: str, flags: Iterable[Flag]) -> list[Flag]:
+    """Leave out the `suspect` flags that a person confirmed: their `bad` flags stand for them."""
+    confirmed = defaultdict(list)
+    for decision in standing(connection, station, "flag"):
+        for channel in decision.channels if "confirms" in decision.detail else ():
+            confirmed[decision.detail["confirms"], channel].append((decision.start, decision.end))
+
+    def is_confirmed(flag: Flag) -> bool:
+        periods = confirmed[flag.check, flag.channel] if flag.severity == "suspect" else ()
+        return any(start <= flag.start and flag.end <= end for start, end in periods)
+
+    return [flag for flag in flags if not is_confirmed(flag)]

@@ -1,32 +1,32 @@
 """The station report's section on recovery, the checks and what they found."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
-import pandas as pd
-
 from qc.suite import CheckStatus
+from qc.summary.findings import ranked
 from qc.summary.recovery import Recovery, monthly_recovery, total, yearly_recovery
 from qc.summary.station_selection import GOOD_RECOVERY
 from service.pipeline.quality.checks import statuses_of
+from service.pipeline.quality.flags import FlagFilter, select_flags
 from service.pipeline.quality.summary import QualitySummary, quality_summary
 from service.pipeline.series.station_data import StationData
 from service.pipeline.stations.results import stored_result
 from service.report.blocks import Block, Figure, Notice, Section, Table
 from service.report.plots import BLUE, SEVERITY_COLOURS, axis
+from service.report.quality.finding_table import FINDING_HEADINGS, finding_row
 from service.store.database.connection import Store
 from service.store.stations.results import Result
-from wind.flags import AUTOMATIC, Flag, by_channel, covered
+from wind.flags import Flag, by_channel, covered
 from wind.wording import counted, listed
 
-_LONGEST_FINDINGS = 10
+_FINDINGS_SHOWN = 10
 # The loss that makes a sensor worth naming.
 _LOST_SHARE = 0.05
 _CAUSES = {
     "calm": "dead",
     "flat": "stuck",
     "icing": "iced",
-    "level": "in a wrong unit",
+    "level": "at a wrong level",
     "duplicate": "copied",
     "manual": "flagged by hand",
 }
@@ -37,8 +37,9 @@ def section(store: Store, data: StationData) -> Section | None:
     result = stored_result(store, data.station.id, "qc")
     statuses = statuses_of(result) if result else ()
     summary = quality_summary(store, data.station.id)
+    flags = select_flags(store, data.station.id, FlagFilter())
     whole, channels = total(summary.months), _by_channel(data)
-    blocks: list[Block] = [_recovery_figure(summary), *_findings(data)]
+    blocks: list[Block] = [_recovery_figure(summary), *_findings(data, flags)]
     if result:
         blocks += [_status_table(statuses, result), _error_table(summary)]
     blocks += [
@@ -46,7 +47,7 @@ def section(store: Store, data: StationData) -> Section | None:
         _recovery_table("year", summary.channel, yearly_recovery(summary.months)),
         _recovery_table("month", summary.channel, summary.months),
     ]
-    verdict = [_overall(summary.channel, whole, result), *_losses(data, channels), *_open(data)]
+    verdict = [_overall(summary.channel, whole, result), *_losses(data, channels), *_open(flags)]
     headline = [("Net recovery" if result else "Recovery, unchecked", _percent(whole.net))]
     return Section("quality", "Recovery and quality", blocks, verdict, headline)
 
@@ -84,9 +85,9 @@ def _losses(data: StationData, channels: dict[str, Recovery]) -> list[Notice]:
     return [Notice(f"Faults took out {listed(parts, 4)}.", "warning")] if parts else []
 
 
-def _open(data: StationData) -> list[Notice]:
+def _open(flags: Sequence[Flag]) -> list[Notice]:
     """Say what the largest of the proposed repairs is about, and whether it touches the results."""
-    proposals = list({flag.repair: flag for flag in reversed(data.flags) if flag.repair}.values())
+    proposals = list({flag.repair: flag for flag in reversed(flags) if flag.repair}.values())
     if not proposals:
         return []
     kept = [flag for flag in proposals if flag.severity == "suspect"]
@@ -122,37 +123,22 @@ def _recovery_figure(summary: QualitySummary) -> Figure:
     return Figure(f"Recovery of {summary.channel}", traces, layout, caption, height=260)
 
 
-def _findings(data: StationData) -> list[Block]:
-    """List the proposed repairs, and the longest other findings with their channels together."""
-    means = {c.name for c in data.raw.channels if c.statistic == "mean"}
-    groups: dict[tuple[str, pd.Timestamp, pd.Timestamp, str], list[Flag]] = defaultdict(list)
-    for flag in data.flags:
-        if flag.check != "shadow" and (flag.channel in means or flag.repair):
-            groups[flag.check, flag.start, flag.end, flag.note].append(flag)
-    proposals = [group for group in groups.values() if group[0].repair]
-    others = [group for group in groups.values() if not group[0].repair]
-    others.sort(key=lambda g: (g[0].severity == "bad", g[0].end - g[0].start), reverse=True)
-    period = ("check", "severity", "channels", "start (UTC)", "end (UTC)", "what was seen")
+def _findings(data: StationData, flags: Sequence[Flag]) -> list[Block]:
+    """List the proposed repairs, and the other findings with most effect."""
+    findings = ranked(flags, data.raw.channels, data.repaired, data.flags)
     blocks: list[Block] = []
-    if proposals:
-        rows = [(str(g[0].id), *_finding(g), g[0].repair and g[0].repair.action) for g in proposals]
-        caption = f"None is applied until `windkeep repair accept {data.station.id} FLAG`."
-        blocks.append(Table("Proposed repairs", ("flag", *period, "repair"), rows, caption))
-    if others:
-        shown = sorted(others[:_LONGEST_FINDINGS], key=lambda group: group[0].start)
-        caption = "Bad values are left out of every result; suspect ones are kept."
-        if len(others) > len(shown):
-            caption += (
-                f" These are the most serious of {len(others):,}: `windkeep flags` lists all."
-            )
-        blocks.append(Table("Findings", period, list(map(_finding, shown)), caption))
+    if rows := [(*finding_row(f), f.repair.action) for f in findings if f.repair]:
+        caption = f"None is applied until `windkeep repair accept {data.station.id} NUMBER`."
+        blocks.append(Table("Proposed repairs", (*FINDING_HEADINGS, "repair"), rows, caption))
+    if others := [finding_row(finding) for finding in findings if not finding.repair]:
+        caption = (
+            "Bad values are left out of every result; suspect ones are kept. The effects are those "
+            "of leaving the values in, on an anemometer's mean speed and a plain turbine's energy."
+        )
+        if len(others) > _FINDINGS_SHOWN:
+            caption += f" These are the gravest of {len(others):,}: `windkeep flags` lists all."
+        blocks.append(Table("Findings", FINDING_HEADINGS, others[:_FINDINGS_SHOWN], caption))
     return blocks
-
-
-def _finding(group: Sequence[Flag]) -> tuple[object, ...]:
-    flag, channels = group[0], listed([f.channel for f in group], 2)
-    note = flag.note if flag.by == AUTOMATIC else f"{flag.note} ({flag.by})".strip()
-    return flag.check, flag.severity, channels, flag.start, flag.end, note
 
 
 def _status_table(statuses: Sequence[CheckStatus], result: Result) -> Table:

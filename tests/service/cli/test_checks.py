@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from service.pipeline.quality.checks import check_again, check_station
+from service.pipeline.series.station_data import load_station
 from service.store.stations.results import find_result
 from tests.qc.weather import airport, harmed
 
@@ -141,3 +142,22 @@ def test_the_report_names_the_fault_and_what_was_not_checked(windkeep, add, page
     page.wait_for_selector("html[data-figures=drawn]")
     assert "21 % of speed (stuck from 2020-01-05)" in page.inner_text("body")
     assert "there is no reference" in page.text_content("#quality")
+
+
+def test_a_confirmed_finding_leaves_the_clean_series_until_it_is_undone(windkeep, add, store):
+    add("A", harmed(airport(200), slice(3000, None), speed=lambda s: s * 0.68), reference=True)
+    windkeep("qc")
+    (finding,) = windkeep("flags", "A", "--findings", "--json").json
+    # 1,800 of 4,800 hours are 32 % too slow.
+    assert finding["mean_effect"] == pytest.approx(-0.32 * 1800 / 4800, abs=0.03)
+    (decision,) = windkeep("flag", "confirm", "A", finding["number"], "--json").json
+    windkeep("qc", "--force")
+    (flag,) = windkeep("flags", "A", "--json").json
+    assert (flag["severity"], flag["start"]) == ("bad", finding["start"])
+    assert load_station(store, "A").clean.frame["speed"].count() == pytest.approx(3000, abs=48)
+    assert "bad already" in windkeep("flag", "confirm", "A", flag["id"], status=1).err
+    assert "no flag 999" in windkeep("flag", "confirm", "A", 999, status=1).err
+    windkeep("undo", "A", decision["id"])
+    assert [flag["severity"] for flag in windkeep("flags", "A", "--json").json] == ["suspect"]
+    windkeep("flag", "dismiss", "A", finding["number"], "--findings")
+    assert "No flags" in windkeep("flags", "A").out

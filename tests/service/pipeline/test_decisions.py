@@ -163,4 +163,5 @@ def test_many_flags_of_one_check_hide_no_other_in_the_list(windkeep, store, stat
         replace_automatic(connection, "a", [*many, Flag("speed", "step", "bad", *hours[:2])])
     listing = windkeep("flags", "a").out
     assert " step " in listing
-    assert "46 shadow" in listing
+    assert "145 periods" in listing
+    assert windkeep("flags", "a", "--all").out.count("shadow") == 145

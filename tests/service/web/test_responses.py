@@ -69,7 +69,7 @@ def test_signing_in_never_leads_on_to_another_site(client):
     assert {onward(wanted) for wanted in elsewhere} == {"/"}
 
 
-def test_findings_join_channels_come_weightiest_first_and_are_filtered(store, client):
+def test_findings_join_channels_come_gravest_first_and_are_filtered(store, client):
     add_station(store, "a", check=False)
     plant_flags(
         store,

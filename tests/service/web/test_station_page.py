@@ -155,7 +155,17 @@ def test_all_flags_of_a_check_are_dismissed_in_one_go_and_come_back_in_one(store
 
     page.get_by_role("button", name="Undo").click()
     confirm(page, "Undo")
-    expect(page.locator(".finding")).to_have_count(3)
+    expect(page.locator(".finding")).to_contain_text(["3 periods"])
+
+
+def test_a_suspect_finding_is_confirmed_as_bad(store, site, page):
+    add_station(store, "a", wind(9 * DAYS)[["speed"]], check=False)
+    plant_flags(store, "a", flag("variance", "suspect", "2020-01-02", "2020-01-03"))
+    page.goto(f"{site}/stations/a")
+    page.locator(".finding").get_by_role("button", name="Confirm").click()
+    confirm(page, "Confirm")
+    expect(page.locator(".finding")).to_contain_text(["Confirmed variance"])
+    assert load_station(store, "a").clean.frame["speed"]["2020-01-02":"2020-01-02"].count() == 0
 
 
 def test_a_station_without_measurements_says_what_to_do_and_can_be_set_up(windkeep, site, page):

@@ -1,0 +1,27 @@
+"""Findings as the rows of a table, for the terminal and the report."""
+
+from qc.summary.findings import Finding
+from wind.flags import AUTOMATIC
+from wind.wording import listed
+
+FINDING_HEADINGS = (
+    *("number", "check", "severity", "channels", "start (UTC)", "end (UTC)"),
+    *("effect", "what was seen"),
+)
+
+
+def finding_row(finding: Finding) -> tuple[object, ...]:
+    """Return the cells under `FINDING_HEADINGS`."""
+    note = finding.note if finding.by == AUTOMATIC else f"{finding.note} ({finding.by})".strip()
+    if finding.periods > 1:
+        note = f"{finding.periods:,} periods, {finding.hours:,.0f} h in all. The longest: {note}"
+    what = str(finding.number), finding.check, finding.severity, listed(finding.channels, 2)
+    return *what, finding.start, finding.end, effect_text(finding), note
+
+
+def effect_text(finding: Finding) -> str:
+    """Write a finding's effect on the mean speed and the energy; nothing if it has none to see."""
+    mean, energy = 100 * (finding.mean_effect or 0), 100 * (finding.energy_effect or 0)
+    if max(abs(mean), abs(energy)) < 0.005:
+        return ""
+    return f"mean {mean:+.2f} %, energy {energy:+.2f} %"
