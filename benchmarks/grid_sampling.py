@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.regimes_speed import GRID, measured
+from service.pipeline.stations.description import state_station
 from service.store.database.connection import open_embedded
-from service.store.stations.description import update_station
 
 
 def simulate(folder, years):
@@ -37,7 +37,7 @@ def place_stations(home, count):
     places = np.random.default_rng(1).uniform((-40, 10), (-20, 35), (count, 2)).tolist()
     with open_embedded(home) as store, store.write() as connection:
         for number, (lat, lon) in enumerate(places):
-            update_station(connection, f"s{number}", {"lat": lat, "lon": lon})
+            state_station(connection, f"s{number}", {"lat": lat, "lon": lon})
 
 
 def main():

@@ -12,9 +12,9 @@ from benchmarks.rivals import DATA
 from service.demo.fields import PlantedWeather, write_fields
 from service.pipeline.regimes.stored import RegimeOptions
 from service.pipeline.regimes.synoptic_states import fit_regimes
+from service.pipeline.stations.description import state_station
+from service.store.correction import replace_corrected
 from service.store.database.connection import open_embedded
-from service.store.references.series import replace_corrected
-from service.store.stations.description import update_station
 from wind.fields import Grid
 from wind.times import epoch_seconds
 
@@ -45,7 +45,7 @@ def planted(store, folder, seed):
     with store.write() as connection:
         for n in range(STATIONS):
             lat, lon = random.uniform((-38, 12), (-22, 33)).tolist()
-            update_station(connection, f"s{n:02d}", {"lat": lat, "lon": lon})
+            state_station(connection, f"s{n:02d}", {"lat": lat, "lon": lon})
             wind = weather.station_wind(lat, lon, couplings[n % GROUPS], n)
             replace_corrected(connection, f"s{n:02d}", wind)
     found = fit_regimes(store, write_fields(weather.field, folder), RegimeOptions())

@@ -86,7 +86,9 @@ class Mast:
             return None
         # A longer record's deviation holds the weather's drift too; a shorter one misses eddies.
         sd = np.where(
-            self.records.steps_s == IEC_STEP_S, self.records.values(deviation.name), np.nan
+            self.records.steps_of(cup.name) == IEC_STEP_S,
+            self.records.values(deviation.name),
+            np.nan,
         )
         return turbulence(cup.name, self.records.values(cup.name), sd, self.direction, sectors)
 

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from wind.arrays import Floats, Mask
-from wind.channels import Channel, Mounting
+from wind.channels import Channel
 from wind.directions import circular_mean, direction_difference, sector_of, wrap
-from wind.records import Records, height_gap, rows_between
+from wind.records import Records, height_gap
 from wind.series import possible
 
 # Cups within this share of their height are a pair.
@@ -42,25 +41,6 @@ def cup_speeds(records: Records, cup: Channel) -> Floats:
     return np.where(possible(values), values, np.nan)
 
 
-def height_warnings(records: Records) -> list[str]:
-    """Name the cups that have values from another height than the one they are taken to be at."""
-    warnings = []
-    for cup in records.of_kind("speed"):
-        others = {
-            m.height_m
-            for m in cup.mountings
-            if m.height_m and cup.height_m and abs(m.height_m / cup.height_m - 1) > _SAME_HEIGHT
-            if _has_speeds(records, cup, m)
-        }
-        if others:
-            warnings.append(
-                f"{cup.name} stood at {' and '.join(f'{h:g}' for h in sorted(others))} m for part "
-                f"of the record, but all its values are taken as at {cup.height_m:g} m. Flag that "
-                "period, or extrapolate it to that height with a repair."
-            )
-    return warnings
-
-
 def single_level(records: Records, cup: Channel) -> Level:
     """Return one cup's speeds as they stand."""
     speed = cup_speeds(records, cup)
@@ -80,11 +60,6 @@ def mast_levels(records: Records, direction: Floats) -> list[Level]:
         level = _merged(records, first, others[0], direction) if others else None
         levels.append(level or single_level(records, first))
     return levels
-
-
-def _has_speeds(records: Records, cup: Channel, mounting: Mounting) -> bool:
-    start, end = (moment and pd.Timestamp(moment) for moment in (mounting.start, mounting.end))
-    return bool(rows_between(records.frame, start, end)[cup.name].count())
 
 
 def _merged(records: Records, first: Channel, second: Channel, direction: Floats) -> Level:

@@ -38,6 +38,7 @@ class ListedFlag:
     end: pd.Timestamp
     reason: str
     line: int
+    has_offset: bool = False
 
 
 def read_flag_list(name: str, data: bytes, options: ReadOptions) -> list[ListedFlag]:
@@ -46,12 +47,20 @@ def read_flag_list(name: str, data: bytes, options: ReadOptions) -> list[ListedF
     table = read_small_table(name, data)
     with blaming(name):
         columns = _columns(table)
-        times = _times([*columns["start"], *columns["end"]], np.tile(table.index, 2), options)
+        times, zoned = _times(
+            [*columns["start"], *columns["end"]], np.tile(table.index, 2), options
+        )
         reasons = columns.get("reason", [""] * len(table))
         flags = [
-            ListedFlag(target, start, end, reason, int(line))
-            for target, start, end, reason, line in zip(
-                columns["sensor"], times, times[len(table) :], reasons, table.index, strict=False
+            ListedFlag(target, start, end, reason, int(line), has_offset)
+            for target, start, end, reason, line, has_offset in zip(
+                columns["sensor"],
+                times,
+                times[len(table) :],
+                reasons,
+                table.index,
+                zoned,
+                strict=False,
             )
         ]
         for flag in flags:
@@ -80,9 +89,12 @@ def _columns(table: pd.DataFrame) -> dict[str, list[str]]:
     return columns
 
 
-def _times(cells: list[str], lines: np.ndarray, options: ReadOptions) -> list[pd.Timestamp]:
+def _times(
+    cells: list[str], lines: np.ndarray, options: ReadOptions
+) -> tuple[list[pd.Timestamp], list[bool]]:
+    """Return times in UTC, and whether each was written with its offset."""
     if not cells:
-        return []
+        return [], []
     stamps = written_times(text_cells(cells), lines, OrderClues(options.date_order, strict=True))
     years = 1970 + stamps.wall / (365.25 * 86400)
     for row in np.flatnonzero(~((years >= limits.FIRST_YEAR) & (years < limits.LAST_YEAR + 1)))[:1]:
@@ -94,4 +106,4 @@ def _times(cells: list[str], lines: np.ndarray, options: ReadOptions) -> list[pd
     for row in np.flatnonzero(np.isnan(utc))[:1]:
         cause = f"{quoted(cells[row])} is in the hour that {zone} skips"
         raise InputError(cause, "Check the time, or give --timezone", line=int(lines[row]))
-    return [timestamp(second) for second in utc]
+    return [timestamp(second) for second in utc], (~np.isnan(stamps.offsets)).tolist()

@@ -17,8 +17,9 @@ from service.pipeline.climate.site_wind import WindChoice
 from service.pipeline.climate.wind_climate import StationClimate, station_climate
 from service.pipeline.correction.mcp import correct_station
 from service.pipeline.correction.stored import Corrected
-from service.pipeline.ingest.files import Ingested, ingest_bytes
+from service.pipeline.ingest.files import ingest_bytes
 from service.pipeline.ingest.growing_files import earlier_versions
+from service.pipeline.ingest.keeping import Ingested
 from service.pipeline.quality.checks import Checked, check_again
 from service.pipeline.references.add import add_references
 from service.pipeline.references.outcome import ReferenceOptions, ReferencesAdded
@@ -26,11 +27,12 @@ from service.pipeline.stations.description import set_station
 from service.report.page import standalone_html
 from service.report.station import station_report
 from service.saving import save
+from service.store.correction import read_corrected
 from service.store.database.connection import Store
 from service.store.ingest.file_bytes import sha256
 from service.store.ingest.files import files_with, list_files
 from service.store.quality.flags import list_flags
-from service.store.references.series import list_references, read_corrected
+from service.store.references.series import list_references
 from service.version import windkeep_version
 from wind.errors import InputError
 from wind.wording import listed
@@ -46,6 +48,7 @@ class Job:
     description: Mapping[str, Any]
     reading: ReadOptions
     correction: Settings
+    chosen: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -91,8 +94,9 @@ def run_job(store: Store, job: Job, out: Path) -> tuple[Finished, list[Path]]:
         set_station(store, station, job.description)
         references = add_references(store, job.references, ReferenceOptions(station))
         checked = check_again(store, station)
-        corrected = _correct(store, station, job.correction, references)
-        wind = WindChoice(None, job.correction.channel, job.correction.direction_channel)
+        corrected = _correct(store, station, job, references)
+        sensors = corrected.settings if corrected else job.correction
+        wind = WindChoice(None, sensors.channel, sensors.direction_channel)
         climate = station_climate(store, station, wind)
         notes = _notes(store, ingested, corrected)
         finished = Finished(station, ingested, references, checked, corrected, climate, notes)
@@ -147,16 +151,16 @@ def _one_station(stations: list[str]) -> str:
     return stations[0]
 
 
-def _correct(
-    store: Store, station: str, settings: Settings, references: ReferencesAdded
-) -> Corrected | None:
+def _correct(store: Store, station: str, job: Job, references: ReferencesAdded) -> Corrected | None:
     with store.read() as connection:
         held = list_references(connection, station)
     if not held:
         return None
+    settings, chosen = job.correction, job.chosen
     if len(references.added) == 1 < len(held) and not settings.reference_name:
         settings = replace(settings, reference_name=references.added[0].name)
-    return correct_station(store, station, settings)
+        chosen = [*chosen, "reference_name"]
+    return correct_station(store, station, settings, chosen=chosen)
 
 
 def _notes(store: Store, ingested: list[Ingested], corrected: Corrected | None) -> list[str]:

@@ -7,7 +7,7 @@ from wind.arrays import Floats, Ints
 from wind.directions import wrap
 from wind.records import Records
 from wind.series import WindSeries
-from wind.times import HOUR_S, ONE_REPORT_S, epoch_seconds, time_index
+from wind.times import HOUR_S, ONE_REPORT_S, epoch_seconds, own_steps, time_index
 
 # Four of an hour's six 10-minute records.
 HOURLY_COVERAGE = 2 / 3
@@ -44,9 +44,10 @@ def hourly_means(
     """
     if not len(values):
         return pd.Series([], time_index(records.seconds), dtype=float)
-    single = records.steps_s >= ONE_REPORT_S
+    steps_s = own_steps(records.seconds, records.steps_s, ~np.isnan(values))
+    single = steps_s >= ONE_REPORT_S
     hours = (records.seconds + np.where(single, HOUR_S // 2 - 1, 0)) // HOUR_S
-    shares = np.where(single, 1.0, records.steps_s / HOUR_S)
+    shares = np.where(single, 1.0, steps_s / HOUR_S)
     bins = hours - hours.min()
     means = binned_means(bins, values, shares, bearing=bearing)
     means[np.bincount(bins, shares * ~np.isnan(values)) < coverage - 1e-9] = np.nan

@@ -1,7 +1,7 @@
 """A repair scales, turns or shifts a period of some channels. Raw values never change."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -100,3 +100,15 @@ def _turned(values: Floats, records: Records, vane: Channel, angle_deg: float) -
     # 0° with no speed is the code for a calm, and 360° is north at the stations that use it.
     calm = (values == 0) & (records.values(anemometer.name) == 0)
     return np.where(calm, 0.0, np.where(turned == 0, 360.0, turned))
+
+
+def calibrations(channels: Sequence[Channel]) -> list[Repair]:
+    """Return the calibrations in the channels' mountings, as repairs."""
+    found: dict[Repair, tuple[str, ...]] = {}
+    for channel in channels:
+        for m in channel.mountings:
+            start, end = (moment and pd.Timestamp(moment) for moment in (m.start, m.end))
+            repair = Repair((), start, end, m.factor or 1.0, m.offset or 0.0, m.angle_deg or 0.0)
+            if repair.action:
+                found[repair] = (*found.get(repair, ()), channel.name)
+    return [replace(repair, channels=names) for repair, names in found.items()]

@@ -41,7 +41,7 @@ def choose_sensors(
 
 def _sound(clean: Records, kind: Kind) -> list[Channel]:
     """Return the sound mean channels of a kind, the fullest first."""
-    counts = {c: int(clean.frame[c.name].count()) for c in clean.of_kind(kind)}
+    counts = {c: clean.duration_s(c.name) for c in clean.of_kind(kind)}
     enough = max(1, SOUND_SHARE * max(counts.values(), default=0))
     return sorted((c for c in counts if counts[c] >= enough), key=lambda c: -counts[c])
 

@@ -20,6 +20,7 @@ from wind.times import (
     local_hours,
     local_months,
     local_steps,
+    own_steps,
     time_index,
     usual_step,
 )
@@ -178,7 +179,8 @@ def wind_series(
         raise InputError(
             "The series has no wind speeds", "Choose another series, channel or period"
         )
-    weights = _durations(seconds)[kept]
+    steps_s = own_steps(seconds, local_steps(seconds), ~np.isnan(speed))
+    weights = np.minimum(steps_s[kept], DAY_S).astype(np.float64)
     calm = (speed[kept] == 0) | (speed[kept] < calm_below)
     bearing = np.full(len(calm), np.nan) if direction is None else direction[kept]
     bearing = np.where(calm | (bearing < 0) | (bearing > 360), np.nan, bearing)

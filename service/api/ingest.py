@@ -5,6 +5,7 @@ from typing import Any
 from apiflask.fields import File
 from flask import Response
 from werkzeug.datastructures import FileStorage
+from marshmallow import fields
 
 from readers.files import check_options
 from readers.layout_file import draft_layout, read_layout
@@ -15,23 +16,25 @@ from service.access.policy import current_store
 from service.access.uploads import read_upload
 from service.access.visitors import current_author
 from service.api.fields import Fields, Text, choice, number, text, texts
+from service.api.fields import Fields, choice, identifier, number, text, texts
 from service.api.json_schemas import object_of, schema_of
 from service.api.operations import JOB
 from service.api.routing import STATION, Document, Routes, given, json_response
 from service.pipeline.ingest import files as ingest
-from service.pipeline.ingest.files import Ingested
+from service.pipeline.ingest.keeping import Ingested
 from service.pipeline.ingest.preview import preview_readings
-from service.pipeline.ingest.stored_files import stored_files
+from service.pipeline.ingest.stored_files import remove_files, reread_files, stored_files
 from service.pipeline.operations import jobs
 from service.pipeline.references.add import add_point_bytes
 from service.pipeline.references.outcome import ReferenceAdded, ReferenceOptions
 from service.pipeline.stations.description import station_details
-from service.store.ingest.files import StoredFile
+from service.store.ingest.files import INTERNAL_FIELDS, StoredFile
 from service.store.operations.watched_files import WatchedFile
+from wind.errors import NotFoundError
 
 routes = Routes("Files")
 
-_FILE = schema_of(StoredFile, without=("precedence", "stations_in_file", "fallback", "date_order"))
+_FILE = schema_of(StoredFile, without=INTERNAL_FIELDS)
 _UNREAD = schema_of(WatchedFile, without=("role", "signature", "context", "growing", "precedence"))
 _WHAT = "A table, a logger's file, a workbook or an archive."
 _UPLOADED = object_of(ingested=[Ingested], jobs=[JOB])
@@ -44,14 +47,21 @@ class _TextOrFile(Text):
         return super()._deserialize(value, attr, data, **options)
 
 
-class Upload(Fields):
-    file = File(required=True, metadata={"description": _WHAT})  # type: ignore[no-untyped-call]
+class Reading(Fields):
     timezone = text("The file's clock: an IANA name or +02:00.")
     stamp = choice(("start", "end"), "Which end of its interval a stamp marks.")
     unit = text("The speeds' unit: m/s, knots, mph or km/h.")
     date_order = choice(("dmy", "mdy"), "Day or month first.")
     column = texts("What a column is, as NAME=KIND[:STATISTIC][@HEIGHT][,UNIT].", load_default=list)
     layout = _TextOrFile(metadata={"description": "A layout in TOML, as text or as a file."})
+
+
+class Rereading(Reading):
+    files = fields.List(identifier("A file's id; by default, all."), load_default=list)
+
+
+class Upload(Reading):
+    file = File(required=True, metadata={"description": _WHAT})  # type: ignore[no-untyped-call]
 
 
 class AnyUpload(Upload):
@@ -143,7 +153,18 @@ def remove_file(file: int) -> Document:
 
     Values that it hid show again; people's flags stay.
     """
-    return ingest.remove_file(current_store(), file).document
+    return remove_files(current_store(), [file])[0].document
+
+
+@routes.post(f"{STATION}/files/reread")
+@routes.body(Rereading)
+@routes.answers(object_of(ingested=[Ingested]))
+def reread(station: str, body: Document) -> Document:
+    """Read kept files again, with these options and the station's present clock and metadata."""
+    own = [file.id for file in stored_files(current_store(), station)]
+    if strangers := set(body["files"]) - set(own):
+        raise NotFoundError(f"Station {station!r} has no file {min(strangers)}", field="files")
+    return {"ingested": reread_files(current_store(), body["files"] or own, _options(body))}
 
 
 @routes.get("/files/rejected")
@@ -161,12 +182,17 @@ def retry_files() -> dict[str, int]:
 
 
 def _received(form: Document) -> tuple[str, bytes, ReadOptions]:
+    options = _options(form)
+    return *read_upload(form["file"]), options
+
+
+def _options(form: Document) -> ReadOptions:
     said: dict[str, Any] = given(form, "timezone", "stamp", "unit", "date_order")
     options = ReadOptions(**said, columns=tuple(form["column"]))
     if layout := form.get("layout"):
         options = options.over(read_layout("layout", layout.encode()))
     check_options(options)
-    return *read_upload(form["file"]), options
+    return options
 
 
 def _ingested(form: Document, station: str | None) -> Response:

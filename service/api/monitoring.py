@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from typing import get_args
 
 from flask import Flask, Response, g, request
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
@@ -14,6 +15,7 @@ from service.pipeline.operations.alerts import current_alerts
 from service.pipeline.operations.jobs import job_counts
 from service.pipeline.stations.description import list_stations
 from service.store.database.connection import Store
+from service.store.operations.alerts import Kind
 from service.store.operations.jobs import KINDS, STATUSES
 from service.version import windkeep_version
 from wind.errors import UnavailableError
@@ -99,6 +101,6 @@ class _StoreGauges(Collector):
     def _alerts(self) -> Metric:
         kinds = [alert.kind for alert in current_alerts(self._store)]
         gauge = GaugeMetricFamily("windkeep_alerts", "Open alerts.", labels=["kind"])
-        for kind in ("silent", "bad_flag"):
+        for kind in get_args(Kind):
             gauge.add_metric([kind], kinds.count(kind))
         return gauge

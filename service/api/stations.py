@@ -1,12 +1,24 @@
 """Stations and their channels."""
 
+from typing import Any
+
 from werkzeug.exceptions import Conflict
 
 from service.access.policy import current_store
-from service.api.fields import Fields, choice, number, text
+from service.access.visitors import current_author
+from service.api.fields import Fields, choice, end_time, number, period_in, start_time, text
+from service.api.json_schemas import object_of
 from service.api.routing import STATION, Document, Routes
+from service.exports.task43 import task43_document
+from service.pipeline.stations import channels
 from service.pipeline.stations import description as stations
 from service.pipeline.stations.description import STATION_TYPES, StationDetails, StationOverview
+from service.pipeline.stations.rename_merge_remove import (
+    Moved,
+    merge_stations,
+    remove_station,
+    rename_station,
+)
 from service.store.stations.description import check_id
 from wind.channels import KINDS, STATISTICS, Channel
 from wind.errors import InputError
@@ -34,6 +46,26 @@ class ChannelChanges(Fields):
     height_m = number("Metres above the ground.")
     boom_deg = number("The bearing from the mast to the sensor.")
     sensor = text("The mean channel that a deviation or gust belongs to.")
+    instrument = text("The maker and model.")
+    serial_number = text("The instrument's serial number.")
+    factor = number("A calibration: multiply by this.")
+    offset = number("A calibration: then add this.")
+    angle_deg = number("A calibration: turn a direction clockwise by this.")
+    start = start_time()
+    end = end_time()
+
+
+class Renaming(Fields):
+    id = text("The new id.", required=True)
+
+
+class Merging(Fields):
+    into = text("The station that stays.", required=True)
+
+
+class Joining(Fields):
+    column = text("The column.", required=True)
+    into = text("The channel that it continues; null for none.", required=True, allow_none=True)
 
 
 @routes.get("/stations")
@@ -90,7 +122,57 @@ def list_channels(station: str) -> tuple[Channel, ...]:
 
 @routes.patch(f"{STATION}/channels/<path:channel>")
 @routes.body(ChannelChanges)
-@routes.answers(Channel)
-def set_channel(station: str, channel: str, body: Document) -> Channel:
-    """Set a channel's kind, height or boom. It holds for later files too."""
-    return stations.set_channel(current_store(), station, channel, body)
+@routes.answers(channels.ChannelSet)
+def set_channel(station: str, channel: str, body: Document) -> channels.ChannelSet:
+    """Set a column's kind, or its height, boom, instrument or calibration for a period."""
+    changes = {name: value for name, value in body.items() if name not in ("start", "end")}
+    return channels.set_channel(current_store(), station, channel, changes, period_in(body))
+
+
+@routes.delete(f"{STATION}/channels/<path:channel>")
+@routes.answers(object_of(warnings=[str]))
+def reset_channel(station: str, channel: str) -> Document:
+    """Forget what was set or imported for a column. Its values stay."""
+    return {"warnings": channels.reset_channel(current_store(), station, channel)}
+
+
+@routes.post(f"{STATION}/joins")
+@routes.body(Joining)
+@routes.answers(StationDetails)
+def join_or_split(station: str, body: Document) -> StationDetails:
+    """Declare that a column continues a channel, or that it is a sensor of its own."""
+    if body["into"] is None:
+        channels.split_channel(current_store(), station, body["column"])
+    else:
+        channels.join_channels(current_store(), station, body["column"], body["into"])
+    return stations.station_details(current_store(), station)
+
+
+@routes.get(f"{STATION}/task43")
+@routes.answers(dict[str, Any])
+def task43(station: str) -> Document:
+    """Describe the sensors and their dated configurations in the IEA Wind Task 43 data model."""
+    return task43_document(stations.sensor_history(current_store(), station), current_author())
+
+
+@routes.post(f"{STATION}/rename")
+@routes.body(Renaming)
+@routes.answers(Moved)
+def rename(station: str, body: Document) -> Moved:
+    """Give a station another id."""
+    return rename_station(current_store(), station, body["id"])
+
+
+@routes.post(f"{STATION}/merge")
+@routes.body(Merging)
+@routes.answers(Moved)
+def merge(station: str, body: Document) -> Moved:
+    """Move a station's files, decisions and references into another."""
+    return merge_stations(current_store(), station, body["into"])
+
+
+@routes.delete(STATION)
+@routes.answers(Moved)
+def remove(station: str) -> Moved:
+    """Delete a station permanently, with its files, decisions, references and results."""
+    return remove_station(current_store(), station)

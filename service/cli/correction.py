@@ -75,6 +75,9 @@ LongTermStart = Annotated[
 LongTermEnd = Annotated[
     str | None, _option("--long-term-end", "End the series before this date.", "DATE")
 ]
+Reset = Annotated[
+    bool, _option("--reset", "Forget the sensors, method and reference that were chosen before.")
+]
 
 
 def correction_settings(parameters: Mapping[str, Any]) -> "Settings":
@@ -96,6 +99,13 @@ def correction_settings(parameters: Mapping[str, Any]) -> "Settings":
     return settings
 
 
+def chosen_now(parameters: Mapping[str, Any]) -> list[str]:
+    """Name the choices that a command makes. The others stay as they were last made."""
+    from service.pipeline.correction.choices import CHOICES
+
+    return [name for name in CHOICES if parameters["reset"] or parameters[name] is not None]
+
+
 @app.command()
 def correct(
     context: typer.Context,
@@ -114,6 +124,7 @@ def correct(
     coverage: Coverage = None,
     long_term_start: LongTermStart = None,
     long_term_end: LongTermEnd = None,
+    reset: Reset = False,
     workers: opt.WorkerCount = None,
     scheduler: opt.Scheduler = None,
     force: opt.Force = False,
@@ -126,7 +137,8 @@ def correct(
     from service.pipeline.stations.description import chosen_stations
     from service.store.database.connection import open_store
 
-    task = partial(correct_station, settings=correction_settings(context.params), force=force)
+    settings, chosen = correction_settings(context.params), chosen_now(context.params)
+    task = partial(correct_station, settings=settings, force=force, chosen=chosen)
     with open_store() as store:
         stations = chosen_stations(store, ids)
         outcomes = each_station(store, task, stations, Workers(workers, scheduler), "Correcting")
@@ -186,5 +198,7 @@ def show_corrections(stations: Sequence["Corrected"]) -> None:
 
 
 def _warn_of(stations: Sequence["Corrected"]) -> None:
-    for warning in by_warning({each.station: each.diagnostics.warnings for each in stations}):
+    for warning in by_warning(
+        {each.station: each.warnings + each.diagnostics.warnings for each in stations}
+    ):
         warn(warning)

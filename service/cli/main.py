@@ -16,7 +16,13 @@ from wind.errors import WindkeepError
 # The modules of this folder that hold commands, under their headings in the help.
 _COMMANDS = {
     "Start here": ("run", "demo"),
-    "Data in": ("ingest.inspect", "ingest.files", "stations", "references"),
+    "Data in": (
+        "ingest.inspect",
+        "ingest.files",
+        "stations.description",
+        "stations.channels",
+        "references",
+    ),
     "Quality control": ("quality.checks", "quality.flags", "quality.repairs"),
     "Results": ("correction", "climate", "energy.aep", "energy.ranking", "regimes", "series"),
     "Service": ("operations.serve", "operations.tokens", "operations.backup_and_sql"),

@@ -50,6 +50,7 @@ def run(
     coverage: fit.Coverage = None,
     long_term_start: fit.LongTermStart = None,
     long_term_end: fit.LongTermEnd = None,
+    reset: fit.Reset = False,
     json: opt.Json = False,
 ) -> None:
     """Ingest, check, correct (MCP) and describe one station, and write its report."""
@@ -60,7 +61,15 @@ def run(
     reading = opt.read_options(timezone, stamp, unit, date_order, column, layout)
     settings = fit.correction_settings(context.params)
     place = {"lat": lat, "lon": lon}
-    job = Job(files_under(files), reference or (), station, place, reading, settings)
+    job = Job(
+        files_under(files),
+        reference or (),
+        station,
+        place,
+        reading,
+        settings,
+        fit.chosen_now(context.params),
+    )
     with open_store() as store:
         finished, written = run_job(store, job, out)
     if json:
@@ -96,7 +105,8 @@ def _warn_of(finished: "Finished") -> None:
     show_warnings(finished.ingested)
     added = finished.references
     of_references = (f"reference {a.name}: {t}" for a in added.added for t in a.warnings)
-    of_correction = finished.corrected.diagnostics.warnings if finished.corrected else ()
+    made = finished.corrected
+    of_correction = (*made.warnings, *made.diagnostics.warnings) if made else ()
     of_climate = finished.climate.summary_warnings()
     for text in (*of_references, *added.warnings, *of_correction, *of_climate, *finished.notes):
         warn(text)

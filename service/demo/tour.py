@@ -22,7 +22,7 @@ from service.pipeline.references.add import add_references
 from service.pipeline.references.outcome import ReferenceOptions
 from service.pipeline.regimes.stored import RegimeOptions, Regimes
 from service.pipeline.regimes.synoptic_states import fit_regimes
-from service.pipeline.stations.description import import_stations
+from service.pipeline.stations.metadata_import import import_stations
 from service.report.page import standalone_html
 from service.report.station import station_report
 from service.saving import save

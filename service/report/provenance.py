@@ -1,6 +1,7 @@
 """Where the numbers come from: channels, files and people's decisions."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from service.pipeline.ingest.stored_files import stored_files
 from service.pipeline.quality.decisions import history
@@ -10,6 +11,7 @@ from service.report.quality.decision_table import HISTORY_HEADINGS, history_row
 from service.store.database.connection import Store
 from service.store.ingest.files import StoredFile
 from wind.channels import Channel
+from wind.repairs import calibrations
 from wind.wording import counted, listed
 
 _FILES_SHOWN = 200
@@ -23,7 +25,7 @@ def section(store: Store, data: StationData) -> Section:
     if decisions:
         rows = [history_row(decision) for decision in decisions]
         blocks.append(Table("Repairs and other decisions", HISTORY_HEADINGS, rows))
-    blocks += [_files(files), _channels(data.raw.channels), *_mountings(data.raw.channels)]
+    blocks += [_files(files), _channels(data.raw.channels), *mounting_tables(data.raw.channels)]
     actions = list(dict.fromkeys(repair.action for repair in data.repairs))
     repairs = f"The clean series has {counted(len(data.repairs), 'repair')}: {listed(actions)}."
     return Section("sources", "Sources and decisions", blocks, [Notice(repairs)] if actions else [])
@@ -56,13 +58,21 @@ def _channels(channels: Sequence[Channel]) -> Table:
     return Table("Channels", headings, rows, folded=True)
 
 
-def _mountings(channels: Sequence[Channel]) -> Iterator[Table]:
+def mounting_tables(channels: Sequence[Channel]) -> Iterator[Table]:
+    """Yield the sensors' configurations over time, if any has one."""
     rows = [
-        (c.name, m.start, m.end, m.instrument, m.height_m, m.boom_deg)
+        (
+            *(c.name, m.start, m.end, m.column or c.name, m.height_m, m.boom_deg),
+            *(m.step_s and m.step_s / 60, m.instrument),
+            next((repair.action for repair in calibrations([replace(c, mountings=(m,))])), None),
+        )
         for c in channels
         if c.statistic == "mean"
         for m in c.mountings
     ]
     if rows:
-        headings = "channel", "from", "until", "instrument", "height (m)", "boom (°)"
-        yield Table("Instruments over time", headings, rows, folded=True)
+        headings = (
+            "channel", "from (UTC)", "until (UTC)", "column", "height (m)", "boom (°)",
+            "step (min)", "instrument", "calibration",
+        )  # fmt: skip
+        yield Table("Sensors over time", headings, rows, folded=True)

@@ -15,10 +15,11 @@ from service.version import windkeep_version
 from wind.arrays import Floats, Ints
 from wind.errors import NotFoundError
 from wind.fields import Grid
+from wind.method_versions import METHOD_VERSIONS
 
 _maps = table(
     "regime_maps",
-    "name lats lons baseline centres seconds states windkeep_version made_at",
+    "name lats lons baseline centres seconds states windkeep_version method_version made_at",
     settings=JSON_OR_NULL,
     inputs=JSON_OR_NULL,
     summary=JSON_OR_NULL,
@@ -44,6 +45,7 @@ class StoredMap:
     states: Ints
     windkeep_version: str | None = None
     made_at: datetime | None = None
+    method_version: int = METHOD_VERSIONS["regimes"]
 
 
 def save_map(connection: Connection, stored: StoredMap) -> None:
@@ -58,6 +60,7 @@ def save_map(connection: Connection, stored: StoredMap) -> None:
         "baseline": _array(stored.baseline),
         "centres": _array(stored.centres),
         "windkeep_version": windkeep_version(),
+        "method_version": stored.method_version,
     }
     connection.execute(insert(_maps), row | _record(stored))
 
@@ -85,6 +88,7 @@ def get_map(connection: Connection, name: str | None = None, *, lock: bool = Fal
     return StoredMap(
         row.name, row.settings, row.inputs, summary, grid, baseline, centres,
         np.array(row.seconds), np.array(row.states), row.windkeep_version, row.made_at,
+        row.method_version,
     )  # fmt: skip
 
 

@@ -1,12 +1,11 @@
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 import numpy as np
 import pytest
 
 from climate.mast import Mast
-from climate.tower_shadow import height_warnings
 from tests.climate.winds import records_of, weibull_speeds
-from wind.channels import Channel, Mounting
+from wind.channels import Channel
 from wind.directions import direction_difference
 from wind.errors import InputError
 from wind.sensors import choose_sensors
@@ -107,12 +106,3 @@ def test_the_representative_intensity_is_the_90th_percentile():
 
 def test_hourly_deviations_are_not_taken_for_turbulence():
     assert with_deviation(0.1 * FREE, 3600).turbulence(12) is None
-
-
-def test_a_cup_that_was_moved_while_it_measured_is_named():
-    moved_on = datetime(2021, 1, 1, 1, tzinfo=UTC)
-    history = Mounting(None, moved_on, 60), Mounting(moved_on, None, 80)
-    cup = Channel("Spd", "speed", height_m=80, mountings=history)
-    [warning] = height_warnings(records_of({cup: [5.0] * 12}))
-    assert "stood at 60 m" in warning
-    assert height_warnings(records_of({cup: [np.nan] * 6 + [5.0] * 6})) == []

@@ -13,7 +13,7 @@ from wind.wording import listed
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from service.pipeline.ingest.files import Ingested
+    from service.pipeline.ingest.keeping import Ingested
 
 app = typer.Typer()
 
@@ -26,7 +26,9 @@ class _ListingByDefault(TyperGroup):
         return super().parse_args(ctx, args if named else ["list", *args])
 
 
-files_app = typer.Typer(cls=_ListingByDefault, help="List the ingested files, or take one back.")
+files_app = typer.Typer(
+    cls=_ListingByDefault, help="List the ingested files, read them again, or take them back."
+)
 app.add_typer(files_app, name="files")
 
 _FileWords = Annotated[
@@ -93,14 +95,14 @@ def show_ingested(done: "Sequence[Ingested]") -> None:
     headings = "station", "file", "status", "rows", "channels", "first (UTC)", "last (UTC)"
     rows = ((i.station, i.file, i.status, i.rows, i.channels, i.first, i.last) for i in done)
     show_table(headings, rows)
-    show_warnings([one for one in done if one.status != "unchanged"])
+    show_warnings(done)
 
 
 def show_warnings(done: "Sequence[Ingested]") -> None:
     """Print each of the files' warnings once, with the files that gave it."""
     sources: dict[str, dict[str, None]] = {}
     for one in done:
-        for warning in one.warnings:
+        for warning in one.news:
             sources.setdefault(warning, {})[one.file] = None
     for warning, names in sources.items():
         warn(f"{listed(list(names))}: {warning}")
@@ -132,9 +134,8 @@ def list_(
 
 @files_app.command()
 def remove(words: _FileWords, json: opt.Json = False) -> None:
-    """Take files back. Values that they hid show again, and people's flags stay."""
-    from service.pipeline.ingest.files import remove_files
-    from service.pipeline.ingest.stored_files import chosen_files
+    """Take files back, as if they had never come. A watched folder does not read them again."""
+    from service.pipeline.ingest.stored_files import chosen_files, remove_files
     from service.store.database.connection import open_store
 
     with open_store() as store:
@@ -144,6 +145,34 @@ def remove(words: _FileWords, json: opt.Json = False) -> None:
     for file in removed:
         say(f"Removed file {file.id}, {file.name}, from station {file.station}.")
     return None
+
+
+@files_app.command()
+def reread(
+    station: opt.StationId,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE]...", help="By default, all of its files.")
+    ] = None,
+    timezone: opt.Timezone = None,
+    stamp: opt.Stamp = None,
+    unit: opt.Unit = None,
+    date_order: opt.DateOrder = None,
+    column: opt.Columns = None,
+    json: opt.Json = False,
+) -> None:
+    """Read kept files again, with these options and the station's present clock and metadata."""
+    from service.pipeline.ingest.stored_files import chosen_files, reread_files, stored_files
+    from service.store.database.connection import open_store
+
+    options = opt.read_options(timezone, stamp, unit, date_order, column)
+    with open_store() as store:
+        found = stored_files(store, station)
+        found = chosen_files(store, [station, *words]) if words else found
+        done = reread_files(store, [file.id for file in found], options)
+    if json:
+        emit_json({"ingested": done})
+    else:
+        show_ingested(done)
 
 
 @files_app.command()

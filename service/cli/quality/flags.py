@@ -154,6 +154,7 @@ def import_(
     station: opt.StationId,
     file: Annotated[Path, Argument(help="A table of sensor, start, stop and reason.")],
     timezone: opt.Timezone = None,
+    stamp: opt.Stamp = None,
     date_order: opt.DateOrder = None,
     note: opt.Note = "",
     by: opt.By = None,
@@ -161,11 +162,11 @@ def import_(
 ) -> None:
     """Flag as bad all that a list names: a fault log, or Windographer's flags."""
     from readers.files import load_bytes
-    from service.pipeline.quality.decisions import import_flags
+    from service.pipeline.quality.fault_logs import import_flags
     from service.store.database.connection import open_store
     from wind.wording import counted
 
-    options = opt.read_options(timezone, None, None, date_order, None)
+    options = opt.read_options(timezone, stamp, None, date_order, None)
     data, signature = load_bytes(file), opt.signature_of(by, note)
     with open_store() as store:
         done = import_flags(store, station, file.name, data, options, signature)
@@ -173,7 +174,10 @@ def import_(
         emit_json(done)
     else:
         say(f"Flagged {counted(len(done.added), 'period')}; {done.known:,} were already flagged.")
-        say(f"Times with no offset were read as {done.timezone}. --timezone changes that.")
+        say(
+            f"Times with no offset were read as {done.timezone}, and as stamps at the {done.stamp} "
+            "of their interval. --timezone and --stamp change that."
+        )
 
 
 def _show_findings(station: str, found: "list[Finding]", most: int | None) -> None:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 from climate.air_density import Air, AirReadings
 from climate.mast import Mast
-from climate.tower_shadow import height_warnings
 from service.pipeline.correction.stored import stored_correction
 from service.pipeline.series.named import SERIES, SeriesRequest, load_series, staleness
 from service.pipeline.series.station_data import load_station
@@ -126,7 +125,7 @@ class Site:
         stale = staleness(self._store, self.data.station.id, name)
         least_error = self.correction and self.correction.settings.least_error
         narrow = _LEAST_ERROR if least_error and name not in MEASURED else None
-        return tuple(filter(None, (stale, *height_warnings(self._records), narrow)))
+        return tuple(filter(None, (stale, narrow)))
 
     @cached_property
     def mast(self) -> Mast:
@@ -176,7 +175,7 @@ class Site:
             return read_reference(connection, station) if known else None
 
     def _preferred_anemometer(self, records: Records) -> str | None:
-        counts = {c: records.frame[c.name].count() for c in records.of_kind("speed")}
+        counts = {c: records.duration_s(c.name) for c in records.of_kind("speed")}
         if near := self._near_m:
             enough = SOUND_SHARE * max(counts.values(), default=0)
             gaps = {c: abs(c.height_m - near) for c in counts if c.height_m and counts[c] >= enough}

@@ -1,62 +1,66 @@
 """MCP: correcting a station's reference, and storing the series with its diagnostics."""
 
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
 import pandas as pd
 
 from correction.correct import correct
+from correction.diagnostics import Correction, Diagnostics
 from correction.hours import hourly_reference
 from correction.long_term import SEED
 from correction.settings import Settings
-from service.pipeline.correction.stored import Corrected, observed_hours, stored_correction
+from service.documents import plain
+from service.pipeline.correction.choices import (
+    CHOICES,
+    anemometer,
+    is_other_height,
+    settings_in_force,
+    unasked_changes,
+    with_held_choices,
+)
+from service.pipeline.correction.stored import Corrected, observed_hours
 from service.pipeline.correction.training_period import clean_with_blind_training
 from service.pipeline.quality.checks import check_again
 from service.pipeline.references.stored import stored_references
 from service.pipeline.series.station_data import CLEAN_PARTS, StationData, load_station
 from service.pipeline.stations.results import stored_result
+from service.store.correction import read_corrected, replace_corrected
 from service.store.database.connection import Store
-from service.store.references.series import (
-    read_corrected,
-    read_reference,
-    replace_corrected,
-)
+from service.store.operations.alerts import set_notice
+from service.store.references.series import read_reference
 from service.store.stations.results import save_result
-from wind.errors import NotFoundError
+from wind.errors import InputError, NotFoundError
 from wind.references import Reference
 
 DEFAULT_SETTINGS = Settings()
+# Marks a result whose anemometer a refresh has kept.
+_HELD = "height_held"
 
 
 def correct_station(
-    store: Store, station: str, settings: Settings = DEFAULT_SETTINGS, force: bool = False
+    store: Store,
+    station: str,
+    settings: Settings = DEFAULT_SETTINGS,
+    force: bool = False,
+    chosen: Collection[str] = CHOICES,
 ) -> Corrected:
-    """Fit and store a station's long-term series, first running the checks if they are due."""
-    check_again(store, station)
-    last = stored_result(store, station, "correction")
-    if last and last.is_current(settings) and not force:
-        return Corrected.of(last)
-    data = load_station(store, station)
-    data.require_values()
-    references = _references(store, station, settings.reference_name)
-    until = settings.train_until
-    clean = clean_with_blind_training(store, data, pd.Timestamp(until)) if until else data.clean
-    result = correct(clean, references, settings, data.station.standard_offset)
-    with store.write() as connection:
-        replace_corrected(connection, station, _rounded(result.series.frame))
-        save_result(
-            connection,
-            station,
-            "correction",
-            inputs=data.inputs(*CLEAN_PARTS, "references"),
-            settings=settings,
-            summary=result.diagnostics,
-            seed=SEED,
-        )
-    return Corrected(station, settings, result.diagnostics, changed=True)
+    """Fit and store a station's long-term series, first running the checks if they are due.
+
+    Of the sensors, method and reference, those that are not `chosen` now stay as last chosen.
+    """
+    settings, held = with_held_choices(store, station, settings, chosen)
+    try:
+        made = _correct(store, station, settings, force, chosen)
+    except InputError as error:
+        error.remedy = ". ".join(filter(None, (error.remedy, *held)))
+        raise
+    return replace(made, warnings=(*held, *made.warnings))
 
 
 def correct_again(store: Store, station: str) -> Corrected:
-    """Bring a station's series up to date with the settings that it was last made with."""
-    last = stored_correction(store, station)
-    return correct_station(store, station, last.settings if last else DEFAULT_SETTINGS)
+    """Bring a station's series up to date with its last settings, and at its last height."""
+    return _correct(store, station, settings_in_force(store, station), False, (), is_refresh=True)
 
 
 def hourly_winds(store: Store, data: StationData, made: Corrected) -> pd.DataFrame:
@@ -74,6 +78,70 @@ def hourly_winds(store: Store, data: StationData, made: Corrected) -> pd.DataFra
         "corrected": corrected,
     }
     return pd.concat({name: w.reindex(corrected.index) for name, w in winds.items()}, axis=1)
+
+
+def _correct(
+    store: Store,
+    station: str,
+    settings: Settings,
+    force: bool,
+    chosen: Collection[str],
+    *,
+    is_refresh: bool = False,
+) -> Corrected:
+    check_again(store, station)
+    last = stored_result(store, station, "correction")
+    was_held = bool(last and last.summary.get(_HELD))
+    if last and last.is_current(settings) and not force and (is_refresh or not was_held):
+        return Corrected.of(last)
+    data = load_station(store, station)
+    data.require_values()
+    references = _references(store, station, settings.reference_name)
+    until = settings.train_until
+    clean = clean_with_blind_training(store, data, pd.Timestamp(until)) if until else data.clean
+
+    def fit(channel: str | None) -> Correction:
+        way = replace(settings, channel=channel)
+        return correct(clean, references, way, data.station.standard_offset)
+
+    result, held = fit(settings.channel), ""
+    then = Corrected.of(last).diagnostics if last else None
+    if then and is_refresh and not settings.channel and is_other_height(then, result.diagnostics):
+        result, held = _at_last_height(fit, then, result)
+    changes = unasked_changes(then, result.diagnostics, chosen) if then else ()
+    with store.write() as connection:
+        replace_corrected(connection, station, _rounded(result.series.frame))
+        save_result(
+            connection,
+            station,
+            "correction",
+            inputs=data.inputs(*CLEAN_PARTS, "references"),
+            settings=settings,
+            summary=plain(result.diagnostics) | ({_HELD: True} if held else {}),
+            seed=SEED,
+        )
+        # A person who corrects a station has seen its alert, and has decided.
+        news = [*changes, *filter(None, [held])] if is_refresh or not was_held else []
+        if changes or bool(held) != was_held or not is_refresh:
+            set_notice(connection, station, "result_changed", " ".join(news))
+    return Corrected(station, settings, result.diagnostics, True, (*changes, *filter(None, [held])))
+
+
+def _at_last_height(
+    fit: Callable[[str], Correction], then: Diagnostics, free: Correction
+) -> tuple[Correction, str]:
+    """Fit the last correction's anemometer if that can still be done, and say what was avoided."""
+    try:
+        kept = fit(then.channel)
+    except InputError:
+        return free, ""
+    if is_other_height(then, kept.diagnostics):
+        return free, ""
+    return kept, (
+        f"The long-term series stays with {anemometer(then)}, though the data now favour "
+        f"{anemometer(free.diagnostics)}. `windkeep correct` changes to that, and --channel "
+        "chooses one."
+    )
 
 
 def _rounded(series: pd.DataFrame) -> pd.DataFrame:

@@ -12,18 +12,23 @@ from service.documents import plain, typed
 from service.pipeline.stations.results import stored_result
 from service.store.database.connection import Store
 from service.store.stations.results import Result
+from wind.errors import Warnings
 from wind.records import Records
 from wind.sensors import WindSensors
 
 
 @dataclass(frozen=True)
 class Corrected:
-    """A station's correction. `changed` is true when this call made the series anew."""
+    """A station's correction. `changed` is true when this call made the series anew.
+
+    `warnings` are about this call. Those about the fit are in its diagnostics.
+    """
 
     station: str
     settings: Settings
     diagnostics: Diagnostics
     changed: bool = False
+    warnings: Warnings = ()
 
     @classmethod
     def of(cls, result: Result) -> "Corrected":

@@ -8,7 +8,8 @@ from pathlib import Path
 from readers.files import check_options
 from readers.options import ReadOptions
 from readers.station_columns import id_from_name
-from service.pipeline.ingest.files import Ingested, ingest_path
+from service.pipeline.ingest.files import ingest_path
+from service.pipeline.ingest.keeping import Ingested
 from service.pipeline.parallel import Outcome, Workers, run_in_parallel
 from service.store.database.connection import Store
 from service.store.ingest.files import next_precedences

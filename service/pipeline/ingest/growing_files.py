@@ -10,7 +10,7 @@ from readers.options import ReadOptions
 from readers.reading import Reading
 from service.pipeline.ingest.values import same_values
 from service.store.ingest.file_bytes import sha256
-from service.store.ingest.files import StoredFile, files_named
+from service.store.ingest.files import StoredFile, latest_named
 from service.store.series.blocks import Period
 from service.store.series.raw import read_file_values
 from wind.errors import InputError
@@ -25,11 +25,10 @@ def earlier_versions(
     connection: Connection, name: str, data: bytes, station: str | None
 ) -> list[StoredFile]:
     """Return, for each station, its latest file of this name, if `data` only adds to that."""
-    named = files_named(connection, name, station)
-    latest = {file.station: file for file in named if station or file.stations_in_file}
-    sizes = {file.size for file in latest.values() if file.size < len(data)}
+    latest = latest_named(connection, name, station)
+    sizes = {file.size for file in latest if file.size < len(data)}
     beginnings = {sha256(memoryview(data)[:size]) for size in sizes}
-    return [file for file in latest.values() if file.sha256 in beginnings]
+    return [file for file in latest if file.sha256 in beginnings]
 
 
 def read_added_rows(connection: Connection, file: StoredFile, data: bytes) -> Reading | None:
@@ -46,7 +45,7 @@ def read_added_rows(connection: Connection, file: StoredFile, data: bytes) -> Re
     lines = sum(1 for line in data[file.size :].splitlines() if line.strip())
     if not len(old) or not lines or len(new) != lines:
         return None
-    if not same_values(old, read_file_values(connection, file.id, file.channels, Period.of(old))):
+    if not same_values(old, read_file_values(connection, file, Period.of(old))):
         return None
     start: pd.Timestamp = new.index[0]
     flags = tuple(replace(f, start=max(f.start, start)) for f in reading.flags if f.end > start)

@@ -5,7 +5,8 @@ from readers.options import ReadOptions
 from readers.reading import Reading
 from service.pipeline.ingest.files import for_named_station
 from service.store.database.connection import Store
-from service.store.stations.description import check_id, remembered_options
+from service.store.ingest.options import remembered_options
+from service.store.stations.description import check_id, present_id
 
 
 def preview_readings(
@@ -15,7 +16,7 @@ def preview_readings(
 
     def remembered(found: str) -> ReadOptions:
         with store.read() as connection:
-            return remembered_options(connection, station or found)
+            return remembered_options(connection, station or present_id(connection, found))
 
     readings = read_file(name, data, options, remembered)
     return for_named_station(readings, check_id(station), name) if station else readings

@@ -1,7 +1,7 @@
 """Puts what was read from a file beside what its station already has."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,69 +9,70 @@ from sqlalchemy import Connection
 
 from readers.reading import Reading
 from service.store.ingest.files import StoredFile
-from service.store.quality.flags import add_provider_flags
-from service.store.series.blocks import Period, write_frame
-from service.store.series.raw import read_file_values, read_records
-from service.store.stations import description as stations
-from service.store.stations.channels import Column, record_as_read, station_columns
+from service.store.ingest.layouts import Extents, Layout, get_layout, other_layouts
+from service.store.series.blocks import Period
+from service.store.series.raw import as_channels, read_file_values, read_others
+from service.store.stations.channels import station_channels, station_feeds
+from service.store.stations.column_settings import settings_of_columns
+from service.store.stations.description import get_station
 from service.wording import cell
-from wind.channels import Channel
-from wind.errors import InputError, Warnings
+from wind.channels import same_height
+from wind.errors import InputError
+from wind.flags import Flag
 from wind.geography import distance_km
-from wind.stations import Station
+from wind.intervals import Interval, intersection
+from wind.times import epoch_seconds, usual_step
 from wind.wording import counted
 
 # Headers round positions to 0.01°, which is about a kilometre.
-_SAME_PLACE_KM = 2.0
+SAME_PLACE_KM = 2.0
+# Fewer records than this do not show a logger's time step.
+_ROWS_FOR_A_STEP = 6
 
 
-@dataclass(frozen=True)
-class Stored:
-    """What a file gave a station. `warnings` say where it disagrees with what was there."""
+@dataclass(frozen=True, eq=False)
+class FileValues:
+    """All that a file gives one station."""
 
-    channels: tuple[str, ...]
-    rows: int
-    conflicts: int
-    first: pd.Timestamp
-    last: pd.Timestamp
-    warnings: Warnings
+    frame: pd.DataFrame
+    layout: Layout
+    flags: list[Flag]
 
+    @classmethod
+    def of(cls, readings: Sequence[Reading]) -> "FileValues":
+        """Join the readings of a file's tables. Where they overlap, the later shows."""
+        columns = {c.name: c for reading in readings for c in reading.records.channels}
+        first, frame = readings[0], readings[0].records.frame
+        if len(readings) > 1:
+            frame = pd.concat([r.records.frame for r in readings]).groupby(level=0).last()
+        # An id that is only the file's name would give each file a layout of its own.
+        station = replace(first.station, id="") if first.id_from_name else first.station
+        layout = Layout(station, tuple(columns.values()), first.timezone, first.stamp)
+        return cls(frame[list(columns)], layout, [f for r in readings for f in r.flags])
 
-def store_readings(
-    connection: Connection, station: str, file: int, name: str, readings: Sequence[Reading]
-) -> Stored:
-    """Store a file's values, channels, provider's flags and facts about its station."""
-    frame, channels = _joined(readings)
-    columns = station_columns(connection, station)
-    warnings = [
-        *_adopt_facts(connection, station, readings[0].station),
-        *_channel_changes(channels, columns, name),
-    ]
-    conflicts, first = _conflicts(connection, station, frame, columns)
-    if conflicts:
-        warnings.append(
-            f"{counted(conflicts, 'value')} from {cell(first)} on differ from those of other "
-            f"files of station {station}. The later file shows; `windkeep files remove` takes it "
-            "back, and --station keeps different stations apart."
-        )
-    record_as_read(connection, station, [_filled(c, columns.get(c.name)) for c in channels])
-    write_frame(connection, frame, file=file)
-    add_provider_flags(connection, station, file, [f for r in readings for f in r.flags])
-    stations.mark_changed(connection, station, "values")
-    rows = sum(reading.rows for reading in readings)
-    return Stored(tuple(frame), rows, conflicts, frame.index[0], frame.index[-1], tuple(warnings))
+    @property
+    def step_s(self) -> int | None:
+        """The commonest time step, if there are records enough to tell."""
+        enough = len(self.frame) >= _ROWS_FOR_A_STEP
+        return usual_step(epoch_seconds(self.frame.index)) if enough else None
 
+    def extents(self, before: StoredFile | None = None) -> Extents | None:
+        """Return when the columns have values, in these rows and any that the file had `before`."""
+        seconds = epoch_seconds(self.frame.index)
+        start = before.first.timestamp() if before else seconds[0]
+        found: dict[str, Interval | None] = {}
+        for name in self.frame:
+            own = seconds[self.frame[name].notna().to_numpy()]
+            old = before and (before.extents or {}).get(name, before.period.interval)
+            ends = [*(old or ()), *([own[0], own[-1] + 1] if len(own) else ())]
+            if not ends or (ends[0], ends[-1]) != (start, seconds[-1] + 1):
+                found[name] = (int(ends[0]), int(ends[-1])) if ends else None
+        return found or None
 
-def values_are_stored(
-    connection: Connection, file: StoredFile, readings: Sequence[Reading]
-) -> bool:
-    """Return whether reading a file again gave just what is stored of it."""
-    frame, channels = _joined(readings)
-    if tuple(frame) != file.channels:
-        return False
-    columns = station_columns(connection, file.station)
-    alike = all(_filled(c, columns[c.name]) == columns[c.name].as_read for c in channels)
-    return alike and same_values(frame, read_file_values(connection, file.id, file.channels))
+    def are_stored(self, connection: Connection, file: StoredFile) -> bool:
+        """Whether these are just the columns and values that are stored of a file."""
+        alike = get_layout(connection, file.layout).columns == self.layout.columns
+        return alike and same_values(self.frame, read_file_values(connection, file))
 
 
 def same_values(a: pd.DataFrame, b: pd.DataFrame) -> bool:
@@ -79,69 +80,71 @@ def same_values(a: pd.DataFrame, b: pd.DataFrame) -> bool:
     return a.shape == b.shape and (a.index == b.index).all() and np.array_equal(a, b, True)
 
 
-def _joined(readings: Sequence[Reading]) -> tuple[pd.DataFrame, list[Channel]]:
-    channels = {c.name: c for reading in readings for c in reading.records.channels}
-    frame = readings[0].records.frame
-    if len(readings) > 1:
-        frame = pd.concat([reading.records.frame for reading in readings]).groupby(level=0).last()
-    return frame[list(channels)], list(channels.values())
+def differences(a: pd.DataFrame, b: pd.DataFrame) -> tuple[int, pd.Timestamp | None]:
+    """Count the values that two frames both have and that differ, and find the first."""
+    a, b = a.align(b, join="inner")
+    differs = np.abs(a.to_numpy(float) - b.to_numpy(float)) > 1e-9
+    count = int(differs.sum())
+    return count, a.index[differs.any(axis=1).argmax()] if count else None
 
 
-def _filled(channel: Channel, known: Column | None) -> Channel:
-    """Keep what earlier files said of a column where this one is silent."""
-    if known is None or not known.in_files:
-        return channel
-    silent = (name for name in ("height_m", "boom_deg") if getattr(channel, name) is None)
-    return replace(channel, **{name: getattr(known.as_read, name) for name in silent})
+def conflicts(
+    connection: Connection, file: StoredFile, frame: pd.DataFrame
+) -> tuple[int, list[str]]:
+    """Count the values of some of a file's rows that other files give otherwise, and say so."""
+    feeds = station_feeds(connection, file.station)
+    others = read_others(connection, file, feeds, Period.of(frame))
+    shared = frame.loc[frame.index.intersection(others.index)]
+    count, first = differences(as_channels(shared, feeds), others)
+    warning = (
+        f"{counted(count, 'value')} from {cell(first)} on differ from those of other files of "
+        f"station {file.station}. The later file shows; `windkeep files remove` takes it back, "
+        "and --station keeps different stations apart."
+    )
+    return count, [warning] if count else []
 
 
-def _channel_changes(
-    channels: Sequence[Channel], columns: Mapping[str, Column], file: str
-) -> Iterator[str]:
-    for new in channels:
-        known = columns.get(new.name)
-        if known is None or not known.in_files:
-            continue
-        old = known.as_read
-        if "other" not in (old.kind, new.kind) and new.kind not in (old.kind, known.channel.kind):
+def kind_warnings(
+    connection: Connection, station: str, layout: Layout, name: str, replaced: int | None
+) -> list[str]:
+    """Refuse a column that measures another thing in the station's other files."""
+    known = {
+        c.name: c for other in other_layouts(connection, station, replaced) for c in other.columns
+    }
+    settings = settings_of_columns(connection, station)
+    warnings = []
+    for new in layout.columns:
+        old = known.get(new.name, new)
+        stated = settings[new.name].kind if new.name in settings else None
+        if "other" not in (old.kind, new.kind) and new.kind not in (old.kind, stated):
             raise InputError(
                 f"Column {new.name!r} is a {new.kind} here, but a {old.kind} in the station's "
                 "other files",
                 "Say which it is with --column, or give this file a station of its own",
-                file=file,
+                file=name,
             )
         if new.kind != old.kind:
-            yield (
+            warnings.append(
                 f"{new.name} is read as {new.kind} here, and was read as {old.kind} in other "
-                "files. Ingest those again with --column, or their units are not converted."
+                "files. Read those again with `windkeep files reread --column`, or their units "
+                "are not converted."
             )
-        if None not in (old.height_m, new.height_m) and old.height_m != new.height_m:
-            yield f"{new.name} is at {new.height_m:g} m here, and was at {old.height_m:g} m."
+    return warnings
 
 
-def _adopt_facts(connection: Connection, station: str, stated: Station) -> Iterator[str]:
-    """Fill in what is not yet known of a station, and report a position that differs."""
-    known = stations.get_station(connection, station)
-    # A file's clock says nothing sure about the station's other files.
-    facts = {k: v for k, v in asdict(stated).items() if v is not None and k != "timezone"}
-    unknown = {name: value for name, value in facts.items() if getattr(known, name) is None}
-    stations.update_station(connection, station, unknown)
-    places = np.array([known.lat, known.lon, stated.lat, stated.lon], dtype=float)
-    apart = float(distance_km(*places))
-    if apart > _SAME_PLACE_KM:
+def overruled(connection: Connection, file: StoredFile, layout: Layout) -> Iterator[str]:
+    """Say where a file's position or heights give way to what is known of its station."""
+    known, stated = get_station(connection, file.station), layout.station
+    apart = float(distance_km(*np.array([known.lat, known.lon, stated.lat, stated.lon], float)))
+    if apart > SAME_PLACE_KM:
         yield f"The file puts the station {apart:,.0f} km from its known position, which is kept."
-
-
-def _conflicts(
-    connection: Connection, station: str, frame: pd.DataFrame, columns: Mapping[str, Column]
-) -> tuple[int, pd.Timestamp | None]:
-    """Count the values that differ from those that show now, and find the first."""
-    if not any(column.in_files for column in columns.values()):
-        return 0, None
-    shown = read_records(connection, station, Period.of(frame)).frame
-    times = frame.index.intersection(shown.index)
-    names = [(columns[name].same_as or name) if name in columns else name for name in frame]
-    old, new = shown.reindex(index=times, columns=names).to_numpy(), frame.loc[times].to_numpy()
-    differs = np.abs(old - new) > 1e-9
-    count = int(differs.sum())
-    return count, times[differs.any(axis=1).argmax()] if count else None
+    heights = {c.name: c.height_m for c in station_channels(connection, file.station)}
+    columns = {c.name: c.height_m for c in layout.columns if c.statistic == "mean"}
+    for feed in station_feeds(connection, file.station):
+        own, shown = columns.get(feed.column), heights[feed.channel]
+        inside = intersection([feed.during], [file.period.interval])
+        if own is not None and shown is not None and inside and not same_height(own, shown):
+            yield (
+                f"{feed.column} is at {own:g} m here, and is taken as at {shown:g} m from the "
+                "station's settings. `windkeep channel set --start` dates a change."
+            )

@@ -57,6 +57,9 @@ def review_alerts(store: Store, alerting: Alerting, now: datetime | None = None)
             *_review_silence(connection, alerting, now),
             *_review_flags(connection, alerting, now),
         ]
+        for alert in (a for a in alerts.open_alerts(connection) if a.detail.get("untold")):
+            alerts.reword_alert(connection, alert.id, alert.message, {})
+            raised.append(alert)
         for alert in raised if alerting.webhook else ():
             payload = {**alert.document, "text": f"{alert.station}: {alert.message}"}
             jobs.queue(connection, jobs.Work("webhook", alert.station, payload=payload), AUTOMATIC)

@@ -43,8 +43,10 @@ TONES: dict[Tone, str] = {
 _TOPICS: dict[str, Tone] = {
     "silent": "bad",
     "bad_flag": "bad",
+    "result_changed": "bad",
     "rejected": "bad",
     "failed": "bad",
+    "question": "warning",
     "sensors": "warning",
     "recovery": "warning",
     "repairs": "warning",

@@ -9,13 +9,16 @@ from service.documents import typed
 from service.store.database.connection import Store
 from service.store.ingest.files import file_totals
 from service.store.operations import jobs
+from service.store.operations.alerts import set_notice
 from service.store.operations.job_locks import guarded
 from service.store.operations.last_seen import last_seen, note_seen
 from service.store.references.series import list_references
 from service.store.stations.description import Versions, all_versions, lock_station, versions
 from service.store.stations.results import Result, find_result
+from wind.channels import same_height
 from wind.errors import InputError
 from wind.flags import AUTOMATIC
+from wind.method_versions import METHOD_VERSIONS
 
 
 def queue_stale(store: Store, folders: Collection[str]) -> int:
@@ -28,7 +31,7 @@ def queue_stale(store: Store, folders: Collection[str]) -> int:
         changed = {
             station: now
             for station, now in all_versions(connection).items()
-            if station not in busy and seen.get(station) != now
+            if station not in busy and seen.get(station) != _with_methods(now)
         }
         measured = file_totals(connection) if changed else {}
         stale = [s for s in changed if s in measured and _is_stale(connection, s, changed[s])]
@@ -36,7 +39,7 @@ def queue_stale(store: Store, folders: Collection[str]) -> int:
         with store.write() as connection:
             if station in stale:
                 jobs.queue(connection, jobs.Work("refresh", station), AUTOMATIC)
-            note_seen(connection, "results", station, changed[station])
+            note_seen(connection, "results", station, _with_methods(changed[station]))
     return len(stale)
 
 
@@ -83,14 +86,27 @@ def refresh_correction(store: Store, station: str) -> str:
     corrected = correct_again(_yielding(store, station, "correction"), station)
     if not corrected.changed:
         return "The correction was up to date."
-    return f"Corrected {corrected.diagnostics.reference} to {corrected.diagnostics.channel}."
+    fit = corrected.diagnostics
+    return " ".join([f"Corrected {fit.reference} to {fit.channel}.", *corrected.warnings])
 
 
 def _refresh_yield(store: Store, stale: Result) -> str:
-    from service.pipeline.energy.aep import EnergyOptions, station_energy
+    from service.pipeline.energy.aep import EnergyOptions, StationEnergy, station_energy
 
     try:
-        station_energy(store, stale.station, typed(EnergyOptions, stale.settings))
+        with store.atomic() as whole, whole.write() as connection:
+            now = station_energy(whole, stale.station, typed(EnergyOptions, stale.settings))
+            then = typed(StationEnergy, stale.summary)
+            # A change within the long-term series has an alert of its own.
+            moved = then.series != "corrected" and not same_height(
+                then.from_height_m, now.from_height_m
+            )
+            if moved or now.series != then.series:
+                change = (
+                    f"The yield now rests on the {now.series} series of {now.channel}, and rested "
+                    f"on the {then.series} series of {then.channel}."
+                )
+                set_notice(connection, stale.station, "result_changed", change)
     except InputError as error:
         return f"The yield is out of date: {error}"
     return "Worked out the yield again."
@@ -123,3 +139,8 @@ def _is_stale(connection: Connection, station: str, now: Versions) -> bool:
         return True
     correction = find_result(connection, station, "correction")
     return bool(list_references(connection, station)) and (correction is None or correction.stale)
+
+
+def _with_methods(now: Versions) -> dict[str, int]:
+    """An upgrade that changes a method is a change to every station."""
+    return dict([*now.items(), *METHOD_VERSIONS.items()])

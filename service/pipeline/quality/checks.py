@@ -14,6 +14,7 @@ from qc.suite import CheckStatus, run_checks
 from service.home import SETTINGS_FILE
 from service.pipeline.quality.summary import summarise_quality
 from service.pipeline.series.station_data import StationData, load_station
+from service.pipeline.stations.derived_state import derive_if_migrated
 from service.store.database.connection import Store
 from service.store.quality.decisions import standing_repairs
 from service.store.quality.flags import list_flags, replace_automatic
@@ -22,7 +23,7 @@ from service.store.series.raw import read_records
 from service.store.stations.channels import station_channels
 from service.store.stations.description import get_station, versions
 from service.store.stations.neighbours import nearest_measured
-from service.store.stations.results import Result, find_result, save_result
+from service.store.stations.results import Result, find_result, last_settings, save_result
 from wind.flags import Flag
 from wind.repairs import repaired
 from wind.wording import counted, listed
@@ -71,6 +72,7 @@ def check_station(
     force: bool = False,
 ) -> Checked:
     """Check a station, unless that is up to date. `settings` stand in for the home's."""
+    derive_if_migrated(store, station)
     given = None if settings is None else settings.chosen(station)
     chosen = (settings or settings_in(store.settings, SETTINGS_FILE)).chosen(station, profile)
     with store.read() as connection:
@@ -93,8 +95,8 @@ def check_station(
 def check_again(store: Store, station: str) -> Checked:
     """Check a station with the profile and the settings that were last asked for."""
     with store.read() as connection:
-        last = find_result(connection, station, "qc")
-    asked = last.settings["asked"] if last else {"profile": None, "settings": None}
+        last = last_settings(connection, station, "qc")
+    asked = last["asked"] if last else {"profile": None, "settings": None}
     given = None if asked["settings"] is None else settings_in({"qc": asked["settings"]}, None)
     return check_station(store, station, asked["profile"], given)
 

@@ -1,19 +1,19 @@
 """What people decide: flags, dismissals and repairs. Each keeps who, when and why."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sqlalchemy import Connection
 
-from readers.options import ReadOptions
-from service.pipeline.stations.description import checked_text, clock_of_files
+from service.pipeline.quality.provider_flags import derive_provider_flags
+from service.pipeline.stations.description import checked_text
 from service.store.database.connection import Store
-from service.store.ingest.files import list_files
+from service.store.ingest.files import file_totals
 from service.store.quality import decisions, flags
 from service.store.quality.decisions import Decision, Signature
-from service.store.series.blocks import Period
+from service.store.series.blocks import ALWAYS, Period
 from service.store.stations import description as stations
-from service.store.stations.channels import station_channels
+from service.store.stations.channels import station_channels, station_feeds
 from service.store.stations.results import find_result
 from wind.channels import Channel
 from wind.errors import InputError, NotFoundError
@@ -27,18 +27,6 @@ _FACTORS = (0.01, 100.0)
 _LONGEST_SHIFT_HOURS = 366 * 24
 
 
-@dataclass(frozen=True)
-class ImportedFlags:
-    """What came of a flag list. `known` counts the entries that the station already had.
-
-    `timezone` is the clock of the times that carry no offset.
-    """
-
-    added: list[Decision]
-    known: int
-    timezone: str
-
-
 def add_flag(
     store: Store,
     station: str,
@@ -50,33 +38,11 @@ def add_flag(
 ) -> Decision:
     """Flag a period of some channels, with their deviations and gusts; of all if none is named."""
     with store.write() as connection:
-        known = _locked_channels(connection, station, signature)
-        names = _with_companions(known, channels) if channels else [c.name for c in known]
-        return _add_flag(connection, station, names, period, severity, signature, **detail)
-
-
-def import_flags(
-    store: Store, station: str, name: str, data: bytes, options: ReadOptions, signature: Signature
-) -> ImportedFlags:
-    """Flag as `bad` all that a list names, or nothing. Its clock is that of the station's files."""
-    from readers.flag_lists import read_flag_list
-
-    with store.write() as connection:
-        channels = _locked_channels(connection, station, signature)
-        zone = options.timezone or clock_of_files(connection, station)
-        entries: dict[tuple[Period, str], list[str]] = {}
-        for listed in read_flag_list(name, data, replace(options, timezone=zone)):
-            note = ": ".join(filter(None, (signature.note, listed.reason)))
-            names = entries.setdefault((Period(listed.start, listed.end), note), [])
-            names += _targets(channels, listed.target, name, listed.line)
-        standing = decisions.standing(connection, station, "flag")
-        had = {(Period(d.start, d.end), d.note, frozenset(d.channels)) for d in standing}
-        added = [
-            _add_flag(connection, station, names, period, "bad", replace(signature, note=note))
-            for (period, note), names in entries.items()
-            if (period, note, frozenset(names)) not in had
-        ]
-        return ImportedFlags(added, len(entries) - len(added), zone)
+        known = locked_channels(connection, station, signature)
+        names = with_companions(known, channels) if channels else [c.name for c in known]
+        decision = record_flag(connection, station, names, period, severity, signature, **detail)
+        flags.replace_decided(connection, station)
+        return decision
 
 
 def dismiss_flags(
@@ -84,21 +50,20 @@ def dismiss_flags(
 ) -> list[Decision]:
     """Dismiss flags, so that the checks never raise them again. A person's flag is undone."""
     with store.write() as connection:
-        _locked_channels(connection, station, signature)
+        locked_channels(connection, station, signature)
         chosen = _numbered(flags.list_flags(connection, station), numbers, station)
         sources = {flag: flags.decision_behind(connection, flag.id or 0) for flag in chosen}
         made = [_dismiss(connection, station, f, signature) for f in chosen if not sources[f]]
         for source in sorted(set(filter(None, sources.values()))):
-            flags.revert(connection, source)
             made.append(decisions.mark_undone(connection, source, signature))
-        stations.mark_changed(connection, station, "flags")
+        _flags_changed(connection, station)
         return made
 
 
 def accept_repair(store: Store, station: str, number: int, signature: Signature) -> Decision:
     """Apply the repair that a flag proposes, and run the checks again."""
     with store.atomic() as store, store.write() as connection:
-        _locked_channels(connection, station, signature)
+        locked_channels(connection, station, signature)
         standing = flags.list_flags(connection, station)
         [flag] = _numbered(standing, [number], station)
         if flag.repair is None:
@@ -119,34 +84,34 @@ def add_repair(store: Store, station: str, repair: Repair, signature: Signature)
     It reaches the deviations and gusts of the named sensors too. A shift that names no channel
     moves them all.
     """
-    _check_amounts(repair)
+    if not repair.action:
+        remedy = "Give --factor, --offset, --angle or --shift"
+        raise InputError("The repair changes nothing", remedy)
     Period(repair.start, repair.end).require_order()
     with store.atomic() as store, store.write() as connection:
-        known = _locked_channels(connection, station, signature)
-        for name in repair.channels:
-            _check_fits(repair, channel_named(known, name))
+        known = locked_channels(connection, station, signature)
+        check_repair(repair, [channel_named(known, name) for name in repair.channels])
         if not repair.channels and repair != Repair(
             (), repair.start, repair.end, shift_hours=repair.shift_hours
         ):
             raise InputError("The repair names no channel", "Give --channel", field="channels")
-        names = _with_companions(known, repair.channels) or [c.name for c in known]
+        names = with_companions(known, repair.channels) or [c.name for c in known]
         return _add_repair(store, station, replace(repair, channels=tuple(names)), signature)
 
 
 def undo(store: Store, station: str, number: int, signature: Signature) -> Decision:
     """Take a decision back. It stays in the history."""
     with store.atomic() as store, store.write() as connection:
-        _locked_channels(connection, station, signature)
+        locked_channels(connection, station, signature)
         found = {d.id: d for d in decisions.list_decisions(connection, station) if not d.undone_at}
         if number not in found:
             cause = f"Station {station!r} has no standing decision {number}"
             raise NotFoundError(cause, "`windkeep history` lists them", field="decision")
-        flags.revert(connection, number)
         undone = decisions.mark_undone(connection, number, signature)
         if undone.action == "repair":
             _repairs_changed(store, station)
         else:
-            stations.mark_changed(connection, station, "flags")
+            _flags_changed(connection, station)
         return undone
 
 
@@ -156,33 +121,24 @@ def history(store: Store, station: str) -> list[Decision]:
         return decisions.list_decisions(connection, stations.get_station(connection, station).id)
 
 
-def _locked_channels(
+def locked_channels(
     connection: Connection, station: str, signature: Signature
 ) -> tuple[Channel, ...]:
+    """Check a signature, lock a station, and return its channels."""
     checked_text(signature.by, "by")
     checked_text(signature.note, "note")
     stations.lock_station(connection, station)
     return station_channels(connection, station)
 
 
-def _with_companions(known: tuple[Channel, ...], names: Sequence[str]) -> list[str]:
+def with_companions(known: tuple[Channel, ...], names: Sequence[str]) -> list[str]:
+    """Return channels with their sensors' deviations and gusts."""
     named = [channel_named(known, name) for name in names]
     sensors = {(c.kind, c.sensor_name) for c in named if c.statistic == "mean"}
     return [c.name for c in known if c in named or (c.kind, c.sensor_name) in sensors]
 
 
-def _targets(known: tuple[Channel, ...], target: str, file: str, line: int) -> list[str]:
-    if any(channel.name == target for channel in known):
-        return _with_companions(known, [target])
-    prefix = "" if target.lower() == "all" else target
-    names = [channel.name for channel in known if channel.name.startswith(prefix)]
-    if not names:
-        remedy = f"The channels: {', '.join(channel.name for channel in known) or 'none yet'}"
-        raise InputError(f"No channel is named or begins {target!r}", remedy, file=file, line=line)
-    return names
-
-
-def _add_flag(
+def record_flag(
     connection: Connection,
     station: str,
     names: Sequence[str],
@@ -191,6 +147,7 @@ def _add_flag(
     signature: Signature,
     **detail: str,
 ) -> Decision:
+    """Record a decision to flag. `replace_decided` then stores its flags."""
     require_one_of(severity, SEVERITIES, "severity")
     if period.start is None or period.end is None:
         raise InputError(
@@ -201,11 +158,7 @@ def _add_flag(
     period.require_order()
     whole_seconds = Period(period.start.floor("s"), period.end.ceil("s"))
     what = list(dict.fromkeys(names)), whole_seconds, {"severity": severity, **detail}
-    decision = decisions.add_decision(connection, station, "flag", *what, signature)
-    flags.add_decided_flags(connection, station, decision)
-    if severity == "bad":
-        stations.mark_changed(connection, station, "flags")
-    return decision
+    return decisions.add_decision(connection, station, "flag", *what, signature)
 
 
 def _numbered(standing: Sequence[Flag], numbers: Sequence[int], station: str) -> list[Flag]:
@@ -219,9 +172,15 @@ def _numbered(standing: Sequence[Flag], numbers: Sequence[int], station: str) ->
 
 def _dismiss(connection: Connection, station: str, flag: Flag, signature: Signature) -> Decision:
     what = [flag.channel], Period(flag.start, flag.end), {"check": flag.check}
-    decision = decisions.add_decision(connection, station, "dismiss", *what, signature)
-    flags.dismiss(connection, [flag.id], decision.id)
-    return decision
+    return decisions.add_decision(connection, station, "dismiss", *what, signature)
+
+
+def _flags_changed(connection: Connection, station: str) -> None:
+    """Bring all of a station's flags in line with its standing decisions."""
+    flags.replace_decided(connection, station)
+    flags.replace_automatic(connection, station, flags.automatic_flags(connection, station))
+    derive_provider_flags(connection, station, station_feeds(connection, station), ALWAYS)
+    stations.mark_changed(connection, station, "flags")
 
 
 def _add_repair(store: Store, station: str, repair: Repair, signature: Signature) -> Decision:
@@ -239,12 +198,13 @@ def _repairs_changed(store: Store, station: str) -> None:
 
     with store.write() as connection:
         stations.mark_changed(connection, station, "repairs")
-        checked = find_result(connection, station, "qc") and list_files(connection, station)
+        checked = find_result(connection, station, "qc") and file_totals(connection, station)
     if checked:
         check_again(store, station)
 
 
-def _check_amounts(repair: Repair) -> None:
+def check_repair(repair: Repair, channels: Sequence[Channel]) -> None:
+    """Refuse amounts that are beyond reason, or that do not fit the channels."""
     limits = {
         "factor": _FACTORS,
         "offset": (-1000, 1000),
@@ -253,10 +213,8 @@ def _check_amounts(repair: Repair) -> None:
     }
     for field, amount in decisions.amounts(repair).items():
         require_between(amount, *limits[field], field, field)
-    if not repair.action:
-        raise InputError(
-            "The repair changes nothing", "Give --factor, --offset, --angle or --shift"
-        )
+    for channel in channels:
+        _check_fits(repair, channel)
 
 
 def _check_fits(repair: Repair, channel: Channel) -> None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection
 
@@ -44,8 +44,7 @@ def select_flags(store: Store, station: str, wanted: FlagFilter) -> list[Flag]:
     require_one_of(wanted.severity, SEVERITIES, "severity")
     with store.read() as connection:
         known = station_channels(connection, get_station(connection, station).id)
-        for name in wanted.channels:
-            channel_named(known, name)
+        wanted = replace(wanted, channels=[channel_named(known, n).name for n in wanted.channels])
         return _unconfirmed(
             connection, station, filter(wanted.admits, list_flags(connection, station))
         )

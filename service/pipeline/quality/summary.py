@@ -12,7 +12,7 @@ from qc.summary.station_selection import Selection, select
 from service.documents import typed
 from service.pipeline.series.station_data import StationData, load_station
 from service.store.database.connection import Store
-from service.store.ingest.files import list_files
+from service.store.ingest.files import skipped_lines
 from service.store.stations.description import get_station, versions
 from service.store.stations.results import find_result
 from wind.channels import Channel
@@ -40,7 +40,7 @@ def summarise_quality(
 ) -> QualitySummary:
     """Summarise a station's raw values and `flags`."""
     channel = _main_channel(data, flags)
-    unread = sum(file.skipped_lines for file in list_files(connection, data.station.id))
+    unread = skipped_lines(connection, data.station.id)
     months = monthly_recovery(data.raw, channel.name, flags)
     errors = flag_counts(data.raw, flags, ran, unread)
     clean = repaired(without_bad(_alone(data.raw, channel), flags), data.repairs)
@@ -65,7 +65,8 @@ def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[s
         summary = _current(store, station)
         return summary.channel, list(summary.months)
     data = load_station(store, station, channels=[channel])
-    return channel, monthly_recovery(data.raw, channel, data.flags)
+    name = data.raw.channel(channel).name
+    return name, monthly_recovery(data.raw, name, data.flags)
 
 
 def station_selection(store: Store, station: str) -> Selection:

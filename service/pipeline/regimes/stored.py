@@ -13,6 +13,7 @@ from service.pipeline.regimes.upper_air_wind import station_versions
 from service.store.database.connection import Store
 from service.store.regimes import StoredMap, get_map
 from wind.errors import Warnings
+from wind.method_versions import METHOD_VERSIONS
 from wind.times import timestamp
 
 DEFAULT_NAME = "default"
@@ -51,7 +52,13 @@ class Regimes:
         fitted, later = self.summary, self.summary.assigned
         poor = later and later.quantisation_error > _POOR_FIT_RATIO * fitted.quantisation_error
         text = "The fields assigned last fit the map far worse than those that it was fitted to"
-        return (*fitted.warnings, text) if poor else fitted.warnings
+        older = "windkeep's method has changed since this map was made. Run `windkeep regimes`"
+        return *fitted.warnings, *([text] if poor else []), *([older] * self.is_of_older_method)
+
+    @property
+    def is_of_older_method(self) -> bool:
+        """Whether the method has changed since the map was fitted."""
+        return self.stored.method_version != METHOD_VERSIONS["regimes"]
 
     @property
     def document(self) -> dict[str, Any]:
@@ -65,7 +72,7 @@ class Regimes:
             "name": stored.name,
             "made_at": stored.made_at,
             "windkeep_version": stored.windkeep_version,
-            "stale": bool(self.changed_stations),
+            "stale": bool(self.changed_stations) or self.is_of_older_method,
             "changed_stations": self.changed_stations,
             "settings": vars(self.options.settings) | asked,
             "files": stored.inputs["files"],

@@ -14,8 +14,8 @@ from service.pipeline.quality.checks import check_again
 from service.pipeline.regimes.upper_air_wind import UpperAirWind, cell_of, station_versions
 from service.pipeline.series.station_data import load_station
 from service.pipeline.stations.results import stored_result
+from service.store.correction import read_corrected
 from service.store.database.connection import Store
-from service.store.references.series import read_corrected
 from service.store.stations.description import all_stations
 from wind.averaging import hourly_wind
 from wind.errors import InputError, NotFoundError

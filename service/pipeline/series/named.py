@@ -10,8 +10,9 @@ from sqlalchemy import Connection
 
 from service.pipeline.correction.stored import Corrected, observed_hours, stored_correction
 from service.pipeline.series.station_data import load_station
+from service.store.correction import read_corrected
 from service.store.database.connection import Store
-from service.store.references.series import list_references, read_corrected, read_reference
+from service.store.references.series import list_references, read_reference
 from service.store.series.blocks import ALWAYS, Period
 from service.store.stations.channels import station_channels
 from service.store.stations.description import get_station
@@ -93,8 +94,10 @@ def staleness(store: Store, station: str, series: str) -> str | None:
 
 
 def _since(result: Result) -> str:
-    parts = ("description" if part == "station" else part for part in result.changed)
-    return f"The station's {' and '.join(parts)} changed"
+    parts = ["description" if part == "station" else part for part in result.changed]
+    if parts == ["method"]:
+        return "windkeep's method has changed"
+    return f"The station's {' and '.join(part for part in parts if part != 'method')} changed"
 
 
 def _measured(store: Store, station: str, request: SeriesRequest) -> Series:

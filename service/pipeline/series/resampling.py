@@ -126,8 +126,8 @@ def resampled(records: Records, channels: tuple[Channel, ...], how: Resampling) 
         texts = records.frame.columns.difference([channel.name for channel in records.channels])
         return records.frame[[*(channel.name for channel in channels), *texts]]
     _require_coarser(records, how)
-    bins = _bins(records, how)
-    columns: dict[str, Any] = {c.name: _column(records, c, bins) for c in channels}
+    bins = _bins(records, records.steps_s, how)
+    columns: dict[str, Any] = {c.name: _at_own_step(records, c, bins, how) for c in channels}
     if isinstance(records.frame.dtypes.get("source"), pd.CategoricalDtype):
         columns["source"] = _sources(records.frame["source"], bins)
     return pd.DataFrame(columns, time_index(bins.starts_s))
@@ -154,8 +154,17 @@ def _require_coarser(records: Records, how: Resampling) -> None:
         )
 
 
-def _bins(records: Records, how: Resampling) -> _Bins:
-    steps_s = records.steps_s
+def _at_own_step(records: Records, channel: Channel, bins: _Bins, how: Resampling) -> Floats:
+    """A channel may be slower than the rows, which another logger has set."""
+    steps_s = records.steps_of(channel.name)
+    if steps_s is records.steps_s:
+        return _column(records, channel, bins)
+    own = _bins(records, steps_s, how)
+    means = pd.Series(_column(records, channel, own), own.starts_s)
+    return np.asarray(means.reindex(bins.starts_s))
+
+
+def _bins(records: Records, steps_s: Ints, how: Resampling) -> _Bins:
     report = (steps_s >= ONE_REPORT_S) & (steps_s <= HOUR_S) & (how.longest_s >= HOUR_S)
     # As in `hourly_means`, one report an hour counts for the nearest hour.
     slots = np.where(

@@ -24,5 +24,5 @@ def fingerprint(store: Store, station: str, parts: Sequence[Part]) -> list[Any]:
         known, now = get_station(connection, station), versions(connection, station)
         kinds = ("qc", "correction") if "corrected" in parts else ()
         results = [find_result(connection, station, kind) for kind in kinds]
-        made = [result and result.made_at for result in results]
+        made = [result and (result.made_at, result.stale) for result in results]
         return [store_identity(connection), known, [now[part] for part in parts], made]

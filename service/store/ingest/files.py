@@ -1,17 +1,26 @@
 """The list of ingested files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+import pandas as pd
 from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, true, update
+from sqlalchemy.dialects.postgresql import distinct_on
 
 from readers.options import ReadOptions
 from service.documents import typed
-from service.store.database.tables import file_parts, files, flags, spans
+from service.store.database.tables import file_flags, file_parts, files, flags, spans
 from service.store.ingest.file_bytes import contents_of, drop_unused
+from service.store.ingest.layouts import Extents
+from service.store.series.blocks import Period
 from wind.errors import NotFoundError, Warnings
+
+INTERNAL_FIELDS = (
+    "precedence", "stations_in_file", "fallback", "date_order", "layout", "step_s", "extents",
+    "source", "shared_until",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -20,7 +29,8 @@ class StoredFile:
 
     `options` were given for it, and `fallback` are those that its station had then. Of two files
     that disagree, the one of higher `precedence` shows; `conflicts` counts such values.
-    `stations_in_file` is None when a person named the station.
+    `stations_in_file` is None when a person named the station. `source` is its path in a watched
+    folder. Its rows before `shared_until` are stored with the earlier files that they repeat.
     """
 
     id: int
@@ -38,16 +48,25 @@ class StoredFile:
     rows: int
     skipped_lines: int
     conflicts: int
-    first: datetime
-    last: datetime
+    first: pd.Timestamp
+    last: pd.Timestamp
     warnings: Warnings
     ingested_at: datetime
+    layout: int
+    step_s: int | None
+    extents: Extents | None
+    source: str | None
+    shared_until: pd.Timestamp | None
+
+    @property
+    def period(self) -> Period:
+        """The period that just holds its rows."""
+        return Period(self.first, self.last + pd.Timedelta(seconds=1))
 
     @property
     def document(self) -> dict[str, Any]:
         """What scripts are told of the file."""
-        hidden = {"precedence", "stations_in_file", "fallback", "date_order"}
-        shown = {name: value for name, value in vars(self).items() if name not in hidden}
+        shown = {name: value for name, value in vars(self).items() if name not in INTERNAL_FIELDS}
         return {**shown, "options": self.options.over(self.fallback)}
 
 
@@ -60,23 +79,25 @@ class FileTotals:
     last: datetime | None = None
 
 
-def file_totals(connection: Connection) -> dict[str, FileTotals]:
-    """Return the totals of each station that has files."""
+def file_totals(connection: Connection, station: str | None = None) -> dict[str, FileTotals]:
+    """Return the totals of each station that has files, or of one."""
     totals = func.count(), func.min(files.c.first), func.max(files.c.last)
-    rows = connection.execute(select(files.c.station, *totals).group_by(files.c.station))
-    return {station: FileTotals(count, first, last) for station, count, first, last in rows}
+    query = select(files.c.station, *totals).where(_of(station)).group_by(files.c.station)
+    return {
+        owner: FileTotals(n, first, last) for owner, n, first, last in connection.execute(query)
+    }
 
 
 def list_files(connection: Connection, station: str | None = None) -> list[StoredFile]:
     """Return the files of one station or of all, oldest first."""
-    return _files(connection, true() if station is None else files.c.station == station)
+    return _files(connection, _of(station))
 
 
 def latest_files(
     connection: Connection, station: str | None, skip: int, limit: int
 ) -> list[StoredFile]:
     """Return some files of one station or of all, the latest to be read first."""
-    query = select(files.c.id).where(true() if station is None else files.c.station == station)
+    query = select(files.c.id).where(_of(station))
     newest = query.order_by(files.c.ingested_at.desc(), files.c.id.desc())
     found = _files(connection, files.c.id.in_(newest.offset(skip).limit(limit)))
     return sorted(found, key=lambda file: (file.ingested_at, file.id), reverse=True)
@@ -96,10 +117,37 @@ def files_with(connection: Connection, sha256: str) -> list[StoredFile]:
     return _files(connection, files.c.id.in_(holders))
 
 
-def files_named(connection: Connection, name: str, station: str | None) -> list[StoredFile]:
-    """Return the files of that name, at one station or at any."""
-    at_station = true() if station is None else files.c.station == station
-    return _files(connection, (files.c.name == name) & at_station)
+def latest_named(connection: Connection, name: str, station: str | None) -> list[StoredFile]:
+    """Return the latest file of that name at one station, or at each that it named itself."""
+    at = files.c.stations_in_file.is_not(None) if station is None else files.c.station == station
+    named = select(files.c.id).where(files.c.name == name, at).ext(distinct_on(files.c.station))
+    latest = named.order_by(files.c.station, files.c.precedence.desc())
+    return _files(connection, files.c.id.in_(latest))
+
+
+def files_above(
+    connection: Connection, station: str, precedence: int, period: Period, *, sharing: bool = False
+) -> list[StoredFile]:
+    """Return the files that show over a precedence in a period, or just those `sharing` rows."""
+    above = touching(station, period) & (files.c.precedence > precedence)
+    return _files(connection, above & files.c.shared_until.is_not(None) if sharing else above)
+
+
+def files_numbered(connection: Connection, numbers: Sequence[int]) -> list[StoredFile]:
+    """Return those of some files that exist, oldest first."""
+    return _files(connection, files.c.id == func.any(list(numbers))) if numbers else []
+
+
+def touching(station: str, period: Period) -> ColumnElement[bool]:
+    """Select a station's files that have rows in or around a period."""
+    after = files.c.last >= (period.start or "-infinity")
+    return (files.c.station == station) & after & (files.c.first < (period.end or "infinity"))
+
+
+def skipped_lines(connection: Connection, station: str) -> int:
+    """Count the lines of a station's files that could not be read."""
+    total = select(func.sum(files.c.skipped_lines)).filter_by(station=station)
+    return int(connection.scalar(total) or 0)
 
 
 def next_precedences(connection: Connection, count: int) -> list[int]:
@@ -123,8 +171,8 @@ def update_file(connection: Connection, file: int, changes: Mapping[str, Any]) -
 def empty_file(connection: Connection, file: int) -> None:
     """Take back a file's values and its provider's flags, but keep its bytes and its place."""
     connection.execute(delete(spans).where(spans.c.file == file))
-    connection.execute(delete(flags).where(flags.c.file == file))
-    update_file(connection, file, {"channels": ()})
+    for table in (file_flags, flags):
+        connection.execute(delete(table).filter_by(file=file))
 
 
 def delete_file(connection: Connection, file: int) -> None:
@@ -132,6 +180,10 @@ def delete_file(connection: Connection, file: int) -> None:
     parts = contents_of(connection, file)
     connection.execute(delete(files).where(files.c.id == file))
     drop_unused(connection, parts)
+
+
+def _of(station: str | None) -> ColumnElement[bool]:
+    return true() if station is None else files.c.station == station
 
 
 def _files(connection: Connection, which: ColumnElement[bool]) -> list[StoredFile]:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, func, insert, select, update
 
 from service.store.database.tables import JSON_OR_NULL, table
 
-Kind = Literal["silent", "bad_flag"]
+Kind = Literal["silent", "bad_flag", "question", "result_changed"]
 
 _alerts = table(
     "alerts", "id station kind message raised_at closed_at closed_by", detail=JSON_OR_NULL
@@ -54,6 +54,15 @@ def raise_alert(
     connection.execute(earlier.values(closed_at=func.now()))
     adding = insert(_alerts).values(station=station, kind=kind, message=message, detail=detail)
     return Alert(**connection.execute(adding.returning(*_SHOWN)).mappings().one())
+
+
+def set_notice(connection: Connection, station: str, kind: Kind, message: str) -> None:
+    """Open an alert for the webhook to be told of at the next review. No message closes it."""
+    if message:
+        raise_alert(connection, station, kind, message, {"untold": True})
+    else:
+        standing = update(_alerts).where(_OPEN).filter_by(station=station, kind=kind)
+        connection.execute(standing.values(closed_at=func.now()))
 
 
 def reword_alert(connection: Connection, number: int, message: str, detail: dict[str, Any]) -> None:

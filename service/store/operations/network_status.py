@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from sqlalchemy import Connection, Text, cast, func, select
 
 from service.store.database.tables import channels, flags, results, stations
-from service.store.stations.description import versions_in
+from service.store.stations.results import changes_since
 
 Digest = TypeVar("Digest")
 
@@ -46,8 +46,10 @@ class Digests(Generic[Digest]):
 
     def read(self, connection: Connection) -> tuple[dict[str, Digest], set[str]]:
         """Return the digests by station, and the stations whose result is stale."""
-        of_kind = results.c.kind == self._kind
-        query = select(*results.c["made_at", "inputs"], stations).where(of_kind)
+        of_kind = (results.c.kind == self._kind) & results.c.withdrawn.is_(False)
+        query = select(*results.c["made_at", "inputs", "kind", "method_version"], stations).where(
+            of_kind
+        )
         rows = connection.execute(query.where(stations.c.id == results.c.station)).all()
         earlier, wanted = self._known, [(row.id, row.made_at) for row in rows]
         known = {key: earlier[key] for key in wanted if key in earlier}
@@ -59,7 +61,7 @@ class Digests(Generic[Digest]):
             ):
                 known[station, made_at] = self._digest(*values)
         self._known = known
-        stale = {row.id for row in rows if not row.inputs.items() <= versions_in(row).items()}
+        stale = {row.id for row in rows if changes_since(row)}
         return {station: digest for (station, _), digest in known.items()}, stale
 
 
@@ -74,7 +76,6 @@ def flag_counts(connection: Connection) -> dict[str, FlagCounts]:
 def flags_to_review(connection: Connection, shortest: timedelta) -> list[FlagToReview]:
     """Return the checks' standing flags that propose a repair or last long, the longest first."""
     length = flags.c.ends - flags.c.starts
-    said = (channels.c[source]["statistic"].as_string() for source in ("as_set", "as_read"))
     same_column = (channels.c.station == flags.c.station) & (channels.c.name == flags.c.channel)
     columns = flags.c["station", "channel", "check_name", "severity", "starts", "ends"]
     query = (
@@ -82,8 +83,8 @@ def flags_to_review(connection: Connection, shortest: timedelta) -> list[FlagToR
         .join(channels, same_column)
         .where(*(column.is_(None) for column in flags.c["dismissal", "decision", "file"]))
         .where(flags.c.proposal.is_not(None) | (length >= shortest))
-        .where(func.coalesce(*said, "mean") == "mean")
-        .order_by(length.desc(), channels.c.id)
+        .where(channels.c.description["statistic"].as_string() == "mean")
+        .order_by(length.desc(), channels.c.place)
     )
     rows: Iterable[Sequence[Any]] = connection.execute(query)
     return [FlagToReview(*row) for row in rows]

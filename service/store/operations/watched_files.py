@@ -14,7 +14,7 @@ from service.store.operations.jobs import Work, storable
 Role = Literal["measurements", "reference", "grid"]
 State = Literal["queued", "done", "waiting", "rejected"]
 
-_files = table(
+watched = table(
     "watched_files",
     "folder path station role size signature context growing precedence state reason seen_at",
 )
@@ -64,20 +64,20 @@ class WatchedFile:
 
 def files_in(connection: Connection, folder: str, path: str | None = None) -> list[WatchedFile]:
     """Return the known files of a folder, or the one at `path`."""
-    one = [] if path is None else [_files.c.path == path]
-    return _read(connection, _files.c.folder == folder, *one)
+    one = [] if path is None else [watched.c.path == path]
+    return _read(connection, watched.c.folder == folder, *one)
 
 
 def unread_files(connection: Connection, folders: Collection[str]) -> list[WatchedFile]:
     """Return the files that were rejected or are waiting."""
-    unread = _files.c.state.in_(("rejected", "waiting"))
-    return _read(connection, _files.c.folder.in_(folders), unread)
+    unread = watched.c.state.in_(("rejected", "waiting"))
+    return _read(connection, watched.c.folder.in_(folders), unread)
 
 
 def note_versions(connection: Connection, files: Sequence[WatchedFile]) -> set[str]:
     """Record files' new versions. Return their paths, less those that another server just did."""
-    adding = insert(_files)
-    old, new = _files.c, adding.excluded
+    adding = insert(watched)
+    old, new = watched.c, adding.excluded
     news = (old.signature != new.signature) | (old.context != new.context)
     noting = adding.on_conflict_do_update(
         index_elements=["folder", "path"],
@@ -89,25 +89,25 @@ def note_versions(connection: Connection, files: Sequence[WatchedFile]) -> set[s
 
 def set_state(connection: Connection, file: WatchedFile, state: State, reason: str = "") -> None:
     """Record what came of a file, unless a newer version has been seen meanwhile."""
-    setting = update(_files).where(*_this_version(file))
+    setting = update(watched).where(*_this_version(file))
     connection.execute(setting.values(state=state, reason=storable(reason)))
 
 
 def forget_version(connection: Connection, file: WatchedFile) -> None:
     """Forget a version that could not be read as it was, so that the next look finds it anew."""
-    connection.execute(delete(_files).where(*_this_version(file)))
+    connection.execute(delete(watched).where(*_this_version(file)))
 
 
 def forget(connection: Connection, folder: str, paths: Collection[str]) -> None:
     """Forget files that have left their folder. What was read from them stays."""
-    gone = _files.c.path == func.any(list(paths))
-    connection.execute(delete(_files).where(_files.c.folder == folder, gone))
+    gone = watched.c.path == func.any(list(paths))
+    connection.execute(delete(watched).where(watched.c.folder == folder, gone))
 
 
 def _this_version(file: WatchedFile) -> list[Any]:
-    return [_files.c[name] == getattr(file, name) for name in ("folder", "path", "precedence")]
+    return [watched.c[name] == getattr(file, name) for name in ("folder", "path", "precedence")]
 
 
 def _read(connection: Connection, *which: Any) -> list[WatchedFile]:
-    query = select(_files).where(*which).order_by(*_files.c["folder", "path"])
+    query = select(watched).where(*which).order_by(*watched.c["folder", "path"])
     return [WatchedFile(**row) for row in connection.execute(query).mappings()]

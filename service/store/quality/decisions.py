@@ -8,11 +8,13 @@ from typing import Any, Literal
 import pandas as pd
 from sqlalchemy import Connection, func, insert, select, update
 
-from service.store.database.tables import channels as columns
+from service.documents import typed
 from service.store.database.tables import decisions
+from service.store.quality.decision_scope import Scope, parts_of, scope_of
 from service.store.series.blocks import Period
+from service.store.stations.channels import station_channels, station_feeds
 from service.store.stations.description import AnyRow
-from wind.repairs import Repair
+from wind.repairs import Repair, calibrations
 from wind.times import timestamp
 
 Action = Literal["flag", "dismiss", "repair"]
@@ -49,6 +51,11 @@ class Decision:
     undone_at: datetime | None
 
     @property
+    def period(self) -> Period:
+        """The period that it is about."""
+        return Period(self.start, self.end)
+
+    @property
     def repair(self) -> Repair:
         """The repair that a decision of that action applies."""
         return Repair(self.channels, self.start, self.end, **self.detail)
@@ -79,7 +86,8 @@ def add_decision(
 ) -> Decision:
     """Record a decision."""
     what = {"station": station, "action": action, "channels": list(channels), "detail": detail}
-    row = {**what, "starts": period.start, "ends": period.end}
+    scope = scope_of(connection, station, channels, period)
+    row = {**what, "starts": period.start, "ends": period.end, "scope": scope}
     signed = {**row, "author": signature.by, "note": signature.note}
     return _decision(connection.execute(insert(decisions).returning(decisions), signed).one())
 
@@ -91,23 +99,33 @@ def list_decisions(connection: Connection, station: str) -> list[Decision]:
 
 
 def standing(connection: Connection, station: str, *actions: Action) -> list[Decision]:
-    """Return a station's decisions of some actions that have not been undone.
+    """Return a station's decisions of some actions that have not been undone, as they apply now.
 
-    A decision on a column that has since been joined to a channel is one on that channel.
+    One whose values have since gone to other channels names those, and may come in several parts.
     """
-    every = list_decisions(connection, station)
-    found = [d for d in every if d.action in actions and d.undone_at is None]
-    query = select(columns.c.name, columns.c.same_as).where(columns.c.station == station)
-    joined = {name: into for name, into in connection.execute(query) if into} if found else {}
+    query = select(decisions).filter_by(station=station, undone_at=None).order_by(decisions.c.id)
+    rows = connection.execute(query.where(decisions.c.action.in_(actions))).all()
+    feeds = station_feeds(connection, station) if rows else []
     return [
-        replace(d, channels=tuple(dict.fromkeys(joined.get(name, name) for name in d.channels)))
-        for d in found
+        replace(decision, channels=names, start=part.start, end=part.end)
+        for row in rows
+        for decision in [_decision(row)]
+        for part, names in parts_of(
+            decision.channels, decision.period, typed(Scope, row.scope), feeds
+        ).items()
     ]
 
 
 def standing_repairs(connection: Connection, station: str) -> list[Repair]:
-    """Return the repairs that apply to a station's clean series, in order."""
-    return [decision.repair for decision in standing(connection, station, "repair")]
+    """Return what is applied to a station's clean series, in order: calibrations, then repairs."""
+    decided = (decision.repair for decision in standing(connection, station, "repair"))
+    return [*calibrations(station_channels(connection, station)), *decided]
+
+
+def limit_decision(connection: Connection, decision: int, period: Period) -> None:
+    """Give a decision another period."""
+    ends = {"starts": period.start, "ends": period.end}
+    connection.execute(update(decisions).filter_by(id=decision), ends)
 
 
 def mark_undone(connection: Connection, decision: int, signature: Signature) -> Decision:

@@ -1,72 +1,104 @@
 """Flags: those of the checks, of the files' providers and of people."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, select, update
 
 from service.documents import to_json, typed
 from service.store.database import binary_copy as binary_copy
-from service.store.database.tables import channels, flags
+from service.store.database.tables import channels, file_flags, files, flags
+from service.store.ingest.files import touching
 from service.store.quality.decisions import Decision, standing
+from service.store.series.blocks import Period
 from service.store.stations.description import AnyRow, lock_station, mark_changed
 from wind.flags import Flag
 from wind.repairs import Repair
 from wind.times import timestamp
 
 _AUTOMATIC = flags.c.file.is_(None) & flags.c.decision.is_(None)
-_COLUMNS = (
-    "station", "channel", "check_name", "severity", "note", "author", "starts", "ends",
-    "proposal", "dismissal", "file", "decision",
-)  # fmt: skip
+_FLAG_COLUMNS = "channel", "check_name", "severity", "note", "author", "starts", "ends"
 # These checks date a period by a fit, so its ends move a little with new data. A dismissal that
 # covers this share of such a finding covers all of it.
 _FITTED_CHECKS = {"level", "clock", "vane", "variance", "neighbour", "trend"}
 _SAME_FINDING_SHARE = 0.8
 
-_Judged = tuple[Flag, int | None]
+
+class _Judged(NamedTuple):
+    """A flag, the decision that dismissed it, and the file or decision that it comes from."""
+
+    flag: Flag
+    dismissal: int | None = None
+    file: int | None = None
+    decision: int | None = None
 
 
 def list_flags(connection: Connection, station: str) -> list[Flag]:
     """Return a station's flags that are not dismissed, in order of time."""
-    return [flag for flag, _ in _read(connection, station, flags.c.dismissal.is_(None))]
+    return [each.flag for each in _read(connection, station, flags.c.dismissal.is_(None))]
+
+
+def automatic_flags(connection: Connection, station: str) -> list[Flag]:
+    """Return the checks' flags as they were found, whether or not they are dismissed."""
+    found: dict[Flag, Flag] = {}
+    for each in _read(connection, station, _AUTOMATIC):
+        # A dismissal cuts a flag into parts that follow each other.
+        flag = replace(each.flag, id=None)
+        before = found.pop(replace(flag, end=flag.start), flag)
+        found[replace(flag, start=flag.end)] = replace(flag, start=before.start)
+    return list(found.values())
 
 
 def replace_automatic(connection: Connection, station: str, found: Iterable[Flag]) -> None:
-    """Store the checks' flags in place of their last. A finding that stays keeps its number."""
+    """Store the checks' flags in place of their last."""
     lock_station(connection, station)
-    before = _read(connection, station, _AUTOMATIC)
-    stored = {(replace(flag, id=None), dismissal): flag.id for flag, dismissal in before}
-    wanted = dict.fromkeys(_judged(connection, station, map(_as_stored, found)))
-    gone = {stored[key]: key for key in stored if key not in wanted}
-    added = [key for key in wanted if key not in stored]
-    connection.execute(delete(flags).where(flags.c.id == func.any(list(gone) or [0])))
-    _insert(connection, station, added)
-    if _removed_periods(gone.values()) != _removed_periods(added):
-        mark_changed(connection, station, "flags")
+    _replace(connection, station, _AUTOMATIC, _judged(connection, station, map(_Judged, found)))
 
 
 def standing_with(connection: Connection, station: str, found: Iterable[Flag]) -> list[Flag]:
     """Return the flags that would stand if `found` replaced the checks' last. Stores nothing."""
     judged = _read(connection, station, ~_AUTOMATIC)
-    judged += _judged(connection, station, map(_as_stored, found))
-    return [flag for flag, dismissal in judged if dismissal is None]
+    judged += _judged(connection, station, map(_Judged, found))
+    return [each.flag for each in judged if each.dismissal is None]
 
 
-def add_provider_flags(
-    connection: Connection, station: str, file: int, found: Iterable[Flag]
+def replace_providers(
+    connection: Connection, station: str, found: Mapping[int, Sequence[Flag]]
 ) -> None:
-    """Store the flags that a file carries. They go when it does."""
-    _insert(connection, station, _judged(connection, station, map(_as_stored, found)), file=file)
+    """Store the flags that some files put on the values that show, by file."""
+    carried = (_Judged(flag, file=file) for file in found for flag in found[file])
+    which = flags.c.file == func.any(list(found) or [0])
+    _replace(connection, station, which, _judged(connection, station, carried))
 
 
-def add_decided_flags(connection: Connection, station: str, decision: Decision) -> None:
-    """Store a person's flag, once for each of its channels."""
-    shared = {"starts": decision.start, "ends": decision.end, "decision": decision.id}
-    signed = {"author": decision.by, "note": decision.note, "check_name": "manual"}
-    row = {"station": station, "severity": decision.detail["severity"], **shared, **signed}
-    connection.execute(insert(flags), [{**row, "channel": name} for name in decision.channels])
+def replace_decided(connection: Connection, station: str) -> None:
+    """Store a flag for each channel of each standing decision to flag."""
+    wanted = (
+        _Judged(
+            Flag(name, "manual", d.detail["severity"], d.start, d.end, d.note, d.by), decision=d.id
+        )
+        for d in standing(connection, station, "flag")
+        for name in d.channels
+    )
+    _replace(connection, station, flags.c.decision.is_not(None), wanted)
+
+
+def add_file_flags(connection: Connection, file: int, found: Iterable[Flag]) -> None:
+    """Keep the flags that a file carries, on its own columns."""
+    rows = ([*_fields(_as_stored(flag)), binary_copy.int8(file)] for flag in found)
+    binary_copy.copy_in(connection, file_flags, (*_FLAG_COLUMNS, "file"), rows)
+
+
+def carried_flags(connection: Connection, station: str, period: Period) -> dict[int, list[Flag]]:
+    """Return all the flags of each file that has rows in a period and carries any."""
+    own = file_flags.c.file.in_(select(files.c.id).where(touching(station, period)))
+    found: dict[int, list[Flag]] = {}
+    for row in connection.execute(select(file_flags).where(own).order_by("starts")):
+        found.setdefault(row.file, []).append(_flag(row))
+    return found
 
 
 def decision_behind(connection: Connection, flag: int) -> int | None:
@@ -75,37 +107,68 @@ def decision_behind(connection: Connection, flag: int) -> int | None:
     return decision
 
 
-def dismiss(connection: Connection, numbers: Collection[int | None], decision: int) -> None:
-    """Mark flags as dismissed by a decision."""
-    connection.execute(update(flags).where(flags.c.id.in_(numbers)).values(dismissal=decision))
-
-
 def drop(connection: Connection, numbers: Collection[int | None]) -> None:
     """Delete flags."""
-    connection.execute(delete(flags).where(flags.c.id.in_(numbers)))
+    connection.execute(delete(flags).where(flags.c.id == func.any(list(numbers) or [0])))
 
 
-def revert(connection: Connection, decision: int) -> None:
-    """Take back the flags that a decision added, and bring back those that it dismissed."""
-    connection.execute(delete(flags).where(flags.c.decision == decision))
-    connection.execute(update(flags).where(flags.c.dismissal == decision).values(dismissal=None))
+def _replace(
+    connection: Connection, station: str, which: ColumnElement[bool], wanted: Iterable[_Judged]
+) -> None:
+    """Make some of a station's flags those that are wanted. One that stays keeps its number."""
+    before = _read(connection, station, which)
+    stored = {each._replace(flag=replace(each.flag, id=None)): each.flag.id for each in before}
+    kept = dict.fromkeys(wanted)
+    gone = {stored[each]: each for each in stored if each not in kept}
+    added = [each for each in kept if each not in stored]
+    # A flag that is only dismissed, or brought back, is still the same flag.
+    numbers = {each._replace(dismissal=None): number for number, each in gone.items()}
+    same = {
+        each: numbers.pop(key)
+        for each in added
+        if (key := each._replace(dismissal=None)) in numbers
+    }
+    for each, number in same.items():
+        connection.execute(update(flags).filter_by(id=number), {"dismissal": each.dismissal})
+    drop(connection, list(numbers.values()))
+    rows = (
+        [
+            *_fields(each.flag),
+            station.encode(),
+            to_json(each.flag.repair).encode() if each.flag.repair else None,
+            *(binary_copy.int8(number) if number else None for number in each[1:]),
+        ]
+        for each in added
+        if each not in same
+    )
+    origin = "station", "proposal", "dismissal", "file", "decision"
+    binary_copy.copy_in(connection, flags, (*_FLAG_COLUMNS, *origin), rows)
+    if _removed_periods(gone.values()) != _removed_periods(added):
+        mark_changed(connection, station, "flags")
 
 
 def _read(connection: Connection, station: str, which: ColumnElement[bool]) -> list[_Judged]:
-    same_column = (channels.c.station == flags.c.station) & (channels.c.name == flags.c.channel)
-    query = (
-        select(flags, channels.c.same_as)
-        .outerjoin(channels, same_column)
-        .where(flags.c.station == station, which)
-        .order_by(flags.c.starts, channels.c.id, flags.c.check_name, flags.c.ends, flags.c.id)
-    )
-    return [(_flag(row), row.dismissal) for row in connection.execute(query)]
+    own = (channels.c.station == flags.c.station) & (channels.c.name == flags.c.channel)
+    query = select(flags).outerjoin(channels, own).where(flags.c.station == station, which)
+    order = flags.c.starts, channels.c.place, flags.c.check_name, flags.c.ends, flags.c.id
+    return [
+        _Judged(
+            _flag(row, typed(Repair, row.proposal), row.id), row.dismissal, row.file, row.decision
+        )
+        for row in connection.execute(query.order_by(*order))
+    ]
 
 
-def _flag(row: AnyRow) -> Flag:
+def _flag(row: AnyRow, repair: Repair | None = None, number: int | None = None) -> Flag:
     start, end = timestamp(row.starts.timestamp()), timestamp(row.ends.timestamp())
-    finding = row.same_as or row.channel, row.check_name, row.severity, start, end
-    return Flag(*finding, row.note, row.author, typed(Repair, row.proposal), row.id)
+    finding = row.channel, row.check_name, row.severity, start, end
+    return Flag(*finding, row.note, row.author, repair, number)
+
+
+def _fields(flag: Flag) -> list[binary_copy.Field]:
+    texts = flag.channel, flag.check, flag.severity, flag.note, flag.by
+    ends = (binary_copy.timestamptz(moment.timestamp()) for moment in (flag.start, flag.end))
+    return [*(text.encode() for text in texts), *ends]
 
 
 def _as_stored(flag: Flag) -> Flag:
@@ -114,19 +177,20 @@ def _as_stored(flag: Flag) -> Flag:
     return flag
 
 
-def _judged(connection: Connection, station: str, found: Iterable[Flag]) -> Iterator[_Judged]:
+def _judged(connection: Connection, station: str, found: Iterable[_Judged]) -> Iterator[_Judged]:
     """Pair flags, cut where need be, with the dismissals that cover them."""
-    dismissals = standing(connection, station, "dismiss")
-    for flag in found:
+    dismissals = defaultdict(list)
+    for dismissal in standing(connection, station, "dismiss"):
+        for name in dismissal.channels:
+            dismissals[name, dismissal.detail["check"]].append(dismissal)
+    for each in found:
+        flag = _as_stored(each.flag)
         if flag.end > flag.start:
-            yield from _cut(flag, [d for d in dismissals if _concerns(d, flag)])
+            for part, number in _cut(flag, dismissals[flag.channel, flag.check]):
+                yield each._replace(flag=part, dismissal=number)
 
 
-def _concerns(dismissal: Decision, flag: Flag) -> bool:
-    return dismissal.detail["check"] == flag.check and flag.channel in dismissal.channels
-
-
-def _cut(flag: Flag, dismissals: Sequence[Decision]) -> Iterator[_Judged]:
+def _cut(flag: Flag, dismissals: Sequence[Decision]) -> Iterator[tuple[Flag, int | None]]:
     for place, dismissal in enumerate(dismissals):
         start = max(flag.start, dismissal.start or flag.start)
         end = min(flag.end, dismissal.end or flag.end)
@@ -143,21 +207,6 @@ def _cut(flag: Flag, dismissals: Sequence[Decision]) -> Iterator[_Judged]:
     yield flag, None
 
 
-def _insert(
-    connection: Connection, station: str, judged: Iterable[_Judged], file: int | None = None
-) -> None:
-    def row(flag: Flag, dismissal: int | None) -> list[binary_copy.Field]:
-        texts = station, flag.channel, flag.check, flag.severity, flag.note, flag.by
-        return [
-            *(text.encode() for text in texts),
-            *(binary_copy.timestamptz(moment.timestamp()) for moment in (flag.start, flag.end)),
-            to_json(flag.repair).encode() if flag.repair else None,
-            *(binary_copy.int8(number) if number else None for number in (dismissal, file, None)),
-        ]
-
-    binary_copy.copy_in(connection, flags, _COLUMNS, [row(*pair) for pair in judged])
-
-
 def _removed_periods(judged: Iterable[_Judged]) -> set[tuple[str, pd.Timestamp, pd.Timestamp]]:
-    bad = (flag for flag, dismissal in judged if flag.severity == "bad" and dismissal is None)
+    bad = (flag for flag, dismissal, *_ in judged if flag.severity == "bad" and dismissal is None)
     return {(flag.channel, flag.start, flag.end) for flag in bad}

@@ -14,7 +14,6 @@ from service.store.stations.description import AnyRow, get_station, lock_station
 from wind.errors import InputError, NotFoundError
 from wind.references import Reference
 
-_CORRECTED_COLUMNS = {"speed": "speed", "direction": "direction"}
 # The same value differs by less than this when it comes by way of single precision.
 _ROUNDING = 1e-4
 
@@ -94,25 +93,6 @@ def delete_reference(connection: Connection, station: str, name: str) -> None:
     row = _get_reference(connection, station, name)
     connection.execute(delete(series).where(series.c.id == row.id))
     mark_changed(connection, station, "references")
-
-
-def replace_corrected(connection: Connection, station: str, frame: pd.DataFrame) -> None:
-    """Store a station's corrected `speed` and `direction` in place of any before."""
-    lock_station(connection, station)
-    connection.execute(delete(series).where(_of(station, "corrected")))
-    number = _create(connection, station, "corrected", "corrected", {})
-    write_frame(connection, frame[list(_CORRECTED_COLUMNS)], series=number)
-    mark_changed(connection, station, "corrected")
-
-
-def read_corrected(connection: Connection, station: str, period: Period = ALWAYS) -> pd.DataFrame:
-    """Return a station's corrected `speed` and `direction`."""
-    row = _find(connection, station, "corrected", None)
-    if row is None:
-        get_station(connection, station)
-        remedy = "Add a reference, then run `windkeep correct`"
-        raise NotFoundError(f"Station {station!r} has no corrected series", remedy, field="series")
-    return read_frame(connection, spans.c.series == row.id, _CORRECTED_COLUMNS, period)
 
 
 def _merge_rows(

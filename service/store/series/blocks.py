@@ -4,7 +4,7 @@ A span is at most a month of records finer than hourly, or else a year. It belon
 one series. Spans may overlap: on reading, the later file's values show.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal
@@ -15,8 +15,10 @@ from sqlalchemy import ColumnElement, Connection, delete, func, select
 
 from service.store.database import binary_copy as binary_copy
 from service.store.database.tables import blocks, files, spans
+from service.store.stations.channels import Feed
 from wind.arrays import Floats, Ints
 from wind.errors import InputError
+from wind.intervals import ALL_TIME, Interval, interval_of
 from wind.records import rows_between
 from wind.times import HOUR_S, epoch_seconds, time_index, usual_step
 
@@ -35,6 +37,11 @@ class Period:
     def of(cls, frame: pd.DataFrame) -> "Period":
         """Return the period that just holds a frame's rows."""
         return cls(frame.index[0], frame.index[-1] + pd.Timedelta(seconds=1))
+
+    @property
+    def interval(self) -> Interval:
+        """The period in seconds since 1970."""
+        return interval_of(self.start, self.end)
 
     def require_order(self) -> None:
         """Refuse a period that a person gave backwards, or empty."""
@@ -68,33 +75,41 @@ def write_frame(
 def read_frame(
     connection: Connection,
     owned: ColumnElement[bool],
-    columns: Mapping[str, str],
+    columns: Iterable[str | Feed],
     period: Period = ALWAYS,
 ) -> pd.DataFrame:
     """Return the rows of the spans that are `owned`.
 
-    `columns` maps the blocks' names to the frame's. Where several names share a column, the
-    later one wins within a span.
+    Each of `columns` is a block's name, or a feed from one to a column of the frame. Where several
+    feed one column, the later wins within a span.
     """
+    feeds = [Feed(each, each) if isinstance(each, str) else each for each in columns]
     chosen = owned & overlapping(period)
     stamps = _read_stamps(connection, chosen)
     seconds, rows = _merged_stamps(stamps)
-    names = list(dict.fromkeys(columns.values()))
+    names = {name: at for at, name in enumerate(dict.fromkeys(feed.channel for feed in feeds))}
     values = np.full((len(names), len(seconds)), np.nan)
-    targets = {
-        name.encode(): (rank, names.index(columns[name])) for rank, name in enumerate(columns)
-    }
-    order = {span: rank for rank, span in enumerate(stamps)}
+    ranks: dict[str, list[int]] = {}
+    for rank, feed in enumerate(feeds):
+        ranks.setdefault(feed.column, []).append(rank)
+    order = {span: place for place, span in enumerate(stamps)}
     query = select(blocks).join(spans, spans.c.id == blocks.c.span)
-    found = binary_copy.copy_out(connection, query.where(chosen, blocks.c.name.in_(list(columns))))
-    read = [(binary_copy.read_int(span), targets[bytes(name)], data) for span, name, data in found]
-    overlaid = len(names) < len(columns) or sum(map(len, stamps.values())) > len(seconds)
-    for span, (_, column), data in sorted(read, key=lambda block: (order[block[0]], block[1])):
-        numbers = binary_copy.read_array(data, ">f8")
+    found = binary_copy.copy_out(connection, query.where(chosen, blocks.c.name.in_(list(ranks))))
+    read = [
+        (binary_copy.read_int(span), rank, data)
+        for span, name, data in found
+        for rank in ranks[bytes(name).decode()]
+    ]
+    overlaid = len(names) < len(feeds) or sum(map(len, stamps.values())) > len(seconds)
+    for span, rank, data in sorted(read, key=lambda block: (order[block[0]], block[1])):
+        numbers, feed = binary_copy.read_array(data, ">f8"), feeds[rank]
+        if feed.during != ALL_TIME:
+            inside = (stamps[span] >= feed.during[0]) & (stamps[span] < feed.during[1])
+            numbers = np.where(inside, numbers, np.nan)
         if overlaid:
-            numbers = np.where(np.isnan(numbers), values[column, rows[span]], numbers)
-        values[column, rows[span]] = numbers
-    frame = pd.DataFrame(values.T, time_index(seconds), names, copy=False)
+            numbers = np.where(np.isnan(numbers), values[names[feed.channel], rows[span]], numbers)
+        values[names[feed.channel], rows[span]] = numbers
+    frame = pd.DataFrame(values.T, time_index(seconds), list(names), copy=False)
     return rows_between(frame, period.start, period.end)
 
 
@@ -104,7 +119,7 @@ def join_small_spans(connection: Connection, file: int, names: Sequence[str]) ->
     month = select(func.date_trunc("month", func.max(spans.c.last), "UTC")).where(own)
     recent = own & (spans.c.first >= connection.scalar(month))
     if connection.execute(select(func.count()).where(recent)).scalar_one() > _MOST_SMALL_SPANS:
-        frame = read_frame(connection, recent, {name: name for name in names})
+        frame = read_frame(connection, recent, names)
         connection.execute(delete(spans).where(recent))
         write_frame(connection, frame, file=file)
 

@@ -1,96 +1,72 @@
-"""Channels: what the files say of each column, and over that what a person has set."""
+"""A station's channels, and the columns that feed them. Both are derived, never edited."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from sqlalchemy import Connection, func, select, update
-from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy import Connection, delete, insert, select, update
 
-from service.documents import plain, typed
-from service.store.database.tables import channels, files
+from service.documents import typed
+from service.store.database.tables import channels, feeds, stations
 from wind.channels import Channel
+from wind.intervals import ALL_TIME, Interval, interval_of, moments_of
 
 
 @dataclass(frozen=True)
-class Column:
-    """A column name that a station knows. `same_as` is the channel that it is a part of."""
+class Feed:
+    """A column's values `during` an interval are a channel's."""
 
-    as_read: Channel
-    channel: Channel
-    same_as: str | None
-    in_files: bool
-
-
-def station_columns(connection: Connection, station: str) -> dict[str, Column]:
-    """Return every column that a station's files have or its metadata describe."""
-    layouts = select(files.c.channels).where(files.c.station == station).group_by(files.c.channels)
-    in_order = connection.scalars(layouts.order_by(func.min(files.c.precedence)))
-    in_files = {name: place for place, name in enumerate(dict.fromkeys(chain(*in_order)))}
-    query = select(channels).where(channels.c.station == station).order_by(channels.c.id)
-    rows = sorted(connection.execute(query), key=lambda row: in_files.get(row.name, len(in_files)))
-    return {
-        row.name: Column(
-            _channel(row.name, row.as_read),
-            _channel(row.name, {**row.as_read, **row.as_set}),
-            row.same_as,
-            row.name in in_files,
-        )
-        for row in rows
-    }
+    column: str
+    channel: str
+    during: Interval = ALL_TIME
 
 
-def channel_names(columns: Mapping[str, Column]) -> dict[str, str]:
-    """Map each column that the files have to the channel that it feeds."""
-    return {name: column.same_as or name for name, column in columns.items() if column.in_files}
+@dataclass(frozen=True)
+class Question:
+    """Something about a column that only a person can settle. `text` says how."""
 
-
-def channels_of(columns: Mapping[str, Column]) -> tuple[Channel, ...]:
-    """Return the channels that the files feed."""
-    names = channel_names(columns)
-    found = (columns[name].channel for name in dict.fromkeys(names.values()))
-    return tuple(replace(c, sensor=names.get(c.sensor or "", c.sensor)) for c in found)
+    column: str
+    text: str
 
 
 def station_channels(connection: Connection, station: str) -> tuple[Channel, ...]:
     """Return a station's channels, in the order that they first appeared."""
-    return channels_of(station_columns(connection, station))
+    query = select(channels.c.description).where(channels.c.station == station)
+    return tuple(typed(Channel, c) for c in connection.scalars(query.order_by(channels.c.place)))
 
 
-def record_as_read(connection: Connection, station: str, found: Sequence[Channel]) -> None:
-    """Keep what a file says of its columns."""
-    rows = [{"station": station, "name": c.name, "as_read": _description(c)} for c in found]
-    if rows:
-        adding = insert(channels)
-        changes = {"as_read": adding.excluded.as_read}
-        connection.execute(
-            adding.on_conflict_do_update(None, ["station", "name"], set_=changes), rows
-        )
+def station_feeds(connection: Connection, station: str) -> list[Feed]:
+    """Return which column feeds which channel when. Of two in one file, the later shows."""
+    rows = connection.execute(select(feeds).where(feeds.c.station == station).order_by("rank"))
+    return [Feed(row.column_name, row.channel, interval_of(row.starts, row.ends)) for row in rows]
 
 
-def record_as_set(
-    connection: Connection, station: str, name: str, changes: Mapping[str, Any]
-) -> bool:
-    """Keep what a person says of a column, and return whether that is news."""
-    connection.execute(insert(channels).values(station=station, name=name).on_conflict_do_nothing())
-    this = (channels.c.station == station) & (channels.c.name == name)
-    before = connection.execute(select(channels.c.as_set).where(this)).scalar_one()
-    after = {**before, **plain(changes)}
-    connection.execute(update(channels).where(this), {"as_set": after})
-    return bool(after != before)
+def replace_channels(
+    connection: Connection, station: str, found: Sequence[Channel], fed: Sequence[Feed]
+) -> None:
+    """Store a station's channels and feeds in place of its last."""
+    described = [{"name": c.name, "place": at, "description": c} for at, c in enumerate(found)]
+    routed = [
+        {"column_name": f.column, "channel": f.channel, "starts": start, "ends": end, "rank": at}
+        for at, f in enumerate(fed)
+        for start, end in [moments_of(f.during)]
+    ]
+    for table, rows in ((channels, described), (feeds, routed)):
+        connection.execute(delete(table).where(table.c.station == station))
+        if rows:
+            connection.execute(insert(table), [{**row, "station": station} for row in rows])
 
 
-def record_same_as(connection: Connection, station: str, name: str, channel: str | None) -> None:
-    """Make a column, and any that feed it, feed another channel; with None, its own again."""
-    feeding = (channels.c.name == name) | (channels.c.same_as == (name if channel else ""))
-    changing = update(channels).where(channels.c.station == station, feeding)
-    connection.execute(changing.values(same_as=channel))
+def open_questions(connection: Connection, station: str) -> tuple[Question, ...]:
+    """Return the questions that the station's columns raise."""
+    stored = connection.scalar(select(stations.c.questions).where(stations.c.id == station))
+    return tuple(typed(Question, question) for question in stored or ())
 
 
-def _description(channel: Channel) -> dict[str, Any]:
-    return {key: value for key, value in plain(channel).items() if key != "name"}
+def is_derived(connection: Connection, station: str) -> bool:
+    """Whether a station's channels were derived, and not taken over from an earlier format."""
+    return connection.scalar(select(stations.c.questions).filter_by(id=station)) is not None
 
 
-def _channel(name: str, description: Mapping[str, Any]) -> Channel:
-    return typed(Channel, {**description, "name": name})
+def replace_questions(connection: Connection, station: str, found: Sequence[Question]) -> None:
+    """Store the questions that the station's columns raise."""
+    connection.execute(update(stations).where(stations.c.id == station), {"questions": found})

@@ -1,15 +1,14 @@
 """Stations, and the versions that tell whether a result is still current."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
+from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, func, select, update
+from sqlalchemy import Connection, Row, delete, func, null, select, update
 from sqlalchemy.dialects.postgresql import insert
 
-from readers.options import ReadOptions
-from service.documents import typed
-from service.store.database.tables import stations
+from service.store.database.tables import former_ids, stations
 from wind.errors import InputError, NotFoundError
 from wind.stations import Station
 
@@ -52,37 +51,37 @@ def get_station(connection: Connection, station: str) -> Station:
 def lock_station(connection: Connection, station: str, *, create: bool = False) -> Station:
     """Return a station, and hold off its other writers until the transaction ends."""
     if create:
-        connection.execute(insert(stations).values(id=check_id(station)).on_conflict_do_nothing())
+        adding = insert(stations).values(id=check_id(station)).on_conflict_do_nothing()
+        if connection.scalar(adding.returning(stations.c.id)):
+            connection.execute(delete(former_ids).filter_by(id=station))
     return _station(_get_row(connection, station, lock=True))
 
 
-def update_station(connection: Connection, station: str, changes: Mapping[str, Any]) -> Station:
-    """Set some fields of a station, which is created if it is new."""
-    known = lock_station(connection, station, create=True)
-    changed = {name: value for name, value in changes.items() if getattr(known, name) != value}
-    if changed:
-        connection.execute(update(stations).where(stations.c.id == station).values(changed))
-    if changed.keys() - {"name"}:
-        mark_changed(connection, station, "station")
-    return get_station(connection, station)
+def state_facts(connection: Connection, station: str, facts: Mapping[str, Any]) -> None:
+    """Keep what a person or metadata say of a station. It holds over what its files say."""
+    stated = {**stated_facts(connection, station), **facts}
+    connection.execute(update(stations).where(stations.c.id == station), {"stated": stated})
 
 
-def remembered_options(connection: Connection, station: str) -> ReadOptions:
-    """Return the options that a station's files were last read with, else its own clock."""
-    row = _find_row(connection, station)
-    if row is None:
-        return ReadOptions()
-    return typed(ReadOptions, row.read_options).over(ReadOptions(timezone=row.timezone))
+def stated_facts(connection: Connection, station: str) -> dict[str, Any]:
+    """Return the fields of a station that a person or metadata have stated."""
+    return dict(_get_row(connection, station).stated)
 
 
-def remember_options(connection: Connection, station: str, options: ReadOptions) -> None:
-    """Set the options for a station's next files."""
-    connection.execute(update(stations).where(stations.c.id == station), {"read_options": options})
+def replace_station(connection: Connection, station: Station) -> None:
+    """Store what is known of a station, from all sources."""
+    known = get_station(connection, station.id)
+    if station != known:
+        connection.execute(update(stations).where(stations.c.id == station.id), vars(station))
+    if replace(station, name=known.name) != known:
+        mark_changed(connection, station.id, "station")
 
 
-def own_options(connection: Connection, station: str) -> ReadOptions:
-    """Return the options that were given for a station's files."""
-    return typed(ReadOptions, _get_row(connection, station).read_options)
+def present_id(connection: Connection, station: str) -> str:
+    """Return the id that a renamed or merged station goes by; any other id as it is."""
+    if not station.isprintable():
+        return station
+    return str(connection.scalar(select(former_ids.c.station).filter_by(id=station)) or station)
 
 
 def versions(connection: Connection, station: str) -> Versions:
@@ -104,6 +103,26 @@ def mark_changed(connection: Connection, station: str, *parts: Part) -> None:
     """Give parts of a station new versions, which makes the results that used them stale."""
     fresh = {f"{part}_version": func.nextval("windkeep.versions") for part in parts}
     connection.execute(update(stations).where(stations.c.id == station).values(fresh))
+
+
+def mark_values_changed(connection: Connection, station: str, since: datetime | None) -> None:
+    """Give the values a new version, and note from when on they need checking. None is always."""
+    mark_changed(connection, station, "values")
+    earliest = func.least(stations.c.unchecked_from, since or "-infinity")
+    connection.execute(update(stations).filter_by(id=station).values(unchecked_from=earliest))
+
+
+def unchecked_from(connection: Connection, station: str) -> datetime | None:
+    """Return the earliest stamp whose values changed since the checks ran; None for no limit."""
+    finite = func.nullif(stations.c.unchecked_from, "-infinity")
+    since: datetime | None = connection.scalar(select(finite).filter_by(id=station))
+    return since
+
+
+def mark_checked(connection: Connection, station: str, values_version: int) -> None:
+    """Note that the checks have seen a version of the values, unless there is a later one."""
+    checked = update(stations).filter_by(id=station, values_version=values_version)
+    connection.execute(checked.values(unchecked_from=null()))
 
 
 def _find_row(connection: Connection, station: str, *, lock: bool = False) -> AnyRow | None:

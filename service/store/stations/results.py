@@ -1,21 +1,22 @@
 """Results: the latest of each kind for each station, with all that is needed to make it again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, select
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from service.documents import plain
 from service.store.database.tables import results, stations
-from service.store.stations.description import Part, lock_station, versions_in
+from service.store.stations.description import AnyRow, Part, lock_station, versions_in
 from service.version import windkeep_version
+from wind.method_versions import METHOD_VERSIONS
 
 
 @dataclass(frozen=True)
 class Result:
-    """A stored result. `changed` names the parts of the station that have changed since."""
+    """A stored result. `changed` names the parts of the station, or the `method`, changed since."""
 
     station: str
     kind: str
@@ -53,6 +54,7 @@ def save_result(
     connection.execute(delete(results).where(results.c.station == station, results.c.kind == kind))
     made = {"inputs": inputs, "settings": settings, "summary": summary, "seed": seed}
     row = {"station": station, "kind": kind, "windkeep_version": windkeep_version(), **made}
+    row["method_version"] = METHOD_VERSIONS[kind]
     connection.execute(insert(results), row)
 
 
@@ -68,12 +70,31 @@ def all_results(connection: Connection, kind: str) -> dict[str, Result]:
     return _results(connection, results.c.kind == kind)
 
 
+def last_settings(connection: Connection, station: str, kind: str) -> dict[str, Any] | None:
+    """Return the settings of a station's last result of a kind, even one that is withdrawn."""
+    stored = connection.scalar(select(results.c.settings).filter_by(station=station, kind=kind))
+    return dict(stored) if stored else None
+
+
+def withdraw_results(connection: Connection, station: str) -> None:
+    """Take back the results that were made from measurements. Their settings stay."""
+    connection.execute(update(results).filter_by(station=station), {"withdrawn": True})
+
+
+def changes_since(row: AnyRow) -> tuple[str, ...]:
+    """Name what has changed since a result was made, from its row joined to its station's."""
+    now = versions_in(row)
+    parts = [part for part, version in row.inputs.items() if now[part] != version]
+    return (*parts, *(["method"] if row.method_version != METHOD_VERSIONS[row.kind] else []))
+
+
 def _results(connection: Connection, which: ColumnElement[bool]) -> dict[str, Result]:
     query = select(results, stations).join(stations, stations.c.id == results.c.station)
-    found = {}
-    for row in connection.execute(query.where(which).order_by(results.c.station)):
-        now = versions_in(row)
-        changed = tuple(part for part, version in row.inputs.items() if now[part] != version)
-        stored = {column.name: getattr(row, column.name) for column in results.c}
-        found[row.station] = Result(**stored, changed=changed)
-    return found
+    rows = connection.execute(
+        query.where(which, results.c.withdrawn.is_(False)).order_by("station")
+    )
+    names = [field.name for field in fields(Result) if field.name != "changed"]
+    return {
+        row.station: Result(**{n: getattr(row, n) for n in names}, changed=changes_since(row))
+        for row in rows
+    }

@@ -152,3 +152,24 @@ def test_jobs_are_started_for_one_station_or_for_each(api):
     assert api("GET", "jobs?kind=qc&station=b").json == started[1:]
     assert api("POST", "jobs", 400, json={"kind": "webhook"}).json["field"] == "kind"
     api("POST", "jobs", 404, json={"kind": "qc", "station": "c"})
+
+
+def test_a_stations_history_can_be_put_right_through_the_api(api):
+    speeds = wind(96)[["speed"]]
+    api.upload(speeds[:48], column="speed=speed@80")
+    api.upload(speeds[48:].rename(columns={"speed": "ws"}), "stations/stray/files")
+    assert api("POST", "stations/stray/merge", json={"into": "mast"}).json["files"] == 1
+    assert [q["column"] for q in api("GET", "stations/mast").json["questions"]] == ["ws"]
+    joined = api("POST", "stations/mast/joins", json={"column": "ws", "into": "speed"}).json
+    assert (len(joined["channels"]), joined["questions"]) == (1, [])
+    moved = {"height_m": 60, "start": "2020-01-04"}
+    assert api("PATCH", "stations/mast/channels/speed", json=moved).json["name"] == "speed@60m"
+    api("POST", "stations/mast/rename", json={"id": "hill"})
+    api("PUT", "stations/hill", json={"lat": 50, "lon": 0})
+    [location] = api("GET", "stations/hill/task43").json["measurement_location"]
+    assert [point["height_m"] for point in location["measurement_point"]] == [80, 60]
+    api("DELETE", "stations/hill/channels/speed")
+    reread = api("POST", "stations/hill/files/reread", json={"unit": "knots"}).json
+    assert [file["status"] for file in reread["ingested"]] == ["replaced"] * 2
+    api("DELETE", "stations/hill")
+    assert api("GET", "stations").json == []

@@ -14,9 +14,10 @@ from openpyxl import load_workbook
 from correction.diagnostics import Diagnostics
 from service.pipeline.series.station_data import CLEAN_PARTS, load_station
 from service.report.climate.section import section as climate_section
-from service.store.references.series import replace_corrected
+from service.store.correction import replace_corrected
 from service.store.stations.results import save_result
 from tests.climate.winds import YEAR, stamps, weibull_speeds
+from tests.service.samples import write
 from wind.times import time_index
 
 SPEED = weibull_speeds(YEAR).round(2)
@@ -285,8 +286,12 @@ def test_the_real_mast_agrees_with_brightwind_windkit_and_windpowerlib(windkeep,
     assert gross == pytest.approx(12_864.9, abs=0.1)
 
 
-def test_a_merged_series_whose_cup_is_gone_asks_for_a_new_correction(windkeep, add, store):
+def test_a_merged_series_whose_cup_is_gone_asks_for_a_new_correction(
+    windkeep, add, store, tmp_path
+):
     add("m", {80: SPEED})
     store_long_term(store, SPEED)
+    low = write(tmp_path / "low.csv", "time,Spd10m\n2020-01-01 00:00,5\n2020-01-01 01:00,6\n")
+    windkeep("ingest", low, "--station", "m")
     windkeep("files", "remove", "in.csv")
     assert "no longer has" in windkeep("export", "m", "--series", "merged", status=1).err

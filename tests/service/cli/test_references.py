@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from service.pipeline.stations.description import state_station
 from service.store.references.series import list_references, read_reference
-from service.store.stations.description import update_station
 from tests.readers.grids import layouts
 from tests.readers.grids.gribs import T382, T574, wind_grib
 from tests.readers.grids.layouts import RUNS, saved, true_speed, valid_times
@@ -14,7 +14,7 @@ from tests.readers.grids.layouts import RUNS, saved, true_speed, valid_times
 @pytest.fixture
 def cape(store):
     with store.write() as connection:
-        update_station(connection, "cape", {"lat": -33.9, "lon": -1.1})
+        state_station(connection, "cape", {"lat": -33.9, "lon": -1.1})
 
 
 def stored(store, station="cape", name=None):
@@ -39,9 +39,9 @@ def test_grids_go_to_every_station_they_cover_and_the_rest_are_told_why(
     windkeep, store, cape, tmp_path
 ):
     with store.write() as connection:
-        update_station(connection, "east", {"lat": -33.1, "lon": 0.4})
-        update_station(connection, "far", {"lat": 50.0, "lon": 0.0})
-        update_station(connection, "lost", {})
+        state_station(connection, "east", {"lat": -33.1, "lon": 0.4})
+        state_station(connection, "far", {"lat": 50.0, "lon": 0.0})
+        state_station(connection, "lost", {})
     path = saved(layouts.rda(), tmp_path / "w.nc")
     done = windkeep("reference", "add", path)
     assert names(store) == [("cape", "cfsr"), ("east", "cfsr")]

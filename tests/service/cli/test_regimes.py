@@ -8,8 +8,8 @@ from sklearn.metrics import adjusted_rand_score
 
 from service.demo.fields import write_fields
 from service.pipeline.regimes.stored import stored_regimes
-from service.store.references.series import replace_corrected
-from service.store.stations.description import update_station
+from service.pipeline.stations.description import state_station
+from service.store.correction import replace_corrected
 from tests.regimes.planted import GRID, weather
 from wind.errors import NotFoundError
 
@@ -33,7 +33,7 @@ def add_station(store, station, group, seed, **place):
     place = {"lat": -36.0 + seed, "lon": 14.0 + 2 * seed, **place}
     wind = PLANTED.station_wind(place["lat"] or -30, place["lon"], COUPLINGS[group], seed)
     with store.write() as connection:
-        update_station(connection, station, place)
+        state_station(connection, station, place)
         replace_corrected(connection, station, wind)
 
 

@@ -20,7 +20,8 @@ def old_file(windkeep, tmp_path):
 @pytest.fixture
 def add_renamed(windkeep, old_file):
     path = write(old_file.with_name("b.csv"), NEW.rename(columns={"speed": "ws"}))
-    return lambda: windkeep("ingest", path, "--station", "a")
+    # With a height for one of them alone, it is not evident that the two are one sensor.
+    return lambda: windkeep("ingest", path, "--station", "a", "--column", "ws=speed@10")
 
 
 def test_a_repair_follows_its_column_into_a_joined_channel(windkeep, add_renamed):
@@ -31,25 +32,44 @@ def test_a_repair_follows_its_column_into_a_joined_channel(windkeep, add_renamed
     assert exported(windkeep, "a", "clean")["ws"].tolist() == pytest.approx(expected.tolist())
 
 
-@pytest.mark.parametrize(
-    "decision",
-    [
-        ("repair", "add", "a", "--channel", "ws", "--factor", 3),
-        ("flag", "add", "a", "--channel", "speed", "--start", "2020-01-02", "--end", "2021"),
-    ],
-)
-def test_a_join_never_stretches_a_decision_over_other_values(windkeep, add_renamed, decision):
+def test_a_join_never_stretches_a_decision_over_other_values(windkeep, add_renamed):
     add_renamed()
-    windkeep(*decision)
+    windkeep("repair", "add", "a", "--channel", "ws", "--factor", 3)
     assert "would then also apply" in windkeep(*JOIN, status=1).err
     assert "speed" in exported(windkeep, "a")
+
+
+def test_a_flag_stays_with_its_values_when_their_column_is_joined(windkeep, add_renamed):
+    add_renamed()
+    windkeep("flag", "add", "a", "--channel", "speed", "--start", "2020-01-02", "--end", "2021")
+    windkeep("flag", "add", "a", "--channel", "ws", "--start", "2020-03-02", "--end", "2021")
+    windkeep(*JOIN)
+    kept = exported(windkeep, "a", "clean")["ws"].dropna()
+    assert kept.index.equals(OLD.index[:24].append(NEW.index[:24]))
 
 
 def test_a_split_never_takes_values_out_of_a_repair(windkeep, add_renamed):
     add_renamed()
     windkeep(*JOIN)
     windkeep("repair", "add", "a", "--channel", "ws", "--factor", 3)
-    assert "no longer apply" in windkeep("channel", "split", "a", "speed", status=1).err
+    windkeep("channel", "split", "a", "speed")
+    clean = exported(windkeep, "a", "clean")
+    assert clean["speed"].dropna().tolist() == pytest.approx((3 * OLD["speed"]).tolist())
+    assert clean["ws"].dropna().tolist() == pytest.approx((3 * NEW["speed"]).tolist())
+
+
+def test_a_file_that_has_grown_and_is_read_anew_names_the_repair_of_its_unit(windkeep, old_file):
+    windkeep("repair", "add", "a", "--channel", "speed", "--factor", 0.5144)
+    write(old_file, old_file.read_text() + "2020-01-03 00:00:00,5,200\n")
+    assert "Decision 1" in windkeep("ingest", old_file, "--unit", "knots").err
+
+
+@pytest.mark.parametrize(("written", "first"), [("", "04:00"), ("Z", "05:00")])
+def test_a_fault_log_names_the_loggers_own_stamps(windkeep, old_file, tmp_path, written, first):
+    windkeep("ingest", old_file, "--stamp", "end")
+    entry = f"All,2020-01-01T05:00{written},2020-01-01T07:00{written}"
+    windkeep("flag", "import", "a", write(tmp_path / "log.csv", f"Sensor,Start,Stop\n{entry}\n"))
+    assert windkeep("flags", "a", "--json").json[0]["start"] == f"2020-01-01T{first}:00Z"
 
 
 def test_reading_a_file_anew_names_the_decisions_that_may_no_longer_fit(windkeep, old_file):

@@ -64,7 +64,7 @@ def test_a_dismissal_holds_for_its_period_only_and_can_be_undone(windkeep, store
     found(store, (2, 7))
     assert days(windkeep) == [(4, 7)]
     windkeep("undo", "a", decision["id"], "--by", "ops")
-    assert days(windkeep) == [(2, 4), (4, 7)]
+    assert days(windkeep) == [(2, 7)]
     assert windkeep("history", "a", "--json").json[0]["undone_by"] == "ops"
 
 

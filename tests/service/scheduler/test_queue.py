@@ -17,11 +17,11 @@ from service.pipeline.operations.jobs import (
 )
 from service.pipeline.operations.settings import Folder, inbox_of
 from service.pipeline.operations.watched_folders.watcher import Watcher
+from service.pipeline.stations.description import state_station
 from service.scheduler import runner, tasks
 from service.scheduler.tasks import Ending, attempt
 from service.store.database.connection import store_at
 from service.store.operations import jobs
-from service.store.stations.description import update_station
 from tests.service.samples import sql, wind
 from tests.service.scheduler.watched import drop, outcomes, run_one
 from wind.errors import InputError, NotFoundError
@@ -37,7 +37,7 @@ def queue_files(store, count=1):
 
 def test_a_job_that_is_already_waiting_is_not_queued_twice(windkeep, store):
     with store.write() as connection:
-        update_station(connection, "hill", {})
+        state_station(connection, "hill", {})
     first = queue_refresh(store, "hill", by="ann")
     assert windkeep("jobs", "start", "refresh", "hill", "--json").json[0]["id"] == first.id
     run_one(store, lambda claim: queue_refresh(store, "hill", by="bob") and DONE)

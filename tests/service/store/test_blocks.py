@@ -3,12 +3,8 @@ import pandas as pd
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from service.store.references.series import (
-    add_reference,
-    read_corrected,
-    read_reference,
-    replace_corrected,
-)
+from service.store.correction import read_corrected, replace_corrected
+from service.store.references.series import add_reference, read_reference
 from service.store.series.blocks import Period
 from service.store.stations.description import lock_station
 from tests.service.samples import sql, wind

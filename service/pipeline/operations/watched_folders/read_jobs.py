@@ -23,11 +23,13 @@ from service.store.operations.watched_files import (
     forget_version,
     set_state,
 )
+from service.store.stations.description import present_id
 from wind.errors import InputError, UnavailableError
 from wind.scratch import scratch_folder
 from wind.wording import counted, listed
 
 _CHANGED = "The file changed or went before it was read. It is read once it is at rest."
+_REMOVED = "Not read, since it was removed. `windkeep ingest` takes it again."
 _LONGEST_LIST_BYTES = 2**21
 _UNPAIRED = "Some of its times lack the other component of the wind."
 
@@ -59,10 +61,12 @@ def read_grids(store: Store, job: Job, folder: Folder) -> str:
     """Sample a folder's new grids, together with those that were waiting for them."""
     with store.read() as connection:
         grids = [file for file in files_in(connection, str(folder.path)) if file.role == "grid"]
+        present = {s: present_id(connection, s) for s in {file.station for file in grids} if s}
     groups: dict[ReferenceOptions, list[WatchedFile]] = {}
     for file in grids:
         name = place_of(folder, file.path).reference_name
-        groups.setdefault(ReferenceOptions(file.station, name, folder.height_m), []).append(file)
+        options = ReferenceOptions(present.get(file.station or ""), name, folder.height_m)
+        groups.setdefault(options, []).append(file)
     said, rejected = [], False
     for options, files in groups.items():
         if _queued_for(job, files):
@@ -111,15 +115,19 @@ def _stored(store: Store, folder: Folder, file: WatchedFile, data: bytes) -> str
     if file.role == "reference":
         return _point_reference(store, folder, file, data)
     try:
-        done = ingest_bytes(store, path.name, data, folder.options, file.station, file.precedence)
+        done = ingest_bytes(
+            store, path.name, data, folder.options, file.station, file.precedence, file.path
+        )
     except InputError:
         if _describes_stations(path.name, data):
             cause = "The file describes stations, and holds no measurements"
             remedy = "Read it with `windkeep station import FILE`, and take it out of the folder"
             raise InputError(cause, remedy, file=path.name) from None
         raise
+    if not done:
+        return _REMOVED
     rows = listed([f"{one.station}: {one.status}, {counted(one.rows, 'row')}" for one in done])
-    warnings = (text for one in done if one.status != "unchanged" for text in one.warnings)
+    warnings = (text for one in done for text in one.news)
     return " ".join([f"{rows}.", *dict.fromkeys(warnings)])
 
 
@@ -141,7 +149,9 @@ def _point_reference(store: Store, folder: Folder, file: WatchedFile, data: byte
         cause, remedy = "A point reference belongs to one station", "Move it to STATION/reference/"
         raise InputError(cause, remedy, file=file.path)
     name = place_of(folder, file.path).reference_name
-    options = ReferenceOptions(file.station, name, folder.height_m, reading=folder.options)
+    with store.read() as connection:
+        station = present_id(connection, file.station)
+    options = ReferenceOptions(station, name, folder.height_m, reading=folder.options)
     with scratch_folder() as workspace:
         copy = Path(workspace, Path(file.path).name)
         copy.write_bytes(data)

@@ -1,21 +1,22 @@
-"""`stations`, `station`, `channels` and `channel`."""
+"""`stations` and `station`."""
 
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from service.cli.terminal import options as opt
 from service.cli.terminal.console import emit_json, say, show_table, warn
+from wind.wording import counted
+
+if TYPE_CHECKING:
+    from service.pipeline.stations.rename_merge_remove import Moved
 
 app = typer.Typer()
-station_app = typer.Typer(no_args_is_help=True, help="Create or describe stations.")
-channel_app = typer.Typer(no_args_is_help=True, help="Say what a station's columns are.")
+station_app = typer.Typer(no_args_is_help=True, help="Describe, rename, merge or remove stations.")
 app.add_typer(station_app, name="station")
-app.add_typer(channel_app, name="channel")
-
-_Column = Annotated[str, Argument(metavar="NAME", help="The column's name.")]
 
 
 @app.command()
@@ -57,15 +58,16 @@ def set_(
     json: opt.Json = False,
 ) -> None:
     """Create a station, or change what is known of it."""
-    from service.pipeline.stations.description import set_station, station_details
+    from service.pipeline.ingest.stored_files import misread_warnings
+    from service.pipeline.stations.description import set_station
     from service.store.database.connection import open_store
 
     place = {"lat": lat, "lon": lon, "elevation_m": elevation, "timezone": timezone}
     with open_store() as store:
         changes = {**place, "name": name, "type": type_, "exposure": exposure}
         known = set_station(store, station, changes)
-        if timezone and station_details(store, station).files:
-            warn("Stored files keep their clock until they are ingested again.")
+        for warning in misread_warnings(store, station) if timezone else ():
+            warn(warning)
     if json:
         emit_json(known)
     else:
@@ -83,9 +85,8 @@ def import_(
 ) -> None:
     """Describe stations, and their channels, from a file."""
     from readers.files import load_bytes
-    from service.pipeline.stations.description import import_stations
+    from service.pipeline.stations.metadata_import import import_stations
     from service.store.database.connection import open_store
-    from wind.wording import counted
 
     data = load_bytes(file)
     with open_store() as store:
@@ -101,76 +102,84 @@ def import_(
         say(f"Described {counted(len(imported), 'station')}.")
 
 
-@app.command()
-def channels(station: opt.StationId, json: opt.Json = False) -> None:
-    """List a station's channels."""
-    from service.pipeline.stations.description import station_details
+@station_app.command("export")
+def export(
+    station: opt.StationId,
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The file to write; by default, stdout.")
+    ] = None,
+    by: Annotated[str | None, Option(help="The author; by default, your user name.")] = None,
+) -> None:
+    """Write a station's sensors and their dated configurations as IEA Task 43 JSON."""
+    from service.documents import to_json
+    from service.exports.task43 import task43_document
+    from service.pipeline.stations.description import sensor_history
+    from service.saving import save
     from service.store.database.connection import open_store
 
     with open_store() as store:
-        found = station_details(store, station).channels
-    if json:
-        emit_json(found)
+        document = task43_document(sensor_history(store, station), opt.signature_of(by, "").by)
+    if output:
+        save(output, to_json(document, indent=2) + "\n")
+        say(f"Wrote {output}.")
     else:
-        headings = "name", "kind", "statistic", "height (m)", "boom (°)", "file's unit", "sensor"
-        rows = (
-            (c.name, c.kind, c.statistic, c.height_m, c.boom_deg, c.unit, c.sensor_name)
-            for c in found
-        )
-        show_table(headings, rows)
+        emit_json(document)
 
 
-@channel_app.command("set")
-def set_channel(
-    station: opt.StationId,
-    name: _Column,
-    kind: Annotated[
-        str | None, Option(help="speed, direction, temperature, pressure, humidity or other.")
-    ] = None,
-    statistic: Annotated[str | None, Option(help="mean, sd, min or max.")] = None,
-    height: Annotated[float | None, Option(help="Metres above the ground.")] = None,
-    boom: Annotated[float | None, Option(help="The bearing from the mast to the sensor.")] = None,
-    sensor: Annotated[
-        str | None, Option(help="The mean channel that a deviation or gust belongs to.")
-    ] = None,
+@station_app.command()
+def rename(
+    old: Annotated[str, Argument(metavar="OLD", help="The station.")],
+    new: Annotated[str, Argument(metavar="NEW", help="Its new id.")],
     json: opt.Json = False,
 ) -> None:
-    """Set a channel's kind, height or boom by hand. It holds for later files too."""
-    from service.pipeline.stations import description as stations
+    """Give a station another id. Later files that name the old id go to the new one."""
+    from service.pipeline.stations.rename_merge_remove import rename_station
     from service.store.database.connection import open_store
 
-    what = {"kind": kind, "statistic": statistic, "sensor": sensor}
     with open_store() as store:
-        changes = {**what, "height_m": height, "boom_deg": boom}
-        channel = stations.set_channel(store, station, name, changes)
-    if json:
-        emit_json(channel)
-    else:
-        at = "" if channel.height_m is None else f" at {channel.height_m:g} m"
-        say(f"{channel.name} is the {channel.statistic} of a {channel.kind}{at}.")
+        _show_move(rename_station(store, old, new), f"Renamed station {old} to {new}", json)
 
 
-@channel_app.command()
-def join(
-    station: opt.StationId,
-    name: _Column,
-    into: Annotated[str, Argument(metavar="INTO", help="The channel that it continues.")],
+@station_app.command()
+def merge(
+    source: Annotated[str, Argument(metavar="FROM", help="The station that goes.")],
+    target: Annotated[str, Argument(metavar="INTO", help="The station that stays.")],
+    json: opt.Json = False,
 ) -> None:
-    """Declare two column names one sensor. Both then show under the second."""
-    _join(station, name, into)
-    say(f"{name} now shows as {into}.")
-
-
-@channel_app.command()
-def split(station: opt.StationId, name: _Column) -> None:
-    """Make a joined column a channel of its own again."""
-    _join(station, name, None)
-    say(f"{name} is a channel of its own.")
-
-
-def _join(station: str, name: str, into: str | None) -> None:
-    from service.pipeline.stations.description import join_channels
+    """Move a station's files, decisions and references into another."""
+    from service.pipeline.stations.rename_merge_remove import merge_stations
     from service.store.database.connection import open_store
 
     with open_store() as store:
-        join_channels(store, station, name, into)
+        moved = merge_stations(store, source, target)
+    _show_move(moved, f"Merged station {source} into {target}", json)
+
+
+@station_app.command()
+def remove(
+    station: opt.StationId,
+    yes: Annotated[bool, Option("--yes", help="Do not ask.")] = False,
+    json: opt.Json = False,
+) -> None:
+    """Delete a station permanently, with its files, decisions, references and results."""
+    from service.pipeline.stations.description import station_details
+    from service.pipeline.stations.rename_merge_remove import remove_station
+    from service.store.database.connection import open_store
+    from wind.errors import InputError
+
+    with open_store() as store:
+        files = counted(station_details(store, station).files, "file")
+        with suppress(typer.Abort):
+            yes = yes or typer.confirm(f"Delete station {station} and its {files}?", err=True)
+        if not yes:
+            raise InputError("Nothing was removed", "Answer y, or give --yes")
+        _show_move(remove_station(store, station), f"Removed station {station}", json)
+
+
+def _show_move(moved: "Moved", done: str, json: bool) -> None:
+    for warning in moved.warnings:
+        warn(warning)
+    if json:
+        emit_json(moved)
+    else:
+        say(f"{done}, with {counted(moved.files, 'file')}.")
