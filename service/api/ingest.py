@@ -4,8 +4,8 @@ from typing import Any
 
 from apiflask.fields import File
 from flask import Response
-from werkzeug.datastructures import FileStorage
 from marshmallow import fields
+from werkzeug.datastructures import FileStorage
 
 from readers.files import check_options
 from readers.layout_file import draft_layout, read_layout
@@ -15,8 +15,7 @@ from service.access.guard import needs
 from service.access.policy import current_store
 from service.access.uploads import read_upload
 from service.access.visitors import current_author
-from service.api.fields import Fields, Text, choice, number, text, texts
-from service.api.fields import Fields, choice, identifier, number, text, texts
+from service.api.fields import Fields, Text, choice, identifier, number, text, texts
 from service.api.json_schemas import object_of, schema_of
 from service.api.operations import JOB
 from service.api.routing import STATION, Document, Routes, given, json_response

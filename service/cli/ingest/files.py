@@ -158,13 +158,14 @@ def reread(
     unit: opt.Unit = None,
     date_order: opt.DateOrder = None,
     column: opt.Columns = None,
+    layout: opt.Layout = None,
     json: opt.Json = False,
 ) -> None:
     """Read kept files again, with these options and the station's present clock and metadata."""
     from service.pipeline.ingest.stored_files import chosen_files, reread_files, stored_files
     from service.store.database.connection import open_store
 
-    options = opt.read_options(timezone, stamp, unit, date_order, column)
+    options = opt.read_options(timezone, stamp, unit, date_order, column, layout)
     with open_store() as store:
         found = stored_files(store, station)
         found = chosen_files(store, [station, *words]) if words else found
