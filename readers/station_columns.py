@@ -1,6 +1,7 @@
 """Which station each row belongs to, from columns of ids, names and positions."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -17,6 +18,7 @@ from readers.tables.preamble import station_from
 from readers.tables.table import Column, Table, distinct, filled_in, text_cells
 from wind.arrays import Ints
 from wind.stations import Station
+from wind.wording import listed
 
 _EXTENSIONS = re.compile(r"(\.(gz|bz2|xz|tar))*$", re.IGNORECASE)
 _NO_ID = ("", "NA", "NaN", "nan", "NULL", "-")
@@ -54,6 +56,11 @@ def by_station(
         own = table.facts.station
         yield measured.with_facts(station=filled_in(own, _described(ids[0], labels, 0))), None
         return
+    spelt = Counter(words(name) for name in ids)
+    if alike := [name for name in ids if spelt[words(name)] > 1]:
+        measured = measured.warning(
+            f"{listed(alike, 4)} differ only in spelling, and were kept apart."
+        )
     by_id = np.argsort(which, kind="stable")
     for at, rows in enumerate(np.split(by_id, np.cumsum(np.bincount(which))[:-1])):
         part = measured.rows(rows).with_facts(station=_described(ids[at], labels, int(rows[0])))

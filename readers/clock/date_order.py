@@ -19,6 +19,8 @@ _REMEDY = "Give --date-order dmy or --date-order mdy"
 _STRAY_SHARE = 0.01
 # Two-digit years come first if that makes the record this many times shorter.
 _YEAR_FIRST_RATIO = 10
+# This many leaps of about a month, which the other order would not have, are no gaps.
+_TELLING_JUMPS, _LONG_GAP_DAYS = 4, 20
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ def read_days(texts: list[str], which: Ints, clock: Floats, lines: Ints, clues: 
         cause = f"The date {quoted(texts[which[row]])} could be day first or month first"
         raise DateOrderError(cause, _REMEDY, line=int(lines[row]), field="date_order")
     _refuse_mixed(read, order, texts, which, lines)
+    if order != "ymd":
+        _refuse_swapped_early_days(read, order, texts, which, lines)
     warning = reason and f"Dates were read {_IN_WORDS[order]}, {reason}. --date-order changes that."
     return Days(read[order], order, warning)
 
@@ -129,4 +133,26 @@ def _refuse_mixed(
             "Check --date-order; if the file mixes both orders, export it again with ISO dates",
             line=int(lines[strays[0]]),
             field="date_order",
+        )
+
+
+def _refuse_swapped_early_days(
+    read: dict[str, Floats], order: str, texts: list[str], which: Ints, lines: Ints
+) -> None:
+    """A spreadsheet swaps day and month wherever it can, which is on days 1 to 12."""
+    own, other = read[order], read["mdy" if order == "dmy" else "dmy"]
+    either = ~np.isnan(own) & ~np.isnan(other)
+    if either.all() or not (swapped := either & (own != other)).any():
+        return
+    jumps, if_swapped = (
+        np.count_nonzero(np.abs(np.diff(days)) > _LONG_GAP_DAYS)
+        for days in (own, np.where(either, other, own))
+    )
+    if jumps >= _TELLING_JUMPS and if_swapped * 4 < jumps:
+        row = int(np.argmax(swapped))
+        raise InputError(
+            f"The date {quoted(texts[which[row]])} is not {_IN_WORDS[order]}, as those after the "
+            "12th of the month are: day and month were swapped wherever that was possible",
+            "Export it again with ISO dates, or without opening it in a spreadsheet",
+            line=int(lines[row]),
         )

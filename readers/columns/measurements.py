@@ -59,6 +59,8 @@ def measurements_of(columns: list[Column]) -> list[Measurement]:
     for column in _with_bare_speed(columns, components):
         if column.kind is None and _is_bookkeeping(column, columns):
             continue
+        if column.kind is None and _is_half_of_a_vector(column, columns):
+            column = replace(column, kind="other")
         measure = _measure(column, measures[-1] if measures else None, {"u", "v"} <= components)
         if _holds_measurements(measure):
             measures.append(measure)
@@ -72,6 +74,17 @@ def _with_bare_speed(columns: list[Column], components: set[str | None]) -> list
         return columns
     bare = [c for c in columns if not c.kind and re.fullmatch(r"vv?( \d+( m)?)?", words(c.name))]
     return [replace(c, kind="speed") if c in bare and not any(c.below) else c for c in columns]
+
+
+def _is_half_of_a_vector(column: Column, columns: list[Column]) -> bool:
+    """`Vgeo (m/s)` beside `Ugeo (m/s)` is a component, even while it stays above zero."""
+    twin = {"u": "v", "v": "u"}.get(column.name[:1].lower(), "")
+    if not twin or (meaning := meaning_of(column.name, column.header)).component:
+        return False
+    alike = (c for c in columns if c.name.lower() == twin + column.name[1:].lower())
+    return meaning.kind == "speed" and any(
+        meaning_of(c.name, c.header).kind == "speed" for c in alike
+    )
 
 
 def _is_bookkeeping(column: Column, columns: list[Column]) -> bool:

@@ -23,16 +23,21 @@ _MISSING = re.compile(
 )
 _PLAINLY_MISSING = text_cells(["", "NA", "NULL", "M", "MM", "-", "---", "#N/A"])
 _TRIED_CELLS = 100
-_CALM = re.compile(r"c|calm[aeo]?|clm|still|windstill?e?|stille|kalm|cisza|штиль|静穏|静风")
+_CALM = re.compile(
+    r"c|calm[aeo]?(, no wind)?|clm|still|windstill?e?|stille|kalm|cisza"
+    r"|штиль(, безветрие)?|静穏|静风"
+)
 _VARIABLE = re.compile(r"vrb|var\.?|variab\w*|vr|v|umlaufend|veranderlijk")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 _POINT_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,]*\d)\s*([^\d\s.,].*)")
 _POINT_WORDS = {
-    "n": "north|nord|norte|noord|nor|北", "s": "south|sud|sued|sur|sul|zuid|syd|南",
-    "w": "west|ouest|oeste|ovest|vest|西", "e": "east|este|leste|oost|ost|est|東|东",
-}  # fmt: skip
+    "n": "north|nord|norte|noord|nor|север[оа]?|北",
+    "s": "south|sud|sued|sur|sul|zuid|syd|юг[оа]?|南",
+    "w": "west|ouest|oeste|ovest|vest|запад[оа]?|西",
+    "e": "east|este|leste|oost|ost|est|восток[оа]?|東|东",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +174,7 @@ def _compass_points(texts: list[str], name: str) -> dict[str, float]:
 
     O is east in German and Dutch, and west in the Romance languages, whose east is E or L.
     """
-    letters = {text: _point_letters(text) for text in texts if len(text) <= 30}
+    letters = {text: _point_letters(text) for text in texts if len(text) <= 60}
     seen = set(
         "".join(p for p in letters.values() if re.fullmatch("[NSEWOZLV]{1,3}", p) and p != "V")
     )
@@ -188,7 +193,7 @@ def _compass_points(texts: list[str], name: str) -> dict[str, float]:
 
 
 def _point_letters(text: str) -> str:
-    said = plain(text)
+    said = re.sub(r"^(wind )?(blowing )?from (the )?|^ветер, дующии с", "", plain(text))
     for letter, spellings in _POINT_WORDS.items():
         said = re.sub(spellings, letter.upper(), said)
     # Chinese says east-north for north-east.

@@ -39,7 +39,7 @@ KINDS: dict[Kind, re.Pattern[str]] = {
         "windstaerke windkracht windsp wndsp brzina hitrost kiirus atrums greitis kecepatan "
         "風速 风速 풍속",
         "ws spd wspd wsp wdsp wnd_spd anem vel ff fh ffm wg sknt sped hizi cup velmedia wvel "
-        "awnd sfc_wind wss wsd wspeed vmoy vmed wind_ms",
+        "awnd sfc_wind wss wsd wspm wspeed vmoy vmed wind_ms",
     ),
     "temperature": _any(
         "temperat teplota lampotila температур θερμοκρασ sicaklik airtemp lufttemp dry_?bulb "
@@ -66,7 +66,8 @@ OTHER = _any(
     "radia irradia "
     "precip \\brain density status error uncertain occurrence frequen inflow mixing skin "
     "potential unit_id friction ustar ctime niveau_(de_la_)?mer nivel_(del_|do_)?(mar|mer) reduzid "
-    "reduziert meeresh zeeniveau globe variation period[eo] methode mouill du_sol suelo altimet "
+    "reduziert meeresh zeeniveau kastepiste dauwpunt daggpunkt duggpunkt rugiada globe "
+    "variation period[eo] methode mouill du_sol suelo altimet "
     "visib angle "
     "heading inclin latitud longitud wind_?run indoor inside forecast backup stress roughness "
     "covarian gradient normal kvalit calidad qualid probab duration departure "
@@ -74,7 +75,8 @@ OTHER = _any(
     "qc qa qf qn ti run z_wind w cnr snr sea sst msl slp mslp qnh qff batt int p_temp ptemp "
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
     "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun q tpot "
-    "vap vp vpd pitch roll gen rpm water sky ground surface_temp in_temp temp_in mar id",
+    "vap vp vpd vert hum_in pitch roll gen rpm water sky ground surface_temp in_temp temp_in "
+    "mar id",
 )
 STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sd": _any(
@@ -91,7 +93,7 @@ STATISTICS: dict[Statistic, re.Pattern[str]] = {
 
 TIME = _any(
     "date time datum zeit fecha stamp tijd tidspunkt czas horodat дата время ημερομην aika "
-    "termin tarih tanggal 일시 날짜 日時 日時 日期 时间 時間 年月日",
+    "termin modahrmn tarih tanggal 일시 날짜 日時 日時 日期 时间 時間 年月日",
     "data hora ora heure dato tid ts dt valid utc gmt obs yyyymmdd\\w* period epoch dia day jour "
     "tag dag t unix ut",
 )

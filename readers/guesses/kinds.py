@@ -73,6 +73,8 @@ def _contradiction(measure: Measurement, cups: list[Measurement], span_s: float)
         return None
     if measure.kind == "direction":
         return _not_a_direction(measure, known, span_s)
+    if measure.kind == "humidity" and 0 < known.max() <= 1.05:
+        return "it keeps below 1, so it may be a fraction and not a percentage"
     if measure.kind != "speed":
         return None
     if (known < -1).mean() > 0.1 and len(np.unique(known[known < -1])) > 3:

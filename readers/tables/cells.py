@@ -89,7 +89,8 @@ def _is_record(cells: list[str], values: list[str], separator: str) -> bool:
         return False
     if is_date(cells[0]):
         return True
-    if separator == SPACES and len(values) * 2 < len(cells):
+    # Stars stand for missing values.
+    if separator == SPACES and len(values) * 2 < sum(bool(cell.strip("*")) for cell in cells):
         return False
     numbers = [value for value in values if is_number(value)]
     stamped = any(is_date(v) or re.match(r"\d{5}", v) for v in values)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from readers.clock.dates import is_clock, is_date
 from readers.columns import vocabulary
+from readers.columns.names import meaning_of
 from readers.columns.units import is_foreign, unit_of
 from readers.columns.words import bare_words
 from readers.tables import fixed_width
@@ -62,8 +63,11 @@ def find_header(
         names = _stacked(cut[near[place - 1][0]], names, carry=not spans)
         lines.insert(0, near[place - 1][0])
     under = [at for at, line in near[place + 1 :] if _is_lower_row(cut[at], names, line)]
-    below = [tuple(_cell(cut[at], column) for at in under) for column in range(len(names))]
-    return Header(names, below, lines + under, spans)
+    over = [at for at, _ in near[:place][-1:] if at not in lines and _is_unit_row(cut[at], names)]
+    below = [
+        tuple(_cell(cut[at], column) for at in (*under, *over)) for column in range(len(names))
+    ]
+    return Header(names, below, over + lines + under, spans)
 
 
 def _has_figures(line: str, separator: str) -> bool:
@@ -219,6 +223,13 @@ def _is_upper_row(cells: list[str], names: list[str], line: str, by_place: bool)
     named = [name for name in names if name]
     incomplete = len(set(named)) < len(named) or not names[0]
     return incomplete and len(cells) <= len(names) + 1 and (len(filled) > 1 or not cells[0])
+
+
+def _is_unit_row(cells: list[str], names: list[str]) -> bool:
+    """Tell whether a line over the names has a unit for each wind, as it could by no chance."""
+    winds = [at for at, name in enumerate(names) if meaning_of(name).kind in ("speed", "direction")]
+    units = ((unit_of(_cell(cells, at)), meaning_of(names[at]).kind) for at in winds)
+    return len(cells) == len(names) and bool(winds) and all(u and u.kind == k for u, k in units)
 
 
 def _stacked(upper: list[str], names: list[str], carry: bool) -> list[str]:

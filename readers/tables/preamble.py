@@ -12,7 +12,14 @@ from readers.columns.numerals import number
 from readers.columns.units import BEAUFORT, unit_in
 from readers.columns.words import bare_words, plain, words
 from readers.options import ReadOptions
-from readers.tables.cells import PADDING, SEPARATORS, split_line, station_line, without_blank_end
+from readers.tables.cells import (
+    PADDING,
+    SEPARATORS,
+    is_number,
+    split_line,
+    station_line,
+    without_blank_end,
+)
 from readers.tables.table import FileFacts, filled_in
 from wind.errors import InputError
 from wind.stations import Station
@@ -21,7 +28,7 @@ from wind.units import FOOT_M
 
 _LONGEST_LINE = 2000
 _ZONE_KEY = re.compile(
-    r"time ?zone|tz|zeitzone|fuseau( horaire)?|zona horaria|time (offset|sync)|utc offset"
+    r"(data )?time ?zone|tz|zeitzone|fuseau( horaire)?|zona horaria|time (offset|sync)|utc offset"
     r"|offset from utc"
 )
 # Keys that may stand in mid-line. The plainer ones do not count after another word.
@@ -58,6 +65,16 @@ def value_of(lines: Iterable[str], key: str) -> str | None:
 
 
 def _pairs(line: str) -> Iterator[tuple[str, str]]:
+    cells = without_blank_end(max((split_line(line, s) for s in SEPARATORS), key=len))
+    keys, values = cells[::2], cells[1::2]
+    # Keys and values may take turns along one line.
+    if (
+        len(keys) == len(values) > 2
+        and all(map(is_number, values[1:]))
+        and all(re.fullmatch(r"[^\d:=]+", key) for key in keys)
+    ):
+        yield from zip(keys, values, strict=True)
+        return
     starts = sorted({0, *(found.start() for found in _INNER_KEY.finditer(line))})
     for start, stop in zip(starts, [*starts[1:], len(line)], strict=True):
         piece = line[start:stop]
@@ -191,7 +208,10 @@ def zone_named(text: str) -> str | None:
 
 def _zone(pairs: list[tuple[str, str]], lines: Sequence[str]) -> str | None:
     for key, value in pairs:
-        if words(key) == "utc offset seconds" and (seconds := number(value)) is not None:
+        if (
+            words(key) == "utc offset seconds"
+            and (seconds := number(value, grouped=True)) is not None
+        ):
             return offset_name(seconds)
         if _ZONE_KEY.fullmatch(bare_words(key)):
             return zone_named(value)

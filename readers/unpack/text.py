@@ -19,6 +19,8 @@ from wind.arrays import Ints
 
 _HEAD_LINES = 120
 _SCAN_BYTES = 1 << 22
+# Some web services end each line of their CSV as a web page would.
+_HTML_BREAK = rb"(?m)<br ?/?>$"
 # A line that starts like a date is a record, whatever stray quote came before it.
 _FOLDED_CELL = re.compile(
     rb'"(?<![^,;\t\n]")[^"\n]{0,300}+(?:\n(?!\d+[-/.,;\t])[^"\n]{0,300}+){1,8}"(?=[,;\t\n])'
@@ -85,6 +87,8 @@ def texts_of(member: Member) -> list[Text]:
     else:
         data = to_utf8(member.data)
         data = json_text(data) or data
+        if re.search(_HTML_BREAK, data[:20_000]):
+            data = re.sub(_HTML_BREAK, b"", data)
     ended = data.endswith(b"\n")
     data = _unfolded(_unwrapped(data if ended else data + b"\n"))
     return [Text(member.label, member.name, data, ended=ended)]

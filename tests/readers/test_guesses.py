@@ -131,3 +131,14 @@ def test_a_late_record_that_fills_its_own_gap_is_kept():
 
 def test_a_file_with_a_vane_and_no_speed_says_so():
     assert told(read(csv(direction=DIRECTION)), "no mean wind speed")
+
+
+def test_dates_that_a_spreadsheet_swapped_up_to_the_twelfth_are_refused():
+    days = [f"03/{day:02}" if day <= 12 else f"{day}/03" for day in range(1, 20)]
+    with pytest.raises(InputError, match=r"line 2.*swapped"):
+        read("date,speed\n" + "".join(f"{day}/2020,5\n" for day in days))
+
+
+def test_a_component_that_stays_above_zero_is_no_speed():
+    reading = read(csv(speed=WIND, **{"Ugeo (m/s)": WIND, "Vgeo (m/s)": WIND}))
+    assert [channel.name for channel in reading.records.of_kind("speed")] == ["speed"]

@@ -102,7 +102,7 @@ def _blocks(table: Table) -> dict[int, _Block]:
     blocks: dict[int, _Block] = {}
     block: _Block = {}
     for line in table.above:
-        if opening := re.match(r"(?i)\W*channel\W*(\d+)\W*$", line):
+        if opening := re.match(r"(?i)\W*channel\W*(\d+)(\W*$|\t)", line):
             block = blocks[int(opening[1])] = {}
         for key, value in pairs_in([line]):
             block.setdefault(words(key), value)

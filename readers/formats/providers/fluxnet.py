@@ -3,6 +3,7 @@
 import re
 
 from readers.columns.numerals import numerals
+from readers.columns.words import words
 from readers.formats.column_specs import Spec
 from readers.tables.table import Column, Table
 
@@ -24,8 +25,8 @@ def fluxnet(table: Table) -> Table:
     is_measured = cup is not None and bool((numerals(cup.cells).values >= 0).any())
 
     def described(column: Column) -> Column | None:
-        if not (name := _NAME.fullmatch(column.name)):
-            return column if column.name == "TIMESTAMP_START" else None
+        if not (name := _NAME.fullmatch(column.name.upper())):
+            return column if words(column.name) == "timestamp start" else None
         repeated = name[1] == "WS" and name[2] and is_measured
         return None if repeated else _VARIABLES[name[1]].on(column)
 

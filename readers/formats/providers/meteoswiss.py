@@ -22,10 +22,10 @@ _PARAMETERS = {
 
 def meteoswiss(table: Table) -> Table:
     """The wind may be there in both m/s and km/h, and is one anemometer's. The clock is UTC."""
-    in_ms = any(column.name.startswith("fkl010") for column in table.columns)
+    in_ms = any(column.name.lower().startswith("fkl010") for column in table.columns)
 
     def described(column: Column) -> Column | None:
-        if not (code := _CODE.fullmatch(column.name)):
+        if not (code := _CODE.fullmatch(column.name.lower())):
             return replace(column, name="station") if column.name == "station_abbr" else column
         spec = _PARAMETERS.get((code[1], code[2]))
         return spec.on(column) if spec and not (in_ms and spec.unit == "km/h") else None

@@ -1,4 +1,4 @@
-"""NOAA's Integrated Surface Database (ISD) in its three forms, and its daily summaries."""
+"""NOAA's Integrated Surface Database (ISD) in its four forms, and its daily summaries."""
 
 import re
 from dataclasses import replace
@@ -38,6 +38,13 @@ _LITE = {
     7: ("sea_level_pressure", Spec("other", "hPa", missing=_LITE_MISSING, scale=0.1)),
     8: ("direction", Spec("direction", "°", missing=_LITE_MISSING)),
     9: ("speed", Spec("speed", "0.1 m/s", missing=_LITE_MISSING)),
+}
+_ABBREVIATED = {
+    "SPD": Spec("speed", "mph"),
+    "GUS": Spec("speed", "mph", "max"),
+    "DIR": Spec("direction", "°", missing=(990,)),
+    "TEMP": Spec("temperature", "°F"),
+    "STP": Spec("pressure", "hPa"),
 }
 _DAILY = {
     "WDSP": Spec("speed", "knots", missing=(999.9,)),
@@ -133,6 +140,13 @@ def isd_lite(table: Table) -> Table:
     return isd(by_position(table, {**DATE_AND_HOUR, **_LITE})).at_station(
         id=station[1] if station else ""
     )
+
+
+def abbreviated(table: Table) -> Table:
+    """The abbreviated text form is in US units. Direction 990 is a variable wind."""
+    # `ALT` is the altimeter setting, and no altitude.
+    table = table.each_column(lambda column: None if column.name == "ALT" else column)
+    return isd(specified(table, _ABBREVIATED, rest=None))
 
 
 def daily_summary(table: Table) -> Table:

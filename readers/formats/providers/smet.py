@@ -27,4 +27,4 @@ def smet(table: Table) -> Table:
             return column
         return replace(column, scale=factor or 1.0, below=())
 
-    return with_legend(specified(table, _COLUMNS, rest=None)).each_column(scaled)
+    return with_legend(specified(table, _COLUMNS)).each_column(scaled)

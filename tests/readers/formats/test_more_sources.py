@@ -42,6 +42,10 @@ SOURCES = {
     "FLUXNET": ("TIMESTAMP_START,TIMESTAMP_END,TA_F,WS,WD\n202001010000,202001010030,2,5,200\n", "2020-01-01T00:00"),
     "SMET": ("SMET 1.1 ASCII\n[HEADER]\ntz = 1\nunits_multiplier = 1 0.1 1\nfields = timestamp VW DW\n[DATA]\n2020-01-01T01:00 50 200\n", "2020-01-01T00:00"),
     "Scintec": ("FORMAT-1\nwind speed # speed # m/s # G1 # 0 # 99.99\nwind direction # dir # deg # R1 # 0 # 999.9\n2020-01-01 00:10:00 00:10:00\n# z speed dir\n30 99.99 100\n40 5.0 200\n", "2020-01-01T00:00"),
+    "keys and values in turn": ("SiteID,8,Site Timezone,-6,Data Timezone,-7,Longitude,-105.2\nYear,Month,Day,Hour,wind speed (m/s),wind direction\n2020,1,1,0,5,200\n", "2020-01-01T07:00"),
+    "units over names": ("1;Unit;km/h;Grad\nDatum;Uhrzeit (UTC);Windgeschwindigkeit;Windrichtung\n13.01.2020;11:00;18;200\n", "2020-01-13T11:00"),
+    "web page's line ends": ("Wind SpeedKm/h,WindDirDegrees,DateUTC<br />\n18,200,2020-01-01 08:53:00<br />\n", "2020-01-01T08:53"),
+    "ISD abbreviated": ("  USAF  WBAN YR--MODAHRMN DIR    SPD GUS L M H W TEMP\n029750 99999 202001010050 200 11.185 *** * * * * ****\n", "2020-01-01T00:50"),
     "Campbell vector": ('"TOA5","m"\n"TIMESTAMP","WS_ms_Avg","WindDir_WVc(1)","WindDir_WVc(2)"\n"TS","m/s","Deg","Deg"\n"","Avg","WVc","WVc"\n"2020-01-01 00:10:00",5,200,10\n"2020-01-01 00:20:00",5,60,10\n', "2020-01-01T00:00"),
 }  # fmt: skip
 
@@ -113,3 +117,20 @@ def test_every_real_file_of_the_further_sources_gives_its_expected_values(shared
             assert pytest.approx(expected["direction_mean"], abs=0.11) in vanes, path
         winds = {c.column for c in summary.channels if c.kind in ("speed", "direction")}
         assert not winds & set(expected.get("not_wind", ())), path
+
+
+def test_rp5_has_sentences_for_directions_and_millimetres_of_mercury():
+    reading = read(
+        "Local time;T;Po;P;Pa;U;DD;Ff\n24.12.2023 06:00;1;750;760;0;90;Wind blowing from the west-southwest;5\n"
+    )
+    assert (directions(reading), round(reading.records.values("Po")[0])) == ([247.5], 1000)
+
+
+def test_aemets_direction_is_the_gusts_in_tens_of_degrees():
+    reading = read(
+        '[{"fecha": "2022-01-01", "indicativo": "A1", "dir": "27", "velmedia": "2,5", "racha": "13,1"}]'
+    )
+    assert (reading.records.channel("dir").statistic, reading.records.values("dir")[0]) == (
+        "max",
+        270,
+    )
