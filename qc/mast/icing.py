@@ -28,9 +28,6 @@ _FOG_S = 90 * 60
 _WARM_TIMES = 1.5
 _CEILING_S = 28 * HOUR_S
 _FLOOR_S = ((3.0, 5.0), (24 * HOUR_S, 8 * HOUR_S))
-# Where lighter winds than some speed in this range (m/s) are written as calms, as at airports,
-# real calms last twice as long.
-_THRESHOLDS_MS = (0.9, 1.7)
 # Real wind dies away. From this speed, a stop or a start within one record is the sensor's.
 _ABRUPT_MS = 4.0
 # This far above the limit, no ice is left anywhere on the mast.
@@ -100,7 +97,8 @@ def _temperature(context: CheckContext, cup: Channel) -> Floats:
 def _held_anemometer(context: CheckContext, cup: Channel, air: Floats) -> list[_Held]:
     speed, site = context.possible(cup), windiness(context, cup)
     spells, limit = stills(context, speed), np.interp(site.median_ms, *_FLOOR_S)
-    limit *= 2 if _THRESHOLDS_MS[0] < site.lowest_ms < _THRESHOLDS_MS[1] else 1
+    # Where light winds are written as calms, real calms last twice as long.
+    limit *= 2 if site.hides_light_winds else 1
     warm_s = _longest_warm_still(context, cup, spells, air)
     evidence = _still_in_wind(context, cup, spells, air)
     if not (spells.lasted > warm_s).any():

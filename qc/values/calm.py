@@ -13,6 +13,8 @@ from wind.times import DAY_S, HOUR_S
 # No real calm among 243 stations was longer (Argent 2015, section 2.3.3).
 _LONGEST_S = 28 * HOUR_S
 _LONGEST_STEPS = 7
+# That falls as the median speed (m/s) rises, where the station reports light winds.
+_WINDY_LONGEST_S = ((5.0, 7.0), (_LONGEST_S, 16 * HOUR_S))
 # A station's own calms raise that limit by these factors at most, since its faults are among them.
 _CEILING = 1.5
 _SHELTERED_CEILING = 4.0
@@ -84,8 +86,10 @@ def _disproved(context: CheckContext, cup: Channel, calms: Spells) -> dict[int, 
 def _by_length(context: CheckContext, cup: Channel, calms: Spells) -> dict[int, _Verdict]:
     """Judge each calm against the site's other calms, and against the reference."""
     steps, lasted = context.steps[calms.first], calms.lasted
-    sheltered = windiness(context, cup).sheltered
-    floor = np.maximum(_LONGEST_S, _LONGEST_STEPS * steps)
+    site = windiness(context, cup)
+    sheltered = site.sheltered
+    longest = _LONGEST_S if site.hides_light_winds else np.interp(site.median_ms, *_WINDY_LONGEST_S)
+    floor = np.maximum(longest, _LONGEST_STEPS * steps)
     examples = lasted <= (3 if sheltered else 1) * floor
     natural = context.learn("longest calm", cup, lambda: _natural_s(context, lasted[examples]))
     limit = np.clip(natural, floor, (_SHELTERED_CEILING if sheltered else _CEILING) * floor)

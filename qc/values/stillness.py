@@ -22,17 +22,19 @@ _SLIP_SHARE = 0.05
 # A site is sheltered when it is calm this often, and its other speeds have a median below this.
 _SHELTERED_SHARE = 0.3
 _SHELTERED_MS = 3.5
+# If the slowest speed that is often reported lies in this range (m/s), it is a threshold.
+_THRESHOLDS_MS = (0.9, 1.7)
 
 
 @dataclass(frozen=True)
 class Windiness:
     """A site's speeds while the anemometer turns, which its stops cannot distort (m/s).
 
-    `lowest_ms` is the slowest that is often reported: lighter winds are written as calms.
+    A station that `hides_light_winds` writes them as calms, as airports do.
     """
 
     median_ms: float
-    lowest_ms: float
+    hides_light_winds: bool
     sheltered: bool
 
 
@@ -55,7 +57,8 @@ def windiness(context: CheckContext, cup: Channel) -> Windiness:
         return [*(round(float(ms), 1) for ms in found), round(1 - len(turning) / len(speed), 2)]
 
     median, lowest, calm_share = context.learn("windiness", cup, find)
-    return Windiness(median, lowest, calm_share > _SHELTERED_SHARE and median < _SHELTERED_MS)
+    hides = _THRESHOLDS_MS[0] < lowest < _THRESHOLDS_MS[1]
+    return Windiness(median, hides, calm_share > _SHELTERED_SHARE and median < _SHELTERED_MS)
 
 
 def _at_rest(trace: Trace, cut_in_ms: float) -> Mask:
