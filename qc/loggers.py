@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from wind.arrays import Floats, Ints
+from wind.arrays import Floats, Ints, runs
 from wind.channels import Channel
 from wind.records import Records
 from wind.times import local_steps
@@ -45,7 +45,9 @@ def logger_records(records: Records, names: Collection[str]) -> Records:
 def _wider_step(records: Records, channel: Channel) -> tuple[int, int]:
     """Return a channel's own step and its offset, in minutes, if it skips rows by habit."""
     present = ~np.isnan(records.frame[channel.name].to_numpy())
-    if channel.kind == "other" or np.count_nonzero(present[:-1] & ~present[1:]) < _FEWEST_VALUES:
+    # Most channels skip no rows for long, which is quicker to see than their steps.
+    first, stop = runs(np.diff(np.flatnonzero(present)) > 1)
+    if channel.kind == "other" or (stop - first).max(initial=0) < _FEWEST_VALUES / 2:
         return 0, 0
     own = records.steps_of(channel.name)
     wider = present & (own >= 1.5 * records.steps_s)

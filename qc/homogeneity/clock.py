@@ -47,16 +47,23 @@ def check(context: CheckContext) -> list[Flag]:
             raise
         context.status_notes.append(f"only the whole record's daily cycle was checked: {reason}")
         flags = []
-    if flags or sun is None or abs(sun[0]) < context.settings.clock_hours:
+    if sun is None or abs(sun[0]) < context.settings.clock_hours:
         return flags
-    shift, evidence = sun
+    (shift, evidence), whole = sun, context.row_period(0, -1)
+    # Of a whole record's shift, the sun is the better measure: it has no natural lag.
+    if not all(_is_same_shift(flag, shift, whole) for flag in flags):
+        return flags
     repair = Repair(tuple(c.name for c in context.records.channels), shift_hours=shift)
     note = (
         f"The stamps are about {abs(shift)} h {'early' if shift > 0 else 'late'} against the sun: "
         f"{evidence}. Check the file's time zone and the station's longitude."
     )
-    whole = context.row_period(0, -1)
     return context.flag(context.records.channels, "clock", "suspect", whole, note, repair)
+
+
+def _is_same_shift(flag: Flag, shift: int, whole: tuple[int, int]) -> bool:
+    near = flag.repair is not None and abs(flag.repair.shift_hours - shift) <= _NATURAL_H + 1
+    return near and (flag.start, flag.end) == tuple(map(timestamp, whole))
 
 
 def _against_reference(context: CheckContext, anemometers: list[Channel]) -> list[Flag]:

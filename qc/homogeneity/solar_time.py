@@ -9,9 +9,9 @@ from wind.times import DAY_S, HOUR_S
 _FEWEST_DAYS = 30
 # The daily wave of temperature peaks near this hour of solar time. Coasts, deserts and the sea
 # move it by up to so many hours. A smaller wave (°C) than this tells nothing.
-_WARMEST_H = 14.3
-_NATURAL_H = 2.7
-_LEAST_WAVE_C = 1.0
+_WARMEST_H = 15.1
+_NATURAL_H = 2.5
+_LEAST_WAVE_C = 1.5
 # The atmospheric tide peaks twice a day, near this hour everywhere outside the polar regions.
 _TIDE_H = 9.7
 _LEAST_TIDE_HPA = 0.25

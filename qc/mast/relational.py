@@ -26,8 +26,10 @@ _MOST_TI = 0.7
 # The gust factor's limit is this many times the station's P99, up to this many times the setting.
 _USUAL_GUSTS = 1.6
 _GUST_CEILING = 2.0
-# Sensors part for a record or two in every front, so a disagreement must hold for this many.
-_FEWEST_APART = 4
+# Sensors part in every front, and heights on every stable night, so a disagreement must hold for
+# this many records: between twins, and between heights.
+_FEWEST_FOR_TWINS = 4
+_FEWEST_APART = 12
 # Disagreements up to this many steps apart are one flag.
 _BRIDGE_STEPS = 24
 
@@ -95,10 +97,10 @@ def _unexplained(context: CheckContext, cup: Channel, marks: Mask, needed: Float
     return marks
 
 
-def _lasting(context: CheckContext, marks: Mask) -> Mask:
+def _lasting(marks: Mask, fewest: int = _FEWEST_APART) -> Mask:
     """Keep the runs of marks that are long enough to be more than a passing front."""
     first, stop = runs(marks)
-    long = stop - first >= _FEWEST_APART
+    long = stop - first >= fewest
     return marked(len(marks), first[long], stop[long] - 1)
 
 
@@ -141,7 +143,8 @@ def _against_twin(context: CheckContext, cup: Channel) -> list[Flag]:
     # A pair that never agrees closely gets a wider limit, up to that between heights.
     usual = _USUAL_GAPS * context.learn("pair gap", cup, usual_gap)
     limit = np.maximum(limit, min(usual, context.settings.heights_ms))
-    apart = _lasting(context, (np.abs(own - expected) > limit) & (top >= STEADY_MS) & ~dragged)
+    apart = (np.abs(own - expected) > limit) & (top >= STEADY_MS) & ~dragged
+    apart = _lasting(apart, _FEWEST_FOR_TWINS)
     # A third anemometer tells which is wrong. Without one, it is the slower: faults brake a cup.
     estimates = _other_heights(context, cup)[:2]
     third = np.fmax.reduce(estimates) if estimates else np.nan
@@ -184,7 +187,7 @@ def _against_heights(context: CheckContext, cup: Channel) -> list[Flag]:
     ahead &= np.count_nonzero(~np.isnan(table), axis=0) > 1
     words = f"the limit is {context.settings.heights_ms:g} m/s or {_HEIGHTS_SHARE:.0%} apart"
     expected = np.asarray(np.where(ahead, high, low), dtype=np.float64)
-    apart = _lasting(context, ahead | behind)
+    apart = _lasting(ahead | behind)
     return _flag_pair(context, cup, apart, (own, expected), "other heights implying", words)
 
 
@@ -197,9 +200,7 @@ def _against_vanes(context: CheckContext, vane: Channel) -> list[Flag]:
         [_unusual_veer(context, vane, v.name, d, own) for v, d in zip(others, theirs, strict=True)]
     )
     least = np.fmin.reduce(np.abs(veers), axis=1)
-    apart = _lasting(
-        context, (least > limit) & (context.nearest_values(vane, "speed") >= STEADY_MS)
-    )
+    apart = _lasting((least > limit) & (context.nearest_values(vane, "speed") >= STEADY_MS))
     rows = np.flatnonzero(apart)
     off = _unusual_veer(context, vane, "the reference", context.reference("direction"), own)
     apart[rows] = _is_odd_vane(context, veers[rows], off[rows])

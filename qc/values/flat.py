@@ -163,10 +163,11 @@ def _floor_s(channel: Channel, spacing: Floats | float, steps: Ints) -> Floats:
 def _eras(channel: Channel, trace: Trace, first: Ints, lasted: Ints) -> list[list[float]]:
     """Return each block's start, its resolution, and the longest run in steps that chance gives."""
     finest, sides = _FLOORS[channel.kind][0][0], []
+    stride = 3 if len(trace) > 2 * _BLOCK else 1
     starts = range(0, max(1, len(trace) - _BLOCK // 2), _BLOCK)
     for start in starts:
         start = max(0, min(start, len(trace) - 2 * _BLOCK))
-        spacing = resolution(trace.values[start : start + 2 * _BLOCK], finest)
+        spacing = resolution(trace.values[start : start + 2 * _BLOCK : stride], finest)
         near = slice(*first.searchsorted((start, start + 2 * _BLOCK)))
         steps = trace.steps[first[near]]
         examples = lasted[near] < _CEILING * _floor_s(channel, spacing, steps)

@@ -41,6 +41,9 @@ _BEYOND_DOUBT = 1.0
 # A gust front turns a wind of this speed (m/s) by this angle (°).
 _STEADY_MS = 2.0
 _VEER_DEG = 60.0
+# A gale of this speed (m/s) within so many records makes a high value plausible.
+_GALE_MS = 14.0
+_AROUND = 12
 _SHARED = "another anemometer did the same"
 
 
@@ -99,7 +102,11 @@ def _jumps(context: CheckContext, cup: Channel, trace: Trace) -> list[_Jump]:
         rows = context.seconds.searchsorted(trace.seconds[[base, *range(first, first + width)]])
         return _Jump(cup, int(rows[0]), rows[1:], shape, passed)
 
-    for i in np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * least).tolist():
+    large = np.flatnonzero(np.abs(jumps) > _SIDE_SHARE * least)
+    # Under the limit, only a jump that comes back can matter.
+    later = trace.values[(large[:, None] + np.arange(2, _WIDEST_SPIKE + 2)).clip(max=len(jumps))]
+    back = ((trace.values[large + 1, None] - later) * np.sign(jumps[large, None])).max(axis=1)
+    for i in large[(np.abs(jumps[large]) > limit) | (back > _SIDE_SHARE * least)].tolist():
         if i <= explained or not _adjoin(trace, i):
             continue
         if width := _spike_width(trace, jumps, i, limit):
@@ -214,7 +221,9 @@ def _evidence(context: CheckContext, jump: _Jump) -> _Evidence:
         seen.supports[f"the gust was {gust:.1f} m/s"] = 2
     seen.supports |= air_changes(context, first, last)
     if own.min() >= own.max() / 2:
-        seen.supports["a gale was already blowing"] = 3 * own.min() / own.max()
+        seen.supports["the wind was already strong"] = 3 * own.min() / own.max()
+    if after > before and (gale := _gale_around(context, jump)) >= max(_GALE_MS, after / 2):
+        seen.supports["the wind was already strong"] = 5 * gale / after
     if after > before:
         seen.supports |= dict.fromkeys(_windy_elsewhere(context, first, after), 1.5)
     direction = _across(context.nearest_values(cup, "direction"), jump)
@@ -225,6 +234,17 @@ def _evidence(context: CheckContext, jump: _Jump) -> _Evidence:
     if len(jump.rows) * context.steps[first] > 1.5 * HOUR_S:
         seen.supports["it lasted for hours"] = 2
     return seen
+
+
+def _gale_around(context: CheckContext, jump: _Jump) -> float:
+    """Return a speed that the records around a jump reach several times.
+
+    Where a sensor drops out in a gale, it is the sound values between that look like spikes.
+    """
+    speed, (first, last) = context.values(jump.cup), jump.rows[[0, -1]]
+    around = np.append(speed[max(0, first - _AROUND) : first], speed[last + 1 : last + 1 + _AROUND])
+    around = np.sort(around[~np.isnan(around)])
+    return float(around[-3]) if len(around) >= _AROUND else 0.0
 
 
 def _across(values: Floats, jump: _Jump) -> Floats:

@@ -163,7 +163,7 @@ def test_a_slow_decline_is_found_in_the_record_alone():
 
 @pytest.mark.parametrize(("lon", "shift"), [(0, None), (120, -8), (-75, 5)])
 def test_the_sun_shows_a_record_in_local_time(lon, shift):
-    warmth = 4 * np.cos((np.arange(9600) + 0.5 - 14.3) * 2 * np.pi / 24)
+    warmth = 4 * np.cos((np.arange(9600) + 0.5 - 15) * 2 * np.pi / 24)
     station = harmed(with_weather(ALONE), slice(None), temperature=lambda t: t + warmth)
     flags = found(replace(station, station=Station("test", lat=40, lon=lon)), "clock")
     assert {flag.repair.shift_hours for flag in flags} == ({shift} if shift else set())
@@ -187,3 +187,8 @@ def test_an_hourly_thermometer_still_shows_ice_on_a_ten_minute_mast():
     station = harmed(station, np.arange(8640) % 6 > 0, air=np.nan)
     flags = found(harmed(station, slice(1000, 1018), south=0), "icing")
     assert set(rows_of(station, flags, "south", "bad")) >= set(range(1000, 1018))
+
+
+def test_a_gale_between_two_dropouts_is_no_spike():
+    gale = [12, 17, 22, 26, 29, 27, 30, 26, 0, 33, 0, 0, 28, 31, 27, 25, 20, 15, 11]
+    assert 509 not in bad(harmed(ALONE, slice(500, 519), speed=gale))
