@@ -189,6 +189,11 @@ def dated(context: CheckContext, departure: Departure, sizes: Floats) -> tuple[i
     )
 
 
+def same_period(a: tuple[int, int], b: tuple[int, int]) -> bool:
+    """Whether two periods' ends are together less than half of the second's length apart."""
+    return abs(a[0] - b[0]) + abs(a[1] - b[1]) < (b[1] - b[0]) / 2
+
+
 def within(seconds: Ints, period: tuple[int, int]) -> Mask:
     """Mark the stamps from a period's start up to its end."""
     return np.asarray((seconds >= period[0]) & (seconds < period[1]))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.homogeneity.departures import LevelChange, within
+from qc.homogeneity.departures import LevelChange, same_period, within
 from qc.homogeneity.drift import drifting
 from qc.homogeneity.level_on_mast import changes_on_mast
 from qc.homogeneity.level_outside import FEWEST_DAYS, changes_outside, to_ten_metres
@@ -84,7 +84,7 @@ def _by_resolution(
     for first, last in off_resolution(speed):
         period = context.row_period(first, last)
         near = next((f for f in found if f.period[0] < period[1] and period[0] < f.period[1]), None)
-        if near and np.abs(np.subtract(near.period, period)).sum() < (period[1] - period[0]) / 2:
+        if near and same_period(near.period, period):
             found = [replace(f, period=period) if f is near else f for f in found]
         elif not near and (change := change_around(context, cup, speed, period, comparisons)):
             found = [*found, change]

@@ -36,11 +36,9 @@ _CERTAIN_ERROR = {True: 0.075, False: 0.012}
 # Of a period that is too slow by a unit's factor, the rest of the record may be what is wrong.
 _CLEAR_MINORITY = 0.25
 # A stretch off the resolution is at another level if it differs by this factor from so many days
-# on either side; or, beside a comparison series, by a smaller one and so many standard errors.
+# on either side.
 _LEAST_FACTOR = 1.4
 _AROUND_DAYS = 45
-_COMPARED_FACTOR = 1.08
-_COMPARED_Z = 3.0
 # A longer stretch may be a new logger's, and has other seasons than the weeks around it.
 _STRETCH_DAYS = (3, 135)
 
@@ -80,8 +78,6 @@ def change_around(
     noise = weather_noise((logarithm(means) - expected)[inside | around])
     error = float(np.clip(noise * np.sqrt(1 / inside.sum() + 1 / around.sum()), 0.01, 1))
     least = np.log(max(_LEAST_FACTOR, context.settings.level_factor))
-    if compared and context.settings.is_default("level_factor"):
-        least = min(least, max(np.log(_COMPARED_FACTOR), _COMPARED_Z * error))
     # Where the values are exactly a unit's, the weather need only not contradict that.
     exact = _exact(speed, within(context.seconds, period), factor, max(_WEATHER, 2.5 * error))
     if abs(np.log(factor)) < least and not any(compared or name in _MISTAKES for name in exact):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.homogeneity.departures import dated, segmented
+from qc.homogeneity.departures import dated, same_period, segmented
+from qc.homogeneity.reporting_resolution import off_resolution
 from qc.statistics.change_points import Sensitivity
 from qc.statistics.daily_means import anomalies, logarithm
 from wind.arrays import Floats
@@ -66,6 +67,9 @@ def _abnormal(context: CheckContext, cup: Channel) -> list[Flag] | None:
         relative = changes / expected / np.nanmean(changes / expected)
         sizes = (relative - 1) * departure.size / np.expm1(departure.size)
         period = dated(context, departure, sizes)
+        # Values that leave the reporting resolution date the fault to the record.
+        stretches = (context.row_period(*rows) for rows in off_resolution(speed))
+        period = next((exact for exact in stretches if same_period(period, exact)), period)
         if period[1] - period[0] < (fewest - 1) * DAY_S:
             continue
         between = "day to day" if context.step_s >= DAY_S else "hour to hour"

@@ -189,7 +189,7 @@ def _show_findings(station: str, found: "list[Finding]", most: int | None) -> No
     show_table(FINDING_HEADINGS, map(finding_row, found[:most]))
     if most and len(found) > most:
         say(f"These are the gravest of {len(found):,} findings; --findings lists them all.")
-    say("The effects are those of leaving the values as they are. --all lists every single flag.")
+    say("The per cents are the effect of leaving the values as they are. --all lists every flag.")
     if any(finding.severity == "suspect" for finding in found):
         say(
             f"Suspect values are kept. Decide with `windkeep flag confirm {station} NUMBER` or "

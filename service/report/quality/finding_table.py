@@ -1,12 +1,14 @@
 """Findings as the rows of a table, for the terminal and the report."""
 
+import math
+
 from qc.summary.findings import Finding
 from wind.flags import AUTOMATIC
 from wind.wording import listed
 
 FINDING_HEADINGS = (
-    *("number", "check", "severity", "channels", "start (UTC)", "end (UTC)"),
-    *("effect", "what was seen"),
+    *("number", "check", "channels", "start (UTC)", "hours"),
+    *("mean %", "energy %", "what was seen"),
 )
 
 
@@ -14,9 +16,12 @@ def finding_row(finding: Finding) -> tuple[object, ...]:
     """Return the cells under `FINDING_HEADINGS`."""
     note = finding.note if finding.by == AUTOMATIC else f"{finding.note} ({finding.by})".strip()
     if finding.periods > 1:
-        note = f"{finding.periods:,} periods, {finding.hours:,.0f} h in all. The longest: {note}"
-    what = str(finding.number), finding.check, finding.severity, listed(finding.channels, 2)
-    return *what, finding.start, finding.end, effect_text(finding), note
+        note = f"{finding.periods:,} periods until {finding.end:%Y-%m-%d}. The longest: {note}"
+    if finding.repair:
+        note += f" Proposed: {finding.repair.action}."
+    what = str(finding.number), f"{finding.check} ({finding.severity})", listed(finding.channels, 1)
+    effects = (e and round(100 * e, 2) + 0.0 for e in (finding.mean_effect, finding.energy_effect))
+    return *what, finding.start, math.ceil(finding.hours), *effects, note
 
 
 def effect_text(finding: Finding) -> str:

@@ -127,13 +127,13 @@ def _findings(data: StationData, flags: Sequence[Flag]) -> list[Block]:
     """List the proposed repairs, and the other findings with most effect."""
     findings = ranked(flags, data.raw.channels, data.repaired, data.flags)
     blocks: list[Block] = []
-    if rows := [(*finding_row(f), f.repair.action) for f in findings if f.repair]:
+    if rows := [finding_row(finding) for finding in findings if finding.repair]:
         caption = f"None is applied until `windkeep repair accept {data.station.id} NUMBER`."
-        blocks.append(Table("Proposed repairs", (*FINDING_HEADINGS, "repair"), rows, caption))
+        blocks.append(Table("Proposed repairs", FINDING_HEADINGS, rows, caption))
     if others := [finding_row(finding) for finding in findings if not finding.repair]:
         caption = (
-            "Bad values are left out of every result; suspect ones are kept. The effects are those "
-            "of leaving the values in, on an anemometer's mean speed and a plain turbine's energy."
+            "Bad values are left out of every result; suspect ones are kept. The per cents are "
+            "what the values, left in, do to an anemometer's mean speed and to the energy."
         )
         if len(others) > _FINDINGS_SHOWN:
             caption += f" These are the gravest of {len(others):,}: `windkeep flags` lists all."
