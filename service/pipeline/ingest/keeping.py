@@ -131,7 +131,7 @@ def append(connection: Connection, arrival: Arrival, file: StoredFile) -> Ingest
         files.update_file(connection, file.id, grown | extent)
     add_file_flags(connection, file.id, values.flags)
     keep_part(connection, file.id, arrival.data, arrival.sha256, file.size)
-    about_sensors = derive(connection, file.station, period)
+    about_sensors = derive(connection, file.station, period, period.start)
     count, warnings = conflicts(connection, file, values.frame)
     files.update_file(connection, file.id, {"conflicts": file.conflicts + count})
     done = _ingested(files.get_file(connection, file.id), "extended")
@@ -161,7 +161,6 @@ def keep(
     )
     row = _row(connection, arrival, readings, values, before)
     same_bytes = before is not None and before.sha256 == arrival.sha256
-    only_grown = before and not same_bytes and read_alike(connection, arrival, before)
     if before and arrival.options.over(before.options) != before.options:
         note_later_options(connection, before.id, arrival.options)
     if before and same_bytes and values.are_stored(connection, before):
@@ -169,14 +168,18 @@ def keep(
         derive(connection, station)
         return same_again(connection, arrival, files.get_file(connection, before.id))
     new = {"precedence": arrival.precedence, "stations_in_file": stations_in_file}
+    grown_from = before.period.end if before and values.begin_with(connection, before) else None
     file, changed = _stored(connection, arrival, values, row if before else row | new, before)
-    about_sensors = derive(connection, station, changed)
+    added_from = grown_from if before else file.shared_until or file.first
+    about_sensors = derive(connection, station, changed, added_from)
     count, about_conflicts = conflicts(connection, file, values.frame)
     warnings += [*overruled(connection, file, values.layout), *about_conflicts]
     kept = tuple(dict.fromkeys(warnings))
     files.update_file(connection, file.id, {"conflicts": count, "warnings": kept})
     # These are not stored with the file: they end when a setting or a decision changes.
-    about_decisions = [] if only_grown else file_warnings(connection, file, before)
+    about_decisions = (
+        [] if grown_from and not same_bytes else file_warnings(connection, file, before)
+    )
     done = _ingested(file, "replaced" if same_bytes else "extended" if before else "new")
     return replace(done, conflicts=count, warnings=(*kept, *about_sensors, *about_decisions))
 
@@ -229,14 +232,13 @@ def _stored(
         else:
             origin = {"station": station, "name": arrival.name, "source": arrival.source}
             number = files.add_file(connection, {**row, **origin, "conflicts": 0, "warnings": ()})
-        file = files.get_file(connection, number)
-        similar = write_file_values(connection, file, values.frame)
+        similar = write_file_values(connection, files.get_file(connection, number), values.frame)
     add_file_flags(connection, number, values.flags)
     if not before or before.sha256 != arrival.sha256:
         keep_part(
             connection, number, arrival.data, arrival.sha256, before.size if before else 0, similar
         )
-    return file, changed
+    return files.get_file(connection, number), changed
 
 
 def _ingested(file: StoredFile, status: Status) -> Ingested:

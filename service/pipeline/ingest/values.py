@@ -74,6 +74,10 @@ class FileValues:
         alike = get_layout(connection, file.layout).columns == self.layout.columns
         return alike and same_values(self.frame, read_file_values(connection, file))
 
+    def begin_with(self, connection: Connection, file: StoredFile) -> bool:
+        """Whether these are the columns and values that are stored of a file, and later rows."""
+        return replace(self, frame=self.frame.loc[: file.last]).are_stored(connection, file)
+
 
 def same_values(a: pd.DataFrame, b: pd.DataFrame) -> bool:
     """Return whether two frames have the same stamps and values."""

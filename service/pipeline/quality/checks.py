@@ -1,31 +1,31 @@
 """Runs the checks on a stored station, and stores their flags."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
-from qc.inputs import CheckInput, Neighbour
 from qc.settings import settings_for
 from qc.settings_file import SettingsFile, settings_in
 from qc.suite import CheckStatus, run_checks
 from service.home import SETTINGS_FILE
-from service.pipeline.quality.summary import summarise_quality
-from service.pipeline.series.station_data import StationData, load_station
+from service.pipeline.quality.check_inputs import check_input
+from service.pipeline.quality.new_records import Progress, Run, recounted, run_on_new_records
+from service.pipeline.quality.summary import main_recovery
+from service.pipeline.series.station_data import load_station
 from service.pipeline.stations.derived_state import derive_if_migrated
 from service.store.database.connection import Store
-from service.store.quality.decisions import standing_repairs
-from service.store.quality.flags import list_flags, replace_automatic
-from service.store.references.series import list_references, read_reference
-from service.store.series.raw import read_records
-from service.store.stations.channels import station_channels
-from service.store.stations.description import get_station, versions
+from service.store.quality.flags import (
+    automatic_counts,
+    bad_flags,
+    flag_totals,
+    list_flags,
+    replace_automatic,
+)
+from service.store.stations.description import Part, get_station, mark_checked, versions
 from service.store.stations.neighbours import nearest_measured
 from service.store.stations.results import Result, find_result, last_settings, save_result
-from wind.flags import Flag
-from wind.repairs import repaired
 from wind.wording import counted, listed
 
 Value = TypeVar("Value")
@@ -33,6 +33,7 @@ Value = TypeVar("Value")
 # Enough for a median that one broken neighbour cannot move; weather is seldom shared further.
 NEIGHBOURS = 6
 REACH_KM = 300.0
+_INPUTS: tuple[Part, ...] = ("station", "values", "repairs", "references")
 
 
 @dataclass(frozen=True)
@@ -86,10 +87,9 @@ def check_station(
         # A person's decision changes no finding, but it does change the stored quality summary.
         decided = last and last.summary["flags_version"] != versions(connection, station)["flags"]
         if last and last.is_current(way) and not decided and not force:
-            return _checked(last, list_flags(connection, station), up_to_date=True)
-    data = load_station(store, station)
-    data.require_values()
-    return _run(store, data, near, way)
+            return _checked(connection, last, up_to_date=True)
+        run = None if force or not last else run_on_new_records(connection, last, way)
+    return _stored(store, station, run or _full_run(store, station, near, chosen), way)
 
 
 def check_again(store: Store, station: str) -> Checked:
@@ -112,51 +112,45 @@ def statuses_of(result: Result) -> tuple[CheckStatus, ...]:
     return tuple(CheckStatus(**status) for status in result.summary["checks"])
 
 
-def _run(store: Store, data: StationData, near: Iterable[str], way: Mapping[str, Any]) -> Checked:
-    station = data.station.id
+def _full_run(store: Store, station: str, near: Iterable[str], chosen: Mapping[str, Any]) -> Run:
+    data = load_station(store, station)
+    data.require_values()
     with store.read() as connection:
-        known = list_references(connection, station)
-        reference = read_reference(connection, station) if known else None
-        neighbours = tuple(filter(None, (_neighbour(connection, name) for name in near)))
-    subject = CheckInput(data.station, data.repaired, reference, neighbours)
-    outcome = run_checks(subject, settings_for(data.repaired, way["chosen"]))
-    ran = [status.check for status in outcome.statuses if status.ran]
+        inputs = check_input(connection, data, near)
+    outcome = run_checks(inputs, settings_for(data.repaired, chosen))
+    last = data.raw.frame.index[-1]
+    flags = [data.in_raw_time(flag) for flag in outcome.flags]
+    progress = Progress(last, last, data.raw.frame.index[0])
+    return Run(outcome, flags, None, data.raw, data.versions, progress)
+
+
+def _stored(store: Store, station: str, run: Run, way: Mapping[str, Any]) -> Checked:
     with store.write() as connection:
-        replace_automatic(connection, station, map(data.in_raw_time, outcome.flags))
-        flags = list_flags(connection, station)
+        replace_automatic(connection, station, run.flags, run.recent)
+        statuses = run.outcome.statuses
+        if run.recent:
+            statuses = recounted(statuses, automatic_counts(connection, station))
+            flags = bad_flags(connection, station, run.raw.channels[0].name)
+        else:
+            flags = list_flags(connection, station)
         summary = {
-            "profile": outcome.settings.profile,
-            "limits": outcome.settings,
-            "checks": outcome.statuses,
-            "accounts": summarise_quality(connection, data, flags, ran),
+            "profile": run.outcome.settings.profile,
+            "limits": run.outcome.settings,
+            "checks": statuses,
+            "accounts": main_recovery(run.raw, flags),
             "flags_version": versions(connection, station)["flags"],
+            "learnt": run.outcome.learnt,
+            "progress": run.progress,
         }
-        inputs = data.inputs("station", "values", "repairs", "references")
+        inputs = {part: run.versions[part] for part in _INPUTS}
         save_result(connection, station, "qc", inputs=inputs, settings=way, summary=summary)
+        mark_checked(connection, station, run.versions["values"])
         saved = find_result(connection, station, "qc")
-    assert saved is not None
-    return _checked(saved, flags)
+        assert saved is not None
+        return _checked(connection, saved)
 
 
-def _neighbour(connection: Connection, name: str) -> Neighbour | None:
-    """Read a neighbour's highest anemometer. Its flags are left out: they depend on ours."""
-    channels = station_channels(connection, name)
-    cups = [c for c in channels if c.kind == "speed" and c.statistic == "mean"]
-    if not cups:
-        return None
-    top = max(cups, key=lambda c: c.height_m or 0.0)
-    records = read_records(connection, name, names=[top.name])
-    return Neighbour(name, repaired(records, standing_repairs(connection, name)))
-
-
-def _checked(result: Result, flags: Sequence[Flag], *, up_to_date: bool = False) -> Checked:
-    severities = Counter(flag.severity for flag in flags)
-    return Checked(
-        result.station,
-        result.summary["profile"],
-        statuses_of(result),
-        severities["bad"],
-        severities["suspect"],
-        len({flag.repair for flag in flags if flag.repair}),
-        up_to_date,
-    )
+def _checked(connection: Connection, result: Result, *, up_to_date: bool = False) -> Checked:
+    totals = vars(flag_totals(connection, result.station))
+    profile = result.summary["profile"]
+    return Checked(result.station, profile, statuses_of(result), **totals, up_to_date=up_to_date)

@@ -1,16 +1,14 @@
 """A station's quality in figures: recovery, flags by kind, and fitness for a study."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-
-from sqlalchemy import Connection
 
 from qc.suite import CheckStatus
 from qc.summary.flag_counts import FlagCount, flag_counts
 from qc.summary.recovery import Recovery, monthly_recovery
 from qc.summary.station_selection import Selection, select
 from service.documents import typed
-from service.pipeline.series.station_data import StationData, load_station
+from service.pipeline.series.station_data import load_station
 from service.store.database.connection import Store
 from service.store.ingest.files import skipped_lines
 from service.store.stations.description import get_station, versions
@@ -19,44 +17,42 @@ from wind.channels import Channel
 from wind.errors import InputError
 from wind.flags import Flag, without_bad
 from wind.records import Records
-from wind.repairs import repaired
 from wind.sensors import choose_sensors
 
 
 @dataclass(frozen=True)
-class QualitySummary:
-    """A station's errors, and the recovery and clean mean of the `channel` that stands for it."""
+class MainRecovery:
+    """The recovery of the `channel` that stands for a station. It is stored with the checks."""
 
     channel: str
     height_m: float | None
-    mean: float | None
     step_s: int
     months: Sequence[Recovery]
+
+
+@dataclass(frozen=True)
+class QualitySummary(MainRecovery):
+    """A station's recovery, and its errors by kind."""
+
     errors: Sequence[FlagCount]
 
 
-def summarise_quality(
-    connection: Connection, data: StationData, flags: Sequence[Flag], ran: Collection[str]
-) -> QualitySummary:
-    """Summarise a station's raw values and `flags`."""
-    channel = _main_channel(data, flags)
-    unread = skipped_lines(connection, data.station.id)
-    months = monthly_recovery(data.raw, channel.name, flags)
-    errors = flag_counts(data.raw, flags, ran, unread)
-    clean = repaired(without_bad(_alone(data.raw, channel), flags), data.repairs)
-    mean = float(clean.frame[channel.name].mean()) if clean.frame[channel.name].count() else None
-    return QualitySummary(channel.name, channel.height_m, mean, data.raw.step_s, months, errors)
+def main_recovery(raw: Records, flags: Sequence[Flag]) -> MainRecovery:
+    """Return the recovery of the highest sound anemometer."""
+    channel = _main_channel(raw, flags)
+    months = monthly_recovery(raw, channel.name, flags)
+    return MainRecovery(channel.name, channel.height_m, raw.step_s, months)
 
 
 def quality_summary(store: Store, station: str) -> QualitySummary:
     """Return the summary as it stands, people's latest decisions included."""
     with store.read() as connection:
-        result = find_result(connection, station, "qc")
+        result, unread = find_result(connection, station, "qc"), skipped_lines(connection, station)
     checks = [CheckStatus(**status) for status in result.summary["checks"]] if result else []
     data = load_station(store, station)
     data.require_values()
-    with store.read() as connection:
-        return summarise_quality(connection, data, data.flags, [c.check for c in checks if c.ran])
+    errors = flag_counts(data.raw, data.flags, [c.check for c in checks if c.ran], unread)
+    return QualitySummary(**vars(main_recovery(data.raw, data.flags)), errors=errors)
 
 
 def channel_recovery(store: Store, station: str, channel: str | None) -> tuple[str, list[Recovery]]:
@@ -77,27 +73,21 @@ def station_selection(store: Store, station: str) -> Selection:
     return select(known, summary.height_m, summary.step_s, summary.months)
 
 
-def _current(store: Store, station: str) -> QualitySummary:
+def _current(store: Store, station: str) -> MainRecovery:
     """Return the stored summary if no value or `bad` flag has changed since, else a new one."""
     with store.read() as connection:
         result, now = find_result(connection, station, "qc"), versions(connection, station)
     if result and not result.stale and result.summary["flags_version"] == now["flags"]:
-        return typed(QualitySummary, result.summary["accounts"])
+        return typed(MainRecovery, result.summary["accounts"])
     return quality_summary(store, station)
 
 
-def _alone(records: Records, channel: Channel) -> Records:
-    return Records(records.frame[[channel.name]], (channel,))
-
-
-def _main_channel(data: StationData, flags: Sequence[Flag]) -> Channel:
-    cups = data.raw.of_kind("speed")
+def _main_channel(raw: Records, flags: Sequence[Flag]) -> Channel:
+    cups = raw.of_kind("speed")
     if len(cups) < 2:
-        return cups[0] if cups else data.raw.channels[0]
+        return cups[0] if cups else raw.channels[0]
     names = {cup.name for cup in cups}
     try:
-        return choose_sensors(
-            without_bad(data.raw, (f for f in flags if f.channel in names))
-        ).anemometer
+        return choose_sensors(without_bad(raw, (f for f in flags if f.channel in names))).anemometer
     except InputError:
         return cups[0]

@@ -6,6 +6,7 @@ description, its channels or its providers' flags, so the order of events leaves
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 
 import numpy as np
@@ -41,10 +42,16 @@ from wind.times import DAY_S
 _SAME_VALUE, _COMPARED_S = 0.051, 7 * DAY_S
 
 
-def derive(connection: Connection, station: str, changed: Period | None = None) -> Warnings:
+def derive(
+    connection: Connection,
+    station: str,
+    changed: Period | None = None,
+    added_from: datetime | None = None,
+) -> Warnings:
     """Bring a locked station in line, after its values `changed` in a period or its settings did.
 
-    Returns what is new about its sensors.
+    `added_from` says that values were only added, and none before that time. Returns what is new
+    about its sensors.
     """
     drop_unused_layouts(connection, station)
     delivered = deliveries(connection, station)
@@ -58,7 +65,7 @@ def derive(connection: Connection, station: str, changed: Period | None = None) 
     )
     if (now.channels, now.feeds) != (before.channels, before.feeds):
         stored.replace_channels(connection, station, now.channels, now.feeds)
-        changed = ALWAYS
+        changed, added_from = ALWAYS, None
     if now.feeds != before.feeds:
         found = automatic_flags(connection, station)
         replace_automatic(connection, station, rerouted(found, before.feeds, now.feeds))
@@ -66,7 +73,7 @@ def derive(connection: Connection, station: str, changed: Period | None = None) 
     if now.questions != before.questions:
         set_notice(connection, station, "question", " ".join(q.text for q in now.questions))
     if changed:
-        mark_values_changed(connection, station, changed.start)
+        mark_values_changed(connection, station, added_from)
         replace_decided(connection, station)
         derive_provider_flags(connection, station, now.feeds, changed)
     if before.channels and not delivered:

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, delete, func, select, update
+from sqlalchemy import ColumnElement, Connection, Text, cast, delete, distinct, func, select, update
 
 from service.documents import to_json, typed
 from service.store.database import binary_copy as binary_copy
@@ -20,6 +20,7 @@ from wind.repairs import Repair
 from wind.times import timestamp
 
 _AUTOMATIC = flags.c.file.is_(None) & flags.c.decision.is_(None)
+_STANDING = flags.c.dismissal.is_(None)
 _FLAG_COLUMNS = "channel", "check_name", "severity", "note", "author", "starts", "ends"
 # These checks date a period by a fit, so its ends move a little with new data. A dismissal that
 # covers this share of such a finding covers all of it.
@@ -36,15 +37,53 @@ class _Judged(NamedTuple):
     decision: int | None = None
 
 
+@dataclass(frozen=True)
+class Recent:
+    """Some of the checks' flags: those that end after a time, and all of some checks."""
+
+    since: pd.Timestamp
+    checks: Collection[str]
+
+
+@dataclass(frozen=True)
+class FlagTotals:
+    """How many standing flags a station has, and how many repairs they propose."""
+
+    bad: int
+    suspect: int
+    proposed_repairs: int
+
+
 def list_flags(connection: Connection, station: str) -> list[Flag]:
     """Return a station's flags that are not dismissed, in order of time."""
-    return [each.flag for each in _read(connection, station, flags.c.dismissal.is_(None))]
+    return [each.flag for each in _read(connection, station, _STANDING)]
 
 
-def automatic_flags(connection: Connection, station: str) -> list[Flag]:
+def bad_flags(connection: Connection, station: str, channel: str) -> list[Flag]:
+    """Return the standing `bad` flags of one channel."""
+    which = _STANDING & (flags.c.severity == "bad") & (flags.c.channel == channel)
+    return [each.flag for each in _read(connection, station, which)]
+
+
+def flag_totals(connection: Connection, station: str) -> FlagTotals:
+    """Count a station's standing flags, people's included."""
+    counts = (func.count().filter(flags.c.severity == severity) for severity in ("bad", "suspect"))
+    query = select(*counts, func.count(distinct(cast(flags.c.proposal, Text)))).where(_STANDING)
+    return FlagTotals(*connection.execute(query.where(flags.c.station == station)).one())
+
+
+def automatic_counts(connection: Connection, station: str) -> dict[str, int]:
+    """Count the flags of each check, dismissed or not."""
+    query = select(flags.c.check_name, func.count()).where(flags.c.station == station, _AUTOMATIC)
+    return dict(connection.execute(query.group_by(flags.c.check_name)).tuples().all())
+
+
+def automatic_flags(
+    connection: Connection, station: str, recent: Recent | None = None
+) -> list[Flag]:
     """Return the checks' flags as they were found, whether or not they are dismissed."""
     found: dict[Flag, Flag] = {}
-    for each in _read(connection, station, _AUTOMATIC):
+    for each in _read(connection, station, _automatic(recent)):
         # A dismissal cuts a flag into parts that follow each other.
         flag = replace(each.flag, id=None)
         before = found.pop(replace(flag, end=flag.start), flag)
@@ -52,10 +91,14 @@ def automatic_flags(connection: Connection, station: str) -> list[Flag]:
     return list(found.values())
 
 
-def replace_automatic(connection: Connection, station: str, found: Iterable[Flag]) -> None:
-    """Store the checks' flags in place of their last."""
+def replace_automatic(
+    connection: Connection, station: str, found: Iterable[Flag], recent: Recent | None = None
+) -> None:
+    """Store the checks' flags in place of their last, or of the `recent` ones."""
     lock_station(connection, station)
-    _replace(connection, station, _AUTOMATIC, _judged(connection, station, map(_Judged, found)))
+    _replace(
+        connection, station, _automatic(recent), _judged(connection, station, map(_Judged, found))
+    )
 
 
 def standing_with(connection: Connection, station: str, found: Iterable[Flag]) -> list[Flag]:
@@ -110,6 +153,12 @@ def decision_behind(connection: Connection, flag: int) -> int | None:
 def drop(connection: Connection, numbers: Collection[int | None]) -> None:
     """Delete flags."""
     connection.execute(delete(flags).where(flags.c.id == func.any(list(numbers) or [0])))
+
+
+def _automatic(recent: Recent | None) -> ColumnElement[bool]:
+    if recent is None:
+        return _AUTOMATIC
+    return _AUTOMATIC & ((flags.c.ends > recent.since) | flags.c.check_name.in_(recent.checks))
 
 
 def _replace(
