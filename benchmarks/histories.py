@@ -27,6 +27,10 @@ def main(count=1000, seeded_with=0):
         open_embedded(Path(scratch, "used")) as Histories.used,
         open_embedded(Path(scratch, "fresh")) as Histories.fresh,
     ):
+        for store in (Histories.used, Histories.fresh):
+            with store.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as admin:
+                admin.exec_driver_sql("ALTER SYSTEM SET fsync = off")
+                admin.exec_driver_sql("SELECT pg_reload_conf()")
         run_state_machine_as_test(seed(seeded_with)(Histories), settings=how)
     print(
         f"{Histories.finished:,} histories, no difference, in {time.perf_counter() - started:.0f} s"

@@ -59,7 +59,7 @@ def one_new_day(years, folder):
         subprocess.run([WINDKEEP, "qc", "--force", "--home", home], check=True, capture_output=True)
         differing = quick ^ set(sql(store, FLAGS))
     print(
-        f"{years:2} years: a full run takes {full:.1f} s, a new day {statistics.median(days):.2f} s; "
+        f"{years:2} years: all in {full:.1f} s, a new day {statistics.median(days):.2f} s; "
         f"{len(differing)} of {len(quick):,} flags differ from a full run's"
     )
     return statistics.median(days)

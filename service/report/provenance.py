@@ -6,6 +6,7 @@ from dataclasses import replace
 from service.pipeline.ingest.stored_files import stored_files
 from service.pipeline.quality.decisions import history
 from service.pipeline.series.station_data import StationData
+from service.pipeline.stations.description import station_details
 from service.report.blocks import Block, Notice, Section, Table
 from service.report.quality.decision_table import HISTORY_HEADINGS, history_row
 from service.store.database.connection import Store
@@ -28,7 +29,9 @@ def section(store: Store, data: StationData) -> Section:
     blocks += [_files(files), _channels(data.raw.channels), *mounting_tables(data.raw.channels)]
     actions = list(dict.fromkeys(repair.action for repair in data.repairs))
     repairs = f"The clean series has {counted(len(data.repairs), 'repair')}: {listed(actions)}."
-    return Section("sources", "Sources and decisions", blocks, [Notice(repairs)] if actions else [])
+    asked = [Notice(q.text, "warning") for q in station_details(store, data.station.id).questions]
+    verdict = [*asked, *([Notice(repairs)] if actions else [])]
+    return Section("sources", "Sources and decisions", blocks, verdict)
 
 
 def _warnings(files: Sequence[StoredFile]) -> Iterator[Notice]:

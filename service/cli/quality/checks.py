@@ -75,6 +75,9 @@ def qc(
         _show_checks(done[0])
     elif done:
         _show_stations(done)
+    for checked in done:
+        for warning in checked.warnings:
+            warn(f"{checked.station}: {warning}")
     exit_on_failures(outcomes)
 
 

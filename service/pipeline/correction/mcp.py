@@ -24,6 +24,7 @@ from service.pipeline.correction.training_period import clean_with_blind_trainin
 from service.pipeline.quality.checks import check_again
 from service.pipeline.references.stored import stored_references
 from service.pipeline.series.station_data import CLEAN_PARTS, StationData, load_station
+from service.pipeline.stations.description import station_details
 from service.pipeline.stations.results import stored_result
 from service.store.correction import read_corrected, replace_corrected
 from service.store.database.connection import Store
@@ -55,7 +56,8 @@ def correct_station(
     except InputError as error:
         error.remedy = ". ".join(filter(None, (error.remedy, *held)))
         raise
-    return replace(made, warnings=(*held, *made.warnings))
+    asked = (question.text for question in station_details(store, station).questions)
+    return replace(made, warnings=(*held, *made.warnings, *asked))
 
 
 def correct_again(store: Store, station: str) -> Corrected:

@@ -46,6 +46,7 @@ _TOPICS: dict[str, Tone] = {
     "result_changed": "bad",
     "rejected": "bad",
     "failed": "bad",
+    "swapped_columns": "warning",
     "question": "warning",
     "sensors": "warning",
     "recovery": "warning",

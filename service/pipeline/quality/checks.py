@@ -1,11 +1,12 @@
 """Runs the checks on a stored station, and stores their flags."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
+from qc.mast.swapped_columns import swapped_columns
 from qc.settings import settings_for
 from qc.settings_file import SettingsFile, settings_in
 from qc.suite import CheckStatus, run_checks
@@ -15,6 +16,7 @@ from service.pipeline.quality.new_records import Progress, Run, recounted, run_o
 from service.pipeline.quality.summary import main_recovery
 from service.pipeline.series.station_data import load_station
 from service.pipeline.stations.derived_state import derive_if_migrated
+from service.pipeline.stations.questions import alert_of_swap, station_questions
 from service.store.database.connection import Store
 from service.store.quality.flags import (
     automatic_counts,
@@ -26,6 +28,9 @@ from service.store.quality.flags import (
 from service.store.stations.description import Part, get_station, mark_checked, versions
 from service.store.stations.neighbours import nearest_measured
 from service.store.stations.results import Result, find_result, last_settings, save_result
+from wind.errors import Warnings
+from wind.flags import without_bad
+from wind.records import Records
 from wind.wording import counted, listed
 
 Value = TypeVar("Value")
@@ -51,6 +56,7 @@ class Checked:
     suspect: int
     proposed_repairs: int
     up_to_date: bool
+    warnings: Warnings = ()
 
     @property
     def summary(self) -> str:
@@ -121,7 +127,10 @@ def _full_run(store: Store, station: str, near: Iterable[str], chosen: Mapping[s
     last = data.raw.frame.index[-1]
     flags = [data.in_raw_time(flag) for flag in outcome.flags]
     progress = Progress(last, last, data.raw.frame.index[0])
-    return Run(outcome, flags, None, data.raw, data.versions, progress)
+    cups = tuple(data.repaired.of_kind("speed"))
+    speeds = Records(data.repaired.frame[[cup.name for cup in cups]], cups)
+    swap = swapped_columns(without_bad(speeds, (f for f in outcome.flags if not f.repair)))
+    return Run(outcome, flags, None, data.raw, data.versions, progress, swap)
 
 
 def _stored(store: Store, station: str, run: Run, way: Mapping[str, Any]) -> Checked:
@@ -141,7 +150,9 @@ def _stored(store: Store, station: str, run: Run, way: Mapping[str, Any]) -> Che
             "flags_version": versions(connection, station)["flags"],
             "learnt": run.outcome.learnt,
             "progress": run.progress,
+            "swap": run.swap,
         }
+        alert_of_swap(connection, station, run.swap)
         inputs = {part: run.versions[part] for part in _INPUTS}
         save_result(connection, station, "qc", inputs=inputs, settings=way, summary=summary)
         mark_checked(connection, station, run.versions["values"])
@@ -153,4 +164,6 @@ def _stored(store: Store, station: str, run: Run, way: Mapping[str, Any]) -> Che
 def _checked(connection: Connection, result: Result, *, up_to_date: bool = False) -> Checked:
     totals = vars(flag_totals(connection, result.station))
     profile = result.summary["profile"]
-    return Checked(result.station, profile, statuses_of(result), **totals, up_to_date=up_to_date)
+    asked = tuple(question.text for question in station_questions(connection, result.station))
+    made = Checked(result.station, profile, statuses_of(result), **totals, up_to_date=up_to_date)
+    return replace(made, warnings=asked)

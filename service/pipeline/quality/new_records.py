@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from sqlalchemy import Connection
 
+from qc.mast.swapped_columns import Swap
 from qc.recent import CONTEXT_DAYS, check_recent, needs_full_run
 from qc.settings import settings_for
 from qc.suite import CHECKS, CheckStatus, Outcome
@@ -54,6 +55,7 @@ class Run:
     raw: Records
     versions: Versions
     progress: Progress
+    swap: Swap | None
 
 
 def run_on_new_records(connection: Connection, last: Result, way: Mapping[str, Any]) -> Run | None:
@@ -92,7 +94,8 @@ def run_on_new_records(connection: Connection, last: Result, way: Mapping[str, A
         new_from,
     )
     main = read_records(connection, station, names=[last.summary["accounts"]["channel"]])
-    return Run(outcome, outcome.flags, recent, main, now, replace(before, checked_until=end))
+    progress, swap = replace(before, checked_until=end), typed(Swap, last.summary["swap"])
+    return Run(outcome, outcome.flags, recent, main, now, progress, swap)
 
 
 def recounted(

@@ -80,6 +80,7 @@ def derive(
         withdraw_results(connection, station)
         replace_corrected(connection, station, None)
         set_notice(connection, station, "result_changed", "")
+        set_notice(connection, station, "swapped_columns", "")
     asked = (question.text for question in now.questions if question not in before.questions)
     return (*_moves(before, now), *asked)
 

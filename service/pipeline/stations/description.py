@@ -9,13 +9,14 @@ from sqlalchemy import Connection
 
 from readers.options import ReadOptions
 from service.pipeline.stations.derived_state import derive
+from service.pipeline.stations.questions import station_questions
 from service.store.database.connection import Store
 from service.store.ingest.files import FileTotals, file_totals
 from service.store.ingest.layouts import Delivery, deliveries
 from service.store.ingest.options import state_options
 from service.store.references.series import StoredReference, list_references
 from service.store.stations import description as stations
-from service.store.stations.channels import Question, open_questions, station_channels
+from service.store.stations.channels import Question, station_channels
 from wind.channels import KINDS, STATISTICS, Channel
 from wind.errors import InputError, NotFoundError
 from wind.setting_ranges import require_between, require_one_of
@@ -79,7 +80,7 @@ def station_details(store: Store, station: str) -> StationDetails:
             **vars(file_totals(connection, station).get(station, FileTotals())),
             channels=station_channels(connection, station),
             references=tuple(list_references(connection, station)),
-            questions=open_questions(connection, station),
+            questions=station_questions(connection, station),
         )
 
 

@@ -6,7 +6,18 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, Text, cast, delete, distinct, func, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Text,
+    and_,
+    cast,
+    delete,
+    distinct,
+    func,
+    select,
+    update,
+)
 
 from service.documents import to_json, typed
 from service.store.database import binary_copy as binary_copy
@@ -67,15 +78,18 @@ def bad_flags(connection: Connection, station: str, channel: str) -> list[Flag]:
 
 def flag_totals(connection: Connection, station: str) -> FlagTotals:
     """Count a station's standing flags, people's included."""
-    counts = (func.count().filter(flags.c.severity == severity) for severity in ("bad", "suspect"))
-    query = select(*counts, func.count(distinct(cast(flags.c.proposal, Text)))).where(_STANDING)
-    return FlagTotals(*connection.execute(query.where(flags.c.station == station)).one())
+    counts = [func.count().filter(flags.c.severity == severity) for severity in ("bad", "suspect")]
+    query = select(counts[0], counts[1], func.count(distinct(cast(flags.c.proposal, Text)))).where(
+        _STANDING
+    )
+    bad, suspect, repairs = connection.execute(query.where(flags.c.station == station)).one()
+    return FlagTotals(bad, suspect, repairs)
 
 
 def automatic_counts(connection: Connection, station: str) -> dict[str, int]:
     """Count the flags of each check, dismissed or not."""
     query = select(flags.c.check_name, func.count()).where(flags.c.station == station, _AUTOMATIC)
-    return dict(connection.execute(query.group_by(flags.c.check_name)).tuples().all())
+    return dict(connection.execute(query.group_by(flags.c.check_name)).all())
 
 
 def automatic_flags(
@@ -158,7 +172,7 @@ def drop(connection: Connection, numbers: Collection[int | None]) -> None:
 def _automatic(recent: Recent | None) -> ColumnElement[bool]:
     if recent is None:
         return _AUTOMATIC
-    return _AUTOMATIC & ((flags.c.ends > recent.since) | flags.c.check_name.in_(recent.checks))
+    return and_(_AUTOMATIC, (flags.c.ends > recent.since) | flags.c.check_name.in_(recent.checks))
 
 
 def _replace(

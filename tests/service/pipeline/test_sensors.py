@@ -107,6 +107,19 @@ def test_swapped_columns_are_unswapped_and_a_flag_goes_with_its_values(windkeep,
     assert sorted(sql(store, flagged)) == [("Spd40m", 24), ("Spd40mStd", 24)]
 
 
+def test_a_swap_that_only_the_values_show_raises_a_question(windkeep, deliver):
+    speeds = wind(24 * 40, seed=4)["speed"] + 3
+    deliver("a.csv", speeds[: 24 * 25], Spd80m=1.15, Spd60m=1.08, Spd40m=1)
+    assert "swapped" not in windkeep("qc").err
+    deliver("b.csv", speeds[24 * 25 :], Spd80m=1, Spd60m=1.08, Spd40m=1.15)
+    assert "From 2020-01-26 to 2020-02-10, Spd80m reads as Spd40m" in windkeep("qc").err
+    assert [alert["kind"] for alert in windkeep("alerts", "--json").json] == ["swapped_columns"]
+    for column, height in (("Spd80m", 40), ("Spd40m", 80)):
+        windkeep("channel", "set", "m", column, "--height", height, "--start", "2020-01-26")
+    assert "swapped" not in windkeep("qc").err
+    assert windkeep("alerts", "--json").json == []
+
+
 def test_a_repair_of_a_sensor_follows_it_to_another_column(windkeep, deliver):
     deliver("a.csv", EARLY, "--column=A=speed@80", "--column=B=speed@40", A=2, B=1)
     windkeep("repair", "add", "m", "--channel", "A", "--factor", 3)
