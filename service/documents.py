@@ -55,9 +55,9 @@ def typed(kind: type[Value], stored: Any) -> Value:
 
 
 def _typed(kind: Any, stored: Any) -> Any:
-    origin, parts = get_origin(kind) or kind, get_args(kind)
     if stored is None:
         return math.nan if kind is float else None
+    origin, parts = _parsed(kind)
     if origin in (Union, UnionType):
         options = [part for part in parts if part is not NoneType]
         return _typed(options[0], stored) if len(options) == 1 else stored
@@ -73,6 +73,11 @@ def _typed(kind: Any, stored: Any) -> Any:
     if origin is np.ndarray:
         return np.array(stored, dtype=get_args(parts[1])[0])
     return pd.Timestamp(stored) if origin in (datetime, pd.Timestamp) else stored
+
+
+@cache
+def _parsed(kind: Any) -> tuple[Any, tuple[Any, ...]]:
+    return get_origin(kind) or kind, get_args(kind)
 
 
 def _plain_scalar(value: Any) -> Any:

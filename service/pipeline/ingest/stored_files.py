@@ -1,6 +1,7 @@
 """The files that the store holds: listing them, reading them again, and taking them back."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from shlex import quote
 
@@ -13,6 +14,7 @@ from service.pipeline.ingest.files import for_named_station
 from service.pipeline.ingest.keeping import Arrival, Ingested, keep
 from service.pipeline.ingest.values import FileValues, same_values
 from service.pipeline.stations.derived_state import derive
+from service.pipeline.stations.results import stored_result
 from service.store.database.connection import Store
 from service.store.ingest.file_bytes import kept_bytes
 from service.store.ingest.files import (
@@ -74,6 +76,8 @@ def chosen_files(store: Store, words: Sequence[str]) -> list[StoredFile]:
 
 def remove_files(store: Store, numbers: Sequence[int]) -> list[StoredFile]:
     """Take files back, all of them or none. The stations are then as if they had never had them."""
+    from service.pipeline.quality.checks import check_again
+
     with store.write() as connection:
         removed = _locked(connection, numbers)
         # The latest first, so that fewest of the later files have rows to take over.
@@ -85,7 +89,12 @@ def remove_files(store: Store, numbers: Sequence[int]) -> list[StoredFile]:
         for station in {file.station for file in removed}:
             changed = hull([file.period.interval for file in removed if file.station == station])
             derive(connection, station, Period(*moments_of(changed)))
-        return removed
+    # The checks' flags on a removed file's values must not stay on those that show instead.
+    for station in {file.station for file in removed}:
+        with suppress(InputError):
+            if stored_result(store, station, "qc"):
+                check_again(store, station)
+    return removed
 
 
 def reread_files(store: Store, numbers: Sequence[int], options: ReadOptions) -> list[Ingested]:

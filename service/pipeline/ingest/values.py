@@ -8,7 +8,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from readers.reading import Reading
-from service.store.ingest.files import StoredFile
+from service.store.ingest.files import StoredFile, has_company
 from service.store.ingest.layouts import Extents, Layout, get_layout, other_layouts
 from service.store.series.blocks import Period
 from service.store.series.raw import as_channels, read_file_values, read_others
@@ -62,7 +62,9 @@ class FileValues:
         start = before.first.timestamp() if before else seconds[0]
         found: dict[str, Interval | None] = {}
         for name in self.frame:
-            own = seconds[self.frame[name].notna().to_numpy()]
+            rows = np.flatnonzero(self.frame[name].notna().to_numpy())
+            # A column that is mostly blank, such as a gust or rain, does not show when it began.
+            own = seconds if len(rows) and 2 * len(rows) <= np.ptp(rows) else seconds[rows]
             old = before and (before.extents or {}).get(name, before.period.interval)
             ends = [*(old or ()), *([own[0], own[-1] + 1] if len(own) else ())]
             if not ends or (ends[0], ends[-1]) != (start, seconds[-1] + 1):
@@ -96,6 +98,8 @@ def conflicts(
     connection: Connection, file: StoredFile, frame: pd.DataFrame
 ) -> tuple[int, list[str]]:
     """Count the values of some of a file's rows that other files give otherwise, and say so."""
+    if not has_company(connection, file, Period.of(frame)):
+        return 0, []
     feeds = station_feeds(connection, file.station)
     others = read_others(connection, file, feeds, Period.of(frame))
     shared = frame.loc[frame.index.intersection(others.index)]

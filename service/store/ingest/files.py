@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 import pandas as pd
-from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, true, update
+from sqlalchemy import ColumnElement, Connection, delete, exists, func, insert, select, true, update
 from sqlalchemy.dialects.postgresql import distinct_on
 
 from readers.options import ReadOptions
@@ -136,6 +136,12 @@ def files_above(
 def files_numbered(connection: Connection, numbers: Sequence[int]) -> list[StoredFile]:
     """Return those of some files that exist, oldest first."""
     return _files(connection, files.c.id == func.any(list(numbers))) if numbers else []
+
+
+def has_company(connection: Connection, file: StoredFile, period: Period) -> bool:
+    """Whether another of a station's files has rows in or around a period."""
+    others = exists().where(touching(file.station, period), files.c.id != file.id)
+    return bool(connection.scalar(select(others)))
 
 
 def touching(station: str, period: Period) -> ColumnElement[bool]:

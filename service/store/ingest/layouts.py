@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sqlalchemy import BigInteger, Connection, cast, delete, exists, func, insert, select
+from sqlalchemy import Connection, delete, exists, insert, select, text
 
 from service.documents import plain, typed
 from service.store.database.tables import files, layouts
@@ -13,6 +13,28 @@ from wind.stations import Station
 
 # For the columns whose values do not span their file: their interval, or None if they have none.
 Extents = Mapping[str, Interval | None]
+
+# A file continues the one before it if they are alike, it follows with no gap, and each of their
+# columns has values throughout or not at all.
+_RUNS = text("""
+WITH own AS (
+    SELECT precedence, layout, step_s, extents::jsonb,
+           extract(epoch FROM first)::bigint AS first, extract(epoch FROM last)::bigint AS last
+    FROM windkeep.files WHERE station = :station
+), marked AS (
+    SELECT *, layout = lag(layout) OVER w
+          AND step_s IS NOT DISTINCT FROM lag(step_s) OVER w
+          AND extents IS NOT DISTINCT FROM lag(extents) OVER w
+          AND coalesce(jsonb_strip_nulls(extents), '{}') = '{}'
+          AND first BETWEEN lag(first) OVER w AND lag(last) OVER w + coalesce(step_s, 0) AS goes_on
+    FROM own WINDOW w AS (ORDER BY precedence)
+), numbered AS (
+    SELECT *, count(*) FILTER (WHERE goes_on IS NOT TRUE) OVER (ORDER BY precedence) AS run
+    FROM marked
+)
+SELECT layout, step_s, extents, min(first), max(last)
+FROM numbered GROUP BY run, layout, step_s, extents ORDER BY run
+""")
 
 
 @dataclass(frozen=True)
@@ -67,21 +89,11 @@ def deliveries(connection: Connection, station: str) -> list[Delivery]:
     """Return a station's files, the one that shows last. Years of daily files make one entry."""
     stored = connection.execute(select(layouts).where(layouts.c.station == station))
     known = {row.id: typed(Layout, row.description) for row in stored}
-    ends = (cast(func.extract("epoch", end), BigInteger) for end in files.c["first", "last"])
-    query = select(*files.c["layout", "step_s", "extents"], *ends).filter_by(station=station)
-    found: list[Delivery] = []
-    for number, step_s, extents, first, last in connection.execute(query.order_by("precedence")):
-        extents = {name: ends and tuple(ends) for name, ends in (extents or {}).items()}
-        if found and _continues(found[-1], known[number], step_s, first, extents):
-            start, end = found.pop().during
-            first, last = start, max(end - 1, last)
-        found.append(Delivery(known[number], step_s, (first, last + 1), extents))
-    return found
+    return [
+        Delivery(known[number], step_s, (first, last + 1), _extents(extents))
+        for number, step_s, extents, first, last in connection.execute(_RUNS, {"station": station})
+    ]
 
 
-def _continues(
-    before: Delivery, layout: Layout, step_s: int | None, first: int, extents: Extents
-) -> bool:
-    alike = before.layout is layout and before.step_s == step_s and before.extents == extents
-    start, end = before.during
-    return alike and not any(extents.values()) and start <= first < end + (step_s or 0)
+def _extents(stored: dict[str, list[int] | None] | None) -> Extents:
+    return {name: (ends[0], ends[1]) if ends else None for name, ends in (stored or {}).items()}

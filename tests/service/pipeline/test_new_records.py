@@ -12,14 +12,18 @@ RECORD.iloc[5000:5100, 0] = RECORD.iloc[OLD - 10 : OLD + 40, 0] = 6.66
 RECORD.iloc[OLD + 45, 0] = 150
 
 
+def last_run(store):
+    [(progress,)] = sql(store, "SELECT summary->'progress' FROM windkeep.results")
+    return "whole" if progress["full_until"] == progress["checked_until"] else "new records"
+
+
 @pytest.fixture
 def add(windkeep, tmp_path, store):
     def ingest_and_check(start, stop, name=None):
         path = write(tmp_path / (name or f"{stop}.csv"), RECORD[start:stop])
         windkeep("ingest", path, "--station", "m")
         windkeep("qc")
-        [(progress,)] = sql(store, "SELECT summary->'progress' FROM windkeep.results")
-        return "whole" if progress["full_until"] == progress["checked_until"] else "new records"
+        return last_run(store)
 
     assert ingest_and_check(0, OLD, "log.csv") == "whole"
     return ingest_and_check
@@ -44,9 +48,9 @@ def test_new_days_get_the_flags_of_a_full_run(windkeep, store, add, delivery):
     assert state(windkeep, store) == quick
 
 
-def test_two_weeks_of_new_records_or_a_removal_bring_a_full_run(windkeep, add):
+def test_two_weeks_of_new_records_or_a_removal_bring_a_full_run(windkeep, store, add):
     assert add(OLD, OLD + 10 * DAY) == "new records"
     assert add(OLD + 10 * DAY, OLD + 15 * DAY) == "whole"
     assert add(OLD + 15 * DAY, OLD + 16 * DAY, "wrong.csv") == "new records"
     windkeep("files", "remove", "wrong.csv")
-    assert add(OLD + 15 * DAY, OLD + 17 * DAY) == "whole"
+    assert last_run(store) == "whole"

@@ -64,6 +64,15 @@ def test_a_providers_flag_holds_only_while_its_value_shows(windkeep, deliver):
     assert exported(windkeep, "m", "clean")["speed"].isna().sum() == 9
 
 
+def test_the_checks_flags_go_with_the_file_that_earned_them(windkeep, deliver):
+    deliver(WIND)
+    deliver(WIND[500:1500].assign(speed=6.66), name="stuck.csv")
+    windkeep("qc")
+    assert exported(windkeep, "m", "clean")["speed"].isna().sum() >= 1000
+    windkeep("files", "remove", "stuck.csv")
+    assert exported(windkeep, "m", "clean")["speed"].notna().all()
+
+
 def test_a_position_and_a_unit_go_with_the_file_that_brought_them(windkeep, deliver):
     deliver(Delivery("", PROVIDER, 0, 0, 1).data, name="stray.csv")
     deliver(WIND, "--unit", "knots")
