@@ -215,6 +215,11 @@ def _time_of_day(
     names: Sequence[str], samples: Sequence[Sample], parts: dict[str, int], date: dict[str, int]
 ) -> dict[str, int]:
     taken = set(date.values())
+    after = max(taken) + 1
+    # Where a local date and a UTC date each have their time, a date's own stands next to it.
+    is_own = after < len(names) and re.search(r"^time\b|\btime$", bare_words(names[after]))
+    if is_own and _mostly(samples[after], is_clock) and parts.get("hour", after) < after:
+        return {"hour": after}
     if "hour" in parts and parts["hour"] not in taken:
         later = {"minute": "minute", "second": "seconds"}
         return {"hour": parts["hour"]} | {later[r]: parts[r] for r in later if r in parts}

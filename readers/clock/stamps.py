@@ -66,6 +66,12 @@ def _date_cells(columns: dict[str, Column], clock: Floats) -> pa.Array:
         parts = (pc.utf8_lpad(columns[role].text, 2, "0") for role in ("first", "second", "year"))
         return pc.binary_join_element_wise(*parts, "/")
     cells = columns["date"].text
+    if re.search(r"(?i)(?<!y)yymmddhh", " ".join((columns["date"].name, *columns["date"].below))):
+        # Ten figures would pass for a whole year and no minutes.
+        cells = pc.replace_substring_regex(cells, r"^(\d\d)(\d\d)(\d\d)(\d{4})$", r"\1/\2/\3 \4")
+        years = {text[:2] for text in distinct(cells)[0] if re.match(r"\d\d/", text)}
+        for year in years:
+            cells = pc.replace_substring_regex(cells, f"^{year}/", f"{dates.full_year(int(year))}/")
     blank = pc.equal(cells, "")
     # People write the date on a day's first row only, and then the day's times must rise.
     rises = np.diff(clock, prepend=np.inf) > 0

@@ -72,7 +72,7 @@ _SPELLINGS = {
     rf"(?:{_DEG}|o|\ufffd)?[ _.]*c(?:el[sc]ius|entigrade)?": CELSIUS,
     rf"(?:{_DEG}|\ufffd)?[ _.]*f(?:ahrenheit)?": FAHRENHEIT,
     rf"{_DEG}?[ _.]*k(?:elvin)?": KELVIN,
-    rf"{_DEG}[ _]?(?:t|true|n|north|from n|from north)?|0-360|gr|° \(gr\)|град": DEGREES,
+    rf"{_DEG}[ _]?(?:t|true|compass|n|north|from n|from north)?|0-360|gr|° \(gr\)|град": DEGREES,
     r"rad(?:ians?)?": Unit("direction", "rad", 57.29577951308232),
     r"h ?pa|mb|mbars?|millibars?|hectopascals?|гпа": HECTOPASCALS,
     r"pa|pascals?": PASCALS,

@@ -31,7 +31,7 @@ KINDS: dict[Kind, re.Pattern[str]] = {
         "suunta направлен διευθυνσ winddir directia irany rumbo veleta girouette windfahne "
         "windvane wind_?bearing wind_degree 風向 风向 풍향 arah_angin",
         "dir wd wdir wddir drct dirn direc dd ddd vane wr dv smer yonu wdr wdd winddeg wind_deg "
-        "wnddir wdirn dirv dvv",
+        "wnddir wa_avg wdirn dirv dvv",
     ),
     "speed": _any(
         "speed geschw vitesse veloci snelheid hastighe hastigh predkosc nopeus rychlost скорост "

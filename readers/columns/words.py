@@ -26,7 +26,7 @@ def words(name: str) -> str:
 
 def bare_words(name: str) -> str:
     """Return a name's words, less what it has in brackets."""
-    return words(re.sub(r"[(\[].*?[)\]]", " ", name))
+    return words(re.sub(r"[(\[（［].*?[)\]）］]", " ", name))
 
 
 def unique_names(names: list[str], taken: tuple[str, ...] = ()) -> list[str]:

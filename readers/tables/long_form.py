@@ -21,9 +21,12 @@ _VARIABLE = (
     r"(variable|parameter|param|element|channel|sensor|quantity|measurement|metric|phenomenon)"
     r"( id| name| code)?"
 )
-_VALUE = r"(data |obs |observed )?(value|val|wert|valeur|valor|valore|waarde|reading|result)"
+_VALUE = (
+    r"(data |obs |observed )?(value|val|wert|valeur|valor|valore|waarde|reading|result)"
+    r"|sample measurement"
+)
 _HEIGHT = r"(sensor |measurement )?(height|hoehe|hohe|hauteur|altura|z|level)( m| ft| agl)?"
-_UNIT = r"units?|einheit|unite|unidad"
+_UNIT = r"units?( of measure)?|einheit|unite|unidad"
 _MOST_KEYS = 100
 _BREAK = "\x1f"
 

@@ -208,11 +208,10 @@ def zone_named(text: str) -> str | None:
 
 def _zone(pairs: list[tuple[str, str]], lines: Sequence[str]) -> str | None:
     for key, value in pairs:
-        if (
-            words(key) == "utc offset seconds"
-            and (seconds := number(value, grouped=True)) is not None
-        ):
-            return offset_name(seconds)
+        if size := {"utc offset seconds": 1, "utc offset minutes": 60}.get(words(key)):
+            seconds = (number(re.sub(r"[.,](?=\d{3}$)", "", value)) or 0) * size
+            is_zone = number(value) is not None and abs(seconds) <= 14 * 3600 and not seconds % 900
+            return offset_name(seconds) if is_zone else None
         if _ZONE_KEY.fullmatch(bare_words(key)):
             return zone_named(value)
     # The time at which a file was made says nothing of its records' clock.

@@ -129,8 +129,9 @@ class Table:
     continues: bool = False
 
     def column(self, name: str) -> Column | None:
-        """Return the first column of that name, in any case."""
-        return next((c for c in self.columns if c.name.lower() == name.lower()), None)
+        """Return the first column of that name, in any case, and with spaces for underscores."""
+        wanted = name.lower().replace("_", " ")
+        return next((c for c in self.columns if c.name.lower().replace("_", " ") == wanted), None)
 
     def stamp_columns(self) -> StampColumns:
         """Return the columns that make up the time."""

@@ -86,9 +86,8 @@ def find_tmy2(text: Text, facts: FileFacts) -> list[Table]:
 
 
 def _first_line(table: Table, width: int) -> list[str]:
-    line = table.above[0] if table.above else ""
-    cells = max((split_line(line, separator) for separator in SEPARATORS), key=len)
-    return (cells + [""] * width)[:width]
+    cut = (split_line(line, separator) for line in table.above for separator in SEPARATORS)
+    return next((cells[:width] for cells in cut if len(cells) >= width), [""] * width)
 
 
 def _placed(table: Table, identity: str, name: str, zone: str, *position: str) -> Table:

@@ -129,4 +129,4 @@ def _calibration(
         )
         return None, None
     matters = max(abs((factor - 1) * 10 + shift), abs(shift) / 2) >= _ROUNDING_MS
-    return (round(factor, 9), round(shift, 9)) if matters else (None, None)
+    return (round(factor, 12), round(shift, 12)) if matters else (None, None)

@@ -46,6 +46,9 @@ SOURCES = {
     "units over names": ("1;Unit;km/h;Grad\nDatum;Uhrzeit (UTC);Windgeschwindigkeit;Windrichtung\n13.01.2020;11:00;18;200\n", "2020-01-13T11:00"),
     "web page's line ends": ("Wind SpeedKm/h,WindDirDegrees,DateUTC<br />\n18,200,2020-01-01 08:53:00<br />\n", "2020-01-01T08:53"),
     "ISD abbreviated": ("  USAF  WBAN YR--MODAHRMN DIR    SPD GUS L M H W TEMP\n029750 99999 202001010050 200 11.185 *** * * * * ****\n", "2020-01-01T00:50"),
+    "local and UTC": ("Date Local,Time Local,Date GMT,Time GMT,Speed,Dir\n2020-01-01,20:00,2020-01-02,02:00,5,200\n", "2020-01-02T02:00"),
+    "offset in minutes": ("UTC offset [minutes]:\t60\nTimeStamp\tSpeed\tDir\n2020-01-01 01:00\t5\t200\n", "2020-01-01T00:00"),
+    "short year in ten figures": ("YYMMDDhhmm,Speed,Dir\n2001010110,5,200\n", "2020-01-01T01:10"),
     "Campbell vector": ('"TOA5","m"\n"TIMESTAMP","WS_ms_Avg","WindDir_WVc(1)","WindDir_WVc(2)"\n"TS","m/s","Deg","Deg"\n"","Avg","WVc","WVc"\n"2020-01-01 00:10:00",5,200,10\n"2020-01-01 00:20:00",5,60,10\n', "2020-01-01T00:00"),
 }  # fmt: skip
 

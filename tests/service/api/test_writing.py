@@ -173,3 +173,13 @@ def test_a_stations_history_can_be_put_right_through_the_api(api):
     assert [file["status"] for file in reread["ingested"]] == ["replaced"] * 2
     api("DELETE", "stations/hill")
     assert api("GET", "stations").json == []
+
+
+def test_an_upload_takes_a_layout_as_text_or_as_a_file(api):
+    layout = '[time]\ncolumns = ["When"]\nformat = "%d#%m#%y %H"\n[columns]\nK1 = "speed"\n'
+    odd = b"When;K1\n31#12#19 23;10\n01#01#20 00;20\n"
+    draft = api("POST", "files/layout", data={"file": (io.BytesIO(odd), "a.txt")}).json
+    assert "header_row = 1" in draft["layout"]
+    sent = {"file": (io.BytesIO(odd), "a.txt"), "layout": (io.BytesIO(layout.encode()), "a.toml")}
+    assert api("POST", "files/preview", data=sent).json["rows"] == 2
+    assert api.upload(odd, layout=layout)["ingested"][0]["first"] == "2019-12-31T23:00:00Z"

@@ -34,3 +34,24 @@ def test_inspect_sums_up_several_stations_and_warns_on_stderr(windkeep, table):
 
 def test_inspect_of_a_missing_file_fails_with_one_message(windkeep, tmp_path):
     assert "no such file" in windkeep("inspect", tmp_path / "gone.csv", "--json", status=1).err
+
+
+ODD = "When;K1\n31#12#19 23;10\n01#01#20 00;20\n"
+LAYOUT = """[time]
+columns = ["When"]
+format = "%d#%m#%y %H"
+[columns]
+K1 = { kind = "speed", unit = "km/h" }
+"""
+
+
+def test_a_refused_file_gets_a_starting_point_and_its_layout_is_remembered(windkeep, tmp_path):
+    first, later, layout = (tmp_path / name for name in ("a.txt", "b.txt", "a.toml"))
+    first.write_text(ODD)
+    later.write_text("When;K1\n01#01#20 01;36\n")
+    layout.write_text(LAYOUT)
+    assert "header_row = 1" in windkeep("inspect", first, "--print-layout").out
+    windkeep("ingest", first, "--station", "hill", "--layout", layout)
+    layout.unlink()
+    windkeep("ingest", later, "--station", "hill")
+    assert "2020-01-01T01:00:00Z,10" in windkeep("export", "hill", "--series", "raw").out
