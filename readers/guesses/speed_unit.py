@@ -83,7 +83,7 @@ def _in_values(cup: Measurement, known: Floats, span_s: float) -> str | None:
     if not len(known):
         return None
     median = float(np.median(known))
-    whole = not (known % 1).any()
+    whole = np.array_equal(known, np.rint(known))
     highest = min(limit[1 + whole] for limit in _HIGHEST_MEDIANS if span_s >= limit[0] * DAY_S)
     if cup.statistic == "mean" and len(known) > 2 and median > highest:
         return f"half of its values are above {median:g}"

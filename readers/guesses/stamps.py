@@ -48,7 +48,7 @@ def stray_stamps(seconds: Floats) -> Mask:
 
 def _lone_ends(seconds: Floats, far_s: float) -> Mask:
     """Mark the few earliest or latest stamps that are far from all the others."""
-    rising = np.unique(seconds)
+    rising = seconds if (np.diff(seconds) > 0).all() else np.unique(seconds)
     few = min(_MOST_AT_AN_END, len(rising) // _FEWEST_ROWS)
     gaps = np.flatnonzero(np.diff(rising) > far_s)
     first = max((at + 1 for at in gaps if at < few), default=0)

@@ -46,7 +46,7 @@ class ColumnStore:
 
     def _numbers(self, at: int, cells: pa.Array) -> np.ndarray | None:
         if not self._has_commas.get(at) and (values := plain_numbers(cells)) is not None:
-            if (values % 1 > 0).any():
+            if at not in self._has_commas and (values > np.floor(values)).any():
                 self._has_commas[at] = False
             return values
         cells = pc.ascii_trim(cells, " \t")

@@ -23,7 +23,7 @@ from readers.wording import TEACH, quoted
 from wind.arrays import Ints, Mask, runs
 
 # Lines are cut in growing batches, so that many short tables cost no more than one long one.
-_FIRST_BATCH, _LARGEST_BATCH = 1024, 8192
+_FIRST_BATCH, _BATCH_BYTES = 1024, 2_000_000
 # In a table of more lines than this, measurements are kept as numbers and not as text.
 _LONG_TABLE = 50_000
 # Fewer lines than this in another layout are broken ones.
@@ -113,9 +113,10 @@ class _Body:
 
     def _bounds(self) -> Iterator[tuple[int, int]]:
         start, size = self._beginning.first, _FIRST_BATCH
+        largest = max(_FIRST_BATCH, _BATCH_BYTES * len(self._text) // len(self._text.data))
         while start < len(self._text):
             yield start, min(start + size, len(self._text))
-            start, size = start + size, min(size * 8, _LARGEST_BATCH)
+            start, size = start + size, min(size * 8, largest)
 
     def _sound(self, columns: list[pa.Array], counts: Ints) -> Mask:
         beginning = self._beginning
