@@ -167,6 +167,7 @@ def test_exported_metadata_describe_the_same_sensors_at_another_station(
     windkeep("station", "set", "m", "--lat", 50, "--lon", 0)
     windkeep("channel", "set", "m", "A", "--height", 40, "--start", CHANGE)
     windkeep("channel", "set", "m", "B", "--height", 80, "--boom", 90, "--start", CHANGE)
+    before = factors(windkeep), heights(windkeep)
     windkeep("station", "export", "m", "-o", tmp_path / "m.json")
     [location] = json.loads((tmp_path / "m.json").read_text())["measurement_location"]
     top = location["measurement_point"][0]["logger_measurement_config"]
@@ -174,3 +175,7 @@ def test_exported_metadata_describe_the_same_sensors_at_another_station(
         ("A", f"{CHANGE}T00:00:00+00:00"),
         ("B", None),
     ]
+    windkeep("station", "remove", "m", "--yes")
+    windkeep("station", "import", tmp_path / "m.json")
+    deliver("a.csv", WIND, "--column=A=speed", "--column=B=speed", A=2, B=1)
+    assert (factors(windkeep), heights(windkeep)) == before
