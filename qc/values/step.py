@@ -1,6 +1,6 @@
 """`step`: a jump in speed from one record to the next. A squall is real; a spike is not."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _USUAL_JUMPS = 2.2
 # A spike's rise and its fall are each at least this share of the limit.
 _SIDE_SHARE = 0.75
 _WIDEST_SPIKE = 3
+# A lone spike of this share of the limit is too slight to remove, but worth a look.
+_DOUBTFUL_SHARE = 0.8
 # At longer steps than this, a storm fits in one record, so the limit is higher.
 _STORM_S = 6 * HOUR_S
 _STORM_TIMES = 1.5
@@ -64,6 +66,7 @@ class _Jump:
     rows: Ints
     shape: str
     limit: float
+    slight: bool = False
 
 
 def check(context: CheckContext) -> list[Flag]:
@@ -94,7 +97,9 @@ def _jumps(context: CheckContext, cup: Channel, trace: Trace) -> list[_Jump]:
     jumps, chosen = np.diff(trace.values), context.settings.step_ms
     limit = chosen or context.learn("largest jump", cup, lambda: _limit(context, trace, jumps))
     compared = context.peers(cup) or context.statistic(cup, "max") is not None
-    least = min(limit, _LEAST_MS) if compared and not chosen else limit
+    fixed = chosen or "step" in context.settings.strict
+    doubtful = limit if fixed else max(_DOUBTFUL_SHARE * limit, min(limit, _LEAST_MS))
+    least = min(limit, _LEAST_MS) if compared and not chosen else doubtful
     found: list[_Jump] = []
     explained = -1
 
@@ -115,6 +120,9 @@ def _jumps(context: CheckContext, cup: Channel, trace: Trace) -> list[_Jump]:
             context, small := jump(i, i + 1, width, " and back", least)
         ):
             found.append(small)
+        elif jumps[i] > 0 and _spike_width(trace, jumps, i, doubtful) == 1:
+            width = 1
+            found.append(replace(jump(i, i + 1, 1, " and back", doubtful), slight=True))
         elif abs(jumps[i]) > limit:
             width, lone = 0, _spike_at_an_end(trace, jumps, i, limit)
             base, first = (i + 1, i) if lone and jumps[i] < 0 else (i, i + 1)
@@ -189,13 +197,13 @@ def _verdict(context: CheckContext, jump: _Jump, seen: _Evidence) -> tuple[Sever
         return "bad", f"It is not weather: {' and '.join(seen.against)}"
     weight = sum(seen.supports.values())
     needed = np.interp(size, *_NEEDED_WEIGHT) if jump.shape else 0.0
-    if weight >= needed + _BEYOND_DOUBT:
+    if weight >= needed + _BEYOND_DOUBT * (not jump.slight):
         return None
     if weight >= needed and signs:
         return "suspect", f"It may be weather: {signs}"
     if not jump.shape or (jump.shape != " and back" and size < 2 * jump.limit):
         return "suspect", "Nothing shows whether it is a front or a fault"
-    if max(before, after) < _SHOWER_MS or REST_MS < after < before:
+    if jump.slight or max(before, after) < _SHOWER_MS or REST_MS < after < before:
         return "suspect", "A shower or a lull can do that, though nothing else shows one"
     return (
         "bad",
