@@ -1,5 +1,7 @@
 """`flat`: a sensor that is stuck on one value, or that only jitters about one."""
 
+from functools import cache
+
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
@@ -63,7 +65,10 @@ def _stuck(context: CheckContext, channel: Channel) -> list[Flag]:
     if idle is not None:
         idle_s = np.append(0, np.cumsum(trace.steps * idle[~np.isnan(values)]))
         lasted = lasted - (idle_s[last + 1] - idle_s[first])
-    eras = np.array(context.learn("runs", channel, lambda: _eras(channel, trace, first, lasted)))
+    long = last - first + 1 >= _FEWEST_VALUES
+    eras = np.array(
+        context.learn("runs", channel, lambda: _eras(channel, trace, first, lasted, long))
+    )
     era = eras[(eras[:, 0].searchsorted(trace.seconds[first], "right") - 1).clip(0)]
     chosen = _chosen_hours(context, channel)
     # Hours were chosen with hourly records in mind: coarser ones need as many values.
@@ -72,7 +77,7 @@ def _stuck(context: CheckContext, channel: Channel) -> list[Flag]:
     else:
         floor = _floor_s(channel, era[:, 1], trace.steps[first])
         limit = np.clip(era[:, 2] * trace.steps[first], floor, _CEILING * floor)
-        limit[last - first + 1 < _FEWEST_VALUES] = np.inf
+        limit[~long] = np.inf
     flags = []
     for i in np.flatnonzero(lasted > limit):
         period = context.period(trace.seconds[first[i]], trace.seconds[last[i]])
@@ -160,20 +165,31 @@ def _floor_s(channel: Channel, spacing: Floats | float, steps: Ints) -> Floats:
     return np.asarray(np.maximum(np.interp(spacing, resolutions, hours) * HOUR_S, by_steps))
 
 
-def _eras(channel: Channel, trace: Trace, first: Ints, lasted: Ints) -> list[list[float]]:
-    """Return each block's start, its resolution, and the longest run in steps that chance gives."""
-    finest, sides = _FLOORS[channel.kind][0][0], []
+def _eras(
+    channel: Channel, trace: Trace, first: Ints, lasted: Ints, long: Mask
+) -> list[list[float]]:
+    """Return each block's start, its resolution, and the longest run in steps that chance gives.
+
+    Blocks with no `long` run to judge are left out, except the first and the last.
+    """
+    if not len(trace):
+        return [[0, 0, 0]]
     stride = 3 if len(trace) > 2 * _BLOCK else 1
-    starts = range(0, max(1, len(trace) - _BLOCK // 2), _BLOCK)
-    for start in starts:
-        start = max(0, min(start, len(trace) - 2 * _BLOCK))
-        spacing = resolution(trace.values[start : start + 2 * _BLOCK : stride], finest)
+
+    @cache
+    def side(block: int) -> tuple[float, int]:
+        start = max(0, min(block * _BLOCK, len(trace) - 2 * _BLOCK))
+        values = trace.values[start : start + 2 * _BLOCK : stride]
+        spacing = resolution(values, _FLOORS[channel.kind][0][0])
         near = slice(*first.searchsorted((start, start + 2 * _BLOCK)))
         steps = trace.steps[first[near]]
         examples = lasted[near] < _CEILING * _floor_s(channel, spacing, steps)
-        natural = natural_length((lasted[near] / steps)[examples])
-        sides.append((round(spacing, 3), round(natural)))
+        return round(spacing, 3), round(natural_length((lasted[near] / steps)[examples]))
+
+    final = (max(1, len(trace) - _BLOCK // 2) - 1) // _BLOCK
+    blocks = np.unique([0, final, *np.minimum(first[long] // _BLOCK, final)]).tolist()
     # The coarser side decides, so that a change of instrument raises no alarm.
-    coarser = np.maximum(sides, [sides[0], *sides[:-1]]).tolist()
-    stamps = trace.seconds[list(starts)].tolist() if len(trace) else [0]
-    return [[stamp, *side] for stamp, side in zip(stamps, coarser, strict=True)]
+    return [
+        [int(trace.seconds[block * _BLOCK]), *map(max, side(max(0, block - 1)), side(block))]
+        for block in blocks
+    ]
