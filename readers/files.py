@@ -23,6 +23,7 @@ from readers.tables.cells import SEPARATORS, SPACES
 from readers.tables.table import FileFacts, Table
 from readers.tables.taught import SEPARATOR_NAMES
 from readers.unpack.archives import unpack
+from readers.unpack.large_bytes import Bytes
 from readers.unpack.text import texts_of
 from wind.channels import Kind
 from wind.errors import InputError
@@ -91,7 +92,7 @@ def _layout_fault(options: ReadOptions) -> tuple[str, str] | None:
 
 def read_file(
     name: str,
-    data: bytes,
+    data: Bytes,
     options: ReadOptions = _NO_OPTIONS,
     remembered: Remembered = lambda station_id: _NO_OPTIONS,
 ) -> list[Reading]:
@@ -126,7 +127,7 @@ def read_file(
 
 
 def _tables(
-    name: str, data: bytes, options: ReadOptions, remembered: Remembered, skipped: list[InputError]
+    name: str, data: Bytes, options: ReadOptions, remembered: Remembered, skipped: list[InputError]
 ) -> list[Table]:
     tables: list[Table] = []
     beside: list[str] = []

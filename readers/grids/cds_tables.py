@@ -10,6 +10,7 @@ import re
 
 from readers.grids.names import level_in, quantity_of
 from readers.unpack.archives import unpack
+from readers.unpack.large_bytes import in_memory
 
 _HEADER = re.compile(rb"valid_time(,\w+)+\r?\n")
 _KEYS = ("valid_time", "latitude", "longitude")
@@ -28,12 +29,14 @@ def as_one_table(name: str, data: bytes) -> bytes | None:
     Returns None for any other file.
     """
     members = unpack(name, data)
-    if not all(_HEADER.match(member.data) and member.data.isascii() for member in members):
+    if not all(
+        _HEADER.match(member.data) and in_memory(member.data).isascii() for member in members
+    ):
         return None
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     headings: dict[str, str] = {}
     for member in members:
-        table = csv.DictReader(io.StringIO(member.data.decode()), quoting=csv.QUOTE_NONE)
+        table = csv.DictReader(io.StringIO(in_memory(member.data).decode()), quoting=csv.QUOTE_NONE)
         names = table.fieldnames or ()
         if not set(_KEYS) <= set(names):
             return None

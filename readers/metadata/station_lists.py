@@ -17,6 +17,7 @@ from readers.small_tables import read_small_table
 from readers.tables.preamble import degrees, metres, zone_named
 from readers.unpack.archives import unpack
 from readers.unpack.encodings import to_utf8
+from readers.unpack.large_bytes import in_memory
 from readers.wording import MOST_SHOWN, quoted
 from wind.errors import InputError
 from wind.stations import Station
@@ -42,7 +43,7 @@ def read_metadata(name: str, data: bytes) -> list[StationDescription]:
     members = unpack(name, data)
     with blaming(name):
         if len(members) == 1 and not members[0].is_workbook:
-            text = to_utf8(members[0].data)
+            text = to_utf8(in_memory(members[0].data))
             if re.match(rb"\s*[{\[]", text):
                 return read_task43(_json(text))
         return _listed_stations(read_small_table(name, data))

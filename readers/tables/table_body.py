@@ -18,6 +18,7 @@ from readers.tables.preamble import facts_in
 from readers.tables.splitting import lines_of, matching, split_lines
 from readers.tables.table import Column, FileFacts, Table, text_cells
 from readers.tables.table_start import TableStart, find_start
+from readers.unpack.large_bytes import release
 from readers.unpack.text import Text
 from readers.wording import TEACH, quoted
 from wind.arrays import Ints, Mask, runs
@@ -107,6 +108,7 @@ class _Body:
             sound = self._sound(columns, counts)
             following, end = self._next_table(start, sound, facts)
             self._keep(start, columns, counts, sound[:end])
+            release(self._text.data)
             if following:
                 break
         return self._table(facts), following

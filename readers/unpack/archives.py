@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from readers import limits
 from readers.errors import blaming
+from readers.unpack.large_bytes import Bytes, release, set_aside
 from wind.errors import InputError
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -36,11 +37,11 @@ class Member:
 
     label: str
     name: str
-    data: bytes
+    data: Bytes
     is_workbook: bool = False
 
 
-def unpack(name: str, data: bytes) -> list[Member]:
+def unpack(name: str, data: Bytes) -> list[Member]:
     """Return the file itself, or all that it holds. A damaged archive is refused whole."""
     with blaming(name):
         limits.check(len(data), limits.FILE_BYTES, "bytes")
@@ -54,6 +55,8 @@ def unpack(name: str, data: bytes) -> list[Member]:
             raise InputError(
                 "The archive needs a password, or is packed by a rare method", "Unpack it first"
             ) from None
+        finally:
+            release(data)
 
 
 def decompressor(head: bytes) -> Callable[[IO[bytes]], Any] | None:
@@ -69,15 +72,15 @@ class _Unpacker:
 
     def members(self, file: Member, depth: int) -> Iterator[Member]:
         limits.check(depth, limits.ARCHIVE_DEPTH, "archives inside each other")
-        if opener := decompressor(file.data):
+        if opener := decompressor(head := file.data[:512]):
             data = self._drained(opener(io.BytesIO(file.data)))
             yield from self.members(Member(file.label, file.name, data), depth + 1)
-        elif file.data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield from self._zipped(file, depth)
-        elif file.data[257:262] == b"ustar":
+        elif head[257:262] == b"ustar":
             yield from self._tarred(file, depth)
         else:
-            yield Member(file.label, file.name, file.data, file.data.startswith(_OLD_WORKBOOK))
+            yield Member(file.label, file.name, file.data, head.startswith(_OLD_WORKBOOK))
 
     def _zipped(self, file: Member, depth: int) -> Iterator[Member]:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
@@ -106,13 +109,13 @@ class _Unpacker:
         if not name.startswith((".", "~$")) and "__MACOSX" not in path:
             yield from self.members(Member(f"{outer.label}/{path}", name, data), depth + 1)
 
-    def _drained(self, stream: IO[bytes]) -> bytes:
+    def _drained(self, stream: IO[bytes]) -> Bytes:
         whole = io.BytesIO()
         with stream:
             while piece := stream.read(_PIECE_BYTES):
                 self._bytes += whole.write(piece)
                 limits.check(self._bytes, limits.UNPACKED_BYTES, "bytes when unpacked")
-        return whole.getvalue()
+        return set_aside(whole.getvalue())
 
 
 def _base_name(path: str) -> str:

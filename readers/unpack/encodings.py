@@ -42,22 +42,23 @@ _BINARY_KINDS = {
 
 def to_utf8(data: bytes) -> bytes:
     """Return the text as UTF-8, with line feeds between its lines. Refuse what is not text."""
-    text = _recoded(data).removeprefix(codecs.BOM_UTF8)
-    if b"\r" in text:
-        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if text.endswith((b"\x00", b"\x1a")):
-        text = text.rstrip(b"\x00\x1a")
-    if b"\x00" in text:
+    # Each step takes the place of the last, so that a large file is not held three times.
+    data = _recoded(data).removeprefix(codecs.BOM_UTF8)
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.endswith((b"\x00", b"\x1a")):
+        data = data.rstrip(b"\x00\x1a")
+    if b"\x00" in data:
         # A logger that loses power leaves zeros in mid-line. The mark spoils the cut value.
-        text = re.sub(rb"\x00+", "\ufffd".encode(), re.sub(rb"\n\x00+", b"\n", text))
-    if not text.isascii():
+        data = re.sub(rb"\x00+", "\ufffd".encode(), re.sub(rb"\n\x00+", b"\n", data))
+    if not data.isascii():
         # Files that were joined end to end keep their marks, and web pages and macOS have their own
         # spaces and accents.
-        text = text.replace(codecs.BOM_UTF8, b"").replace("\xa0".encode(), b" ")
-        text = normalize("NFC", text.decode()).encode()
-    if not text or text.isspace():
+        data = data.replace(codecs.BOM_UTF8, b"").replace("\xa0".encode(), b" ")
+        data = normalize("NFC", data.decode()).encode()
+    if not data or data.isspace():
         raise NoTableError("The file is empty", "Check that it was copied whole")
-    return text
+    return data
 
 
 def _recoded(data: bytes) -> bytes:

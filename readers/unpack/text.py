@@ -12,6 +12,7 @@ from readers import limits
 from readers.unpack.archives import Member
 from readers.unpack.encodings import to_utf8
 from readers.unpack.json_records import json_text
+from readers.unpack.large_bytes import Bytes, in_memory, release, set_aside
 from readers.unpack.parquet import parquet_text
 from readers.unpack.station_netcdf import NETCDF, netcdf_text
 from readers.unpack.workbooks import sheets
@@ -36,19 +37,18 @@ class Text:
 
     label: str
     name: str
-    data: bytes
+    data: Bytes
     sheet: str | None = None
     ended: bool = True
 
     @cached_property
     def starts(self) -> Ints:
         """Where each line starts, and where the last one ends."""
-        limits.check(self.data.count(b"\n"), limits.LINES, "lines")
-        codes = np.frombuffer(self.data, dtype=np.uint8)
-        ends = [
-            np.flatnonzero(codes[at : at + _SCAN_BYTES] == ord("\n")) + (at + 1)
-            for at in range(0, len(codes), _SCAN_BYTES)
-        ]
+        codes, ends, count = np.frombuffer(self.data, dtype=np.uint8), [], 0
+        for at in range(0, len(codes), _SCAN_BYTES):
+            ends.append(np.flatnonzero(codes[at : at + _SCAN_BYTES] == ord("\n")) + (at + 1))
+            limits.check(count := count + len(ends[-1]), limits.LINES, "lines")
+            release(self.data)
         starts = np.concatenate([[0], *ends]).astype(np.int64)
         lengths = np.diff(starts, append=starts[-1])
         limits.check(lengths.max(), limits.LINE_BYTES, "bytes in a line", int(lengths.argmax()) + 1)
@@ -78,20 +78,20 @@ def texts_of(member: Member) -> list[Text]:
     if member.is_workbook:
         return [
             Text(f"{member.label}, sheet {sheet}", member.name, data, sheet)
-            for sheet, data in sheets(member.data)
+            for sheet, data in sheets(in_memory(member.data))
         ]
-    if member.data.startswith(b"PAR1"):
-        data = parquet_text(member.data)
-    elif member.data.startswith(NETCDF):
-        data = netcdf_text(member.data)
+    if member.data[:16].startswith(b"PAR1"):
+        data = parquet_text(in_memory(member.data))
+    elif member.data[:16].startswith(NETCDF):
+        data = netcdf_text(in_memory(member.data))
     else:
-        data = to_utf8(member.data)
+        data = to_utf8(in_memory(member.data))
         data = json_text(data) or data
         if re.search(_HTML_BREAK, data[:20_000]):
             data = re.sub(_HTML_BREAK, b"", data)
     ended = data.endswith(b"\n")
     data = _unfolded(_unwrapped(data if ended else data + b"\n"))
-    return [Text(member.label, member.name, data, ended=ended)]
+    return [Text(member.label, member.name, set_aside(data), ended=ended)]
 
 
 def _unwrapped(data: bytes) -> bytes:

@@ -12,6 +12,7 @@ from sqlalchemy import Connection
 from readers.files import load_bytes, read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
+from readers.unpack.large_bytes import Bytes, set_aside
 from service.pipeline.ingest.growing_files import earlier_versions
 from service.pipeline.ingest.keeping import Arrival, Ingested, append, keep, read_alike, same_again
 from service.store.database.connection import Store
@@ -32,13 +33,13 @@ def ingest_path(
     precedence: int | None = None,
 ) -> list[Ingested]:
     """Ingest one file from disk."""
-    return ingest_bytes(store, path.name, load_bytes(path), options, station, precedence)
+    return ingest_bytes(store, path.name, set_aside(load_bytes(path)), options, station, precedence)
 
 
 def ingest_bytes(
     store: Store,
     name: str,
-    data: bytes,
+    data: Bytes,
     options: ReadOptions,
     station: str | None = None,
     precedence: int | None = None,

@@ -8,6 +8,7 @@ from sqlalchemy import Connection
 from readers.files import read_file
 from readers.options import ReadOptions
 from readers.reading import Reading
+from readers.unpack.large_bytes import Bytes
 from service.pipeline.ingest.values import same_values
 from service.store.ingest.file_bytes import sha256
 from service.store.ingest.files import StoredFile, latest_named
@@ -22,7 +23,7 @@ _ROWS_COMPARED = 5
 
 
 def earlier_versions(
-    connection: Connection, name: str, data: bytes, station: str | None
+    connection: Connection, name: str, data: Bytes, station: str | None
 ) -> list[StoredFile]:
     """Return, for each station, its latest file of this name, if `data` only adds to that."""
     latest = latest_named(connection, name, station)
@@ -31,7 +32,7 @@ def earlier_versions(
     return [file for file in latest if file.sha256 in beginnings]
 
 
-def read_added_rows(connection: Connection, file: StoredFile, data: bytes) -> Reading | None:
+def read_added_rows(connection: Connection, file: StoredFile, data: Bytes) -> Reading | None:
     """Read the rows after a file's stored end, from its head and its tail alone.
 
     Returns None, so that the whole is read, unless every added line is a later row and the last
@@ -52,7 +53,7 @@ def read_added_rows(connection: Connection, file: StoredFile, data: bytes) -> Re
     return replace(reading, records=reading.records.with_frame(new), rows=lines, flags=flags)
 
 
-def _read_excerpt(file: StoredFile, data: bytes) -> Reading | None:
+def _read_excerpt(file: StoredFile, data: Bytes) -> Reading | None:
     head = data[: data.rfind(b"\n", 0, _HEAD_BYTES) + 1]
     whole_lines = data[file.size - 1] == ord("\n") and b"\0" not in head
     if file.size < 2 * _HEAD_BYTES or not whole_lines:

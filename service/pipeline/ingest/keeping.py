@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 
 from readers.options import ReadOptions
 from readers.reading import Reading
+from readers.unpack.large_bytes import Bytes
 from service.pipeline.ingest.growing_files import read_added_rows
 from service.pipeline.ingest.values import (
     FileValues,
@@ -70,7 +71,7 @@ class Arrival:
     """A delivery of a file, with the `options` that were given for it."""
 
     name: str
-    data: bytes
+    data: Bytes
     sha256: str
     station: str | None
     options: ReadOptions

@@ -5,7 +5,7 @@ an earlier one, as a rolling window does, refers to that run and holds the rest.
 """
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import zstandard
 from numpy.typing import NDArray
 from sqlalchemy import Connection, delete, exists, func, insert, select, update
 
+from readers.unpack.large_bytes import Bytes, release
 from service.store.database import binary_copy as binary_copy
 from service.store.database.tables import contents, file_parts
 
@@ -24,7 +25,7 @@ _PROBE_BYTES = 512
 _CONTENTS_LOCK = 0x6B657074
 
 
-def sha256(data: bytes | memoryview) -> str:
+def sha256(data: Bytes | memoryview) -> str:
     """Return the SHA-256 of some bytes, in hexadecimal."""
     return hashlib.sha256(data).hexdigest()
 
@@ -32,7 +33,7 @@ def sha256(data: bytes | memoryview) -> str:
 def keep_part(
     connection: Connection,
     file: int,
-    data: bytes,
+    data: Bytes,
     whole: str,
     known: int = 0,
     similar_file: int | None = None,
@@ -47,14 +48,9 @@ def keep_part(
         run = _repeated_run(connection, data, similar_file) if similar_file and not known else {}
         if run:
             added = memoryview(data[: run["base_at"]] + data[run["base_at"] + run["base_size"] :])
-        starts = range(0, len(added) or 1, _CHUNK_BYTES)
         rows = (
-            (
-                content.encode(),
-                binary_copy.int4(n),
-                zstandard.compress(added[at : at + _CHUNK_BYTES]),
-            )
-            for n, at in enumerate(starts)
+            (content.encode(), binary_copy.int4(number), chunk)
+            for number, chunk in enumerate(_compressed(added, data))
         )
         binary_copy.copy_in(connection, contents, ("sha256", "number", "zstd"), rows)
         if run:
@@ -85,6 +81,12 @@ def drop_unused(connection: Connection, candidates: Collection[str]) -> None:
         candidates = set(filter(None, connection.scalars(dropping.returning(contents.c.base))))
 
 
+def _compressed(part: memoryview, whole: Bytes) -> Iterator[bytes]:
+    for at in range(0, len(part) or 1, _CHUNK_BYTES):
+        release(whole)
+        yield zstandard.compress(part[at : at + _CHUNK_BYTES])
+
+
 def _content(connection: Connection, content: str) -> bytes:
     first = contents.c.number == 0
     links = select(*contents.c["sha256", "base", "base_from", "base_size", "base_at"]).where(first)
@@ -105,7 +107,7 @@ def _content(connection: Connection, content: str) -> bytes:
     return data
 
 
-def _repeated_run(connection: Connection, data: bytes, file: int) -> dict[str, Any]:
+def _repeated_run(connection: Connection, data: Bytes, file: int) -> dict[str, Any]:
     """Find a run of another file's first part that makes up much of `data`; else nothing."""
     base = contents_of(connection, file)[0]
     depth = 1 + (connection.scalar(select(contents.c.depth).filter_by(sha256=base)) or 0)

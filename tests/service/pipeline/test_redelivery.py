@@ -1,5 +1,6 @@
 """Files that are delivered again, read again and taken back. All are simulated."""
 
+import gzip
 import json
 from dataclasses import replace
 
@@ -109,3 +110,17 @@ def test_a_watched_folder_does_not_bring_back_a_removed_file(windkeep, store):
     assert speeds(windkeep) == WIND["speed"][:100].tolist()
     windkeep("ingest", wrong, "--station", "m")
     assert len(speeds(windkeep)) == 110
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_bytes_that_wait_on_disk_are_read_and_kept_alike(
+    windkeep, deliver, monkeypatch, store, pack
+):
+    monkeypatch.setattr("readers.unpack.large_bytes._LARGE_BYTES", 1)
+    long = wind(6000, step="10min")
+    for frame in (long[:5000], long[:5500], long[100:]):
+        data = pack(as_csv(frame).replace(b"\n", b"\r\n"))
+        number = deliver(data, "--json").json["ingested"][0]["file_id"]
+        windkeep("files", "get", number, "-o", store.home / "kept")
+        assert (store.home / "kept").read_bytes() == data
+    assert speeds(windkeep) == long["speed"].tolist()
