@@ -13,7 +13,7 @@ from service.store.database.connection import Store
 from service.store.ingest.files import StoredFile
 from wind.channels import Channel
 from wind.repairs import calibrations
-from wind.wording import counted, listed
+from wind.wording import listed
 
 _FILES_SHOWN = 200
 _WARNINGS_SHOWN = 8
@@ -27,8 +27,15 @@ def section(store: Store, data: StationData) -> Section:
         rows = [history_row(decision) for decision in decisions]
         blocks.append(Table("Repairs and other decisions", HISTORY_HEADINGS, rows))
     blocks += [_files(files), _channels(data.raw.channels), *mounting_tables(data.raw.channels)]
-    actions = list(dict.fromkeys(repair.action for repair in data.repairs))
-    repairs = f"The clean series has {counted(len(data.repairs), 'repair')}: {listed(actions)}."
+    means = {channel.name for channel in data.raw.channels if channel.statistic == "mean"}
+    actions = list(
+        dict.fromkeys(
+            f"{repair.action} ({listed([name for name in repair.channels if name in means], 2)})"
+            for repair in data.repairs
+        )
+    )
+    repairs = f"Calibrations and repairs in the clean series: {'; '.join(actions[:4])}"
+    repairs += f"; and {len(actions) - 4} more." if len(actions) > 4 else "."
     asked = [Notice(q.text, "warning") for q in station_details(store, data.station.id).questions]
     verdict = [*asked, *([Notice(repairs)] if actions else [])]
     return Section("sources", "Sources and decisions", blocks, verdict)

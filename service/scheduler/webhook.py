@@ -21,15 +21,17 @@ class _NoRedirects(request.HTTPRedirectHandler):
         return None
 
 
-def call_webhook(address: str, document: dict[str, Any]) -> str:
-    """Post a JSON document. Messages name the host alone: the rest is often a secret."""
+def call_webhook(address: str, alert: dict[str, Any]) -> str:
+    """Post an alert as JSON. Messages name the host alone: the rest is often a secret."""
+    # Chat services show the field `text`.
+    body = {**alert, "text": f"{alert.get('station')}: {alert.get('message')}"}
     parts = urlsplit(address)
     headers = {"Content-Type": "application/json", "User-Agent": f"windkeep/{windkeep_version()}"}
     if parts.username:
         secret = unquote(f"{parts.username}:{parts.password or ''}").encode()
         headers["Authorization"] = f"Basic {base64.b64encode(secret).decode()}"
     plain = parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-    call = request.Request(plain, to_json(document).encode(), headers)
+    call = request.Request(plain, to_json(body).encode(), headers)
     try:
         with request.build_opener(_NoRedirects).open(call, timeout=_TIMEOUT_S) as answer:
             return f"Told {parts.hostname}, which answered {answer.status}."

@@ -109,7 +109,8 @@ def join(
     from service.store.database.connection import open_store
 
     with open_store() as store:
-        join_channels(store, station, name, into)
+        for warning in join_channels(store, station, name, into):
+            warn(warning)
     say(f"{name} now shows as {into}.")
 
 
@@ -120,5 +121,6 @@ def split(station: opt.StationId, name: _Column) -> None:
     from service.store.database.connection import open_store
 
     with open_store() as store:
-        split_channel(store, station, name)
+        for warning in split_channel(store, station, name):
+            warn(warning)
     say(f"{name} is a channel of its own.")

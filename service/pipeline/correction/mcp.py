@@ -14,7 +14,9 @@ from service.documents import plain
 from service.pipeline.correction.choices import (
     CHOICES,
     anemometer,
+    columns_used,
     is_other_height,
+    present_name,
     settings_in_force,
     unasked_changes,
     with_held_choices,
@@ -108,9 +110,12 @@ def _correct(
 
     result, held = fit(settings.channel), ""
     then = Corrected.of(last).diagnostics if last else None
+    if last and then:
+        then = replace(then, channel=present_name(last, "channel", clean.channels) or then.channel)
     if then and is_refresh and not settings.channel and is_other_height(then, result.diagnostics):
         result, held = _at_last_height(fit, then, result)
     changes = unasked_changes(then, result.diagnostics, chosen) if then else ()
+    kept = {"columns": columns_used(result.diagnostics, clean), **({_HELD: True} if held else {})}
     with store.write() as connection:
         replace_corrected(connection, station, _rounded(result.series.frame))
         save_result(
@@ -119,12 +124,12 @@ def _correct(
             "correction",
             inputs=data.inputs(*CLEAN_PARTS, "references"),
             settings=settings,
-            summary=plain(result.diagnostics) | ({_HELD: True} if held else {}),
+            summary=plain(result.diagnostics) | kept,
             seed=SEED,
         )
-        # A person who corrects a station has seen its alert, and has decided.
+        # A person who makes a choice, or lets the height go, has answered the alert.
         news = [*changes, *filter(None, [held])] if is_refresh or not was_held else []
-        if changes or bool(held) != was_held or not is_refresh:
+        if changes or bool(held) != was_held or chosen:
             set_notice(connection, station, "result_changed", " ".join(news))
     return Corrected(station, settings, result.diagnostics, True, (*changes, *filter(None, [held])))
 

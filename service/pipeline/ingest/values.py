@@ -148,7 +148,8 @@ def overruled(connection: Connection, file: StoredFile, layout: Layout) -> Itera
         yield f"The file puts the station {apart:,.0f} km from its known position, which is kept."
     heights = {c.name: c.height_m for c in station_channels(connection, file.station)}
     columns = {c.name: c.height_m for c in layout.columns if c.statistic == "mean"}
-    for feed in station_feeds(connection, file.station):
+    feeds = station_feeds(connection, file.station)
+    for feed in feeds:
         own, shown = columns.get(feed.column), heights[feed.channel]
         inside = intersection([feed.during], [file.period.interval])
         if own is not None and shown is not None and inside and not same_height(own, shown):
@@ -156,3 +157,7 @@ def overruled(connection: Connection, file: StoredFile, layout: Layout) -> Itera
                 f"{feed.column} is at {own:g} m here, and is taken as at {shown:g} m from the "
                 "station's settings. `windkeep channel set --start` dates a change."
             )
+        elif own is not None and inside and feed.column == feed.channel:
+            others = {heights[f.channel] for f in feeds if f.column == feed.column} - {shown, None}
+            if others and not file.options.columns:
+                yield f"{feed.column} is taken as at {own:g} m here. It has been at other heights."

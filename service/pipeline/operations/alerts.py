@@ -61,8 +61,9 @@ def review_alerts(store: Store, alerting: Alerting, now: datetime | None = None)
             alerts.reword_alert(connection, alert.id, alert.message, {})
             raised.append(alert)
         for alert in raised if alerting.webhook else ():
-            payload = {**alert.document, "text": f"{alert.station}: {alert.message}"}
-            jobs.queue(connection, jobs.Work("webhook", alert.station, payload=payload), AUTOMATIC)
+            jobs.queue(
+                connection, jobs.Work("webhook", alert.station, payload=alert.document), AUTOMATIC
+            )
         return raised
 
 

@@ -27,7 +27,7 @@ from service.store.quality.flags import (
 )
 from service.store.stations.description import Part, get_station, mark_checked, versions
 from service.store.stations.neighbours import nearest_measured
-from service.store.stations.results import Result, find_result, last_settings, save_result
+from service.store.stations.results import Result, find_result, last_result, save_result
 from wind.errors import Warnings
 from wind.flags import without_bad
 from wind.records import Records
@@ -101,8 +101,8 @@ def check_station(
 def check_again(store: Store, station: str) -> Checked:
     """Check a station with the profile and the settings that were last asked for."""
     with store.read() as connection:
-        last = last_settings(connection, station, "qc")
-    asked = last["asked"] if last else {"profile": None, "settings": None}
+        last = last_result(connection, station, "qc")
+    asked = last.settings["asked"] if last else {"profile": None, "settings": None}
     given = None if asked["settings"] is None else settings_in({"qc": asked["settings"]}, None)
     return check_station(store, station, asked["profile"], given)
 

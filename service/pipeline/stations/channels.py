@@ -89,7 +89,7 @@ def reset_channel(store: Store, station: str, name: str) -> Warnings:
         return (*warnings, *about_decisions)
 
 
-def join_channels(store: Store, station: str, name: str, into: str) -> None:
+def join_channels(store: Store, station: str, name: str, into: str) -> Warnings:
     """Declare a column to be the same sensor as another channel."""
     with store.write() as connection:
         columns = _Columns(connection, station)
@@ -106,17 +106,17 @@ def join_channels(store: Store, station: str, name: str, into: str) -> None:
             )
         for other in (name, *(n for n, said in columns.settings.items() if said.same_as == name)):
             columns.save(other, replace(columns.settings_of(other), same_as=root, separate=False))
-        _derive_within_decisions(connection, station)
+        return _derive_within_decisions(connection, station, name)
 
 
-def split_channel(store: Store, station: str, name: str) -> None:
+def split_channel(store: Store, station: str, name: str) -> Warnings:
     """Declare a column to be a sensor of its own, which continues no other."""
     with store.write() as connection:
         columns = _Columns(connection, station)
         columns.named(name)
         for target, _ in columns.behind(name, ALWAYS):
             columns.save(target, replace(columns.settings_of(target), same_as=None, separate=True))
-        _derive_within_decisions(connection, station)
+        return _derive_within_decisions(connection, station, name)
 
 
 class _Columns:
@@ -166,15 +166,21 @@ class _Columns:
         return channel_named(self._channels, inside[-1]) if inside else self.known[columns[0]]
 
 
-def _derive_within_decisions(connection: Connection, station: str) -> None:
+def _derive_within_decisions(connection: Connection, station: str, column: str) -> Warnings:
+    """Refuse to move values into or out of a decision. Say what came of the other columns."""
     with watching_decisions(connection, station, "would then {} apply") as changes:
-        derive(connection, station)
+        warnings = derive(connection, station)
     if changes:
         remedy = (
             "Take it back with `windkeep undo`, and afterwards enter it again for the channel and "
             "period that it is meant for"
         )
         raise InputError(changes[0], remedy, field="into")
+    return tuple(
+        text
+        for text in warnings
+        if f"column {column} ".lower() not in text.lower() or "calibration" in text
+    )
 
 
 def _check_kind(columns: _Columns, column: Channel, given: Mapping[str, Any]) -> None:

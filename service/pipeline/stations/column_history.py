@@ -23,6 +23,7 @@ class ColumnHistory:
     """A column as its latest file and its settings describe it.
 
     `logged` is when it has values. `beside` numbers the lists of columns that it appears in.
+    `first_seen` is a time of the first file that had it.
     """
 
     column: Channel
@@ -30,6 +31,7 @@ class ColumnHistory:
     timeline: Timeline
     logged: list[Interval]
     beside: frozenset[int]
+    first_seen: float
 
 
 def column_histories(
@@ -67,13 +69,14 @@ def periods(timeline: Timeline) -> list[tuple[Interval, Mounting]]:
 
 def _history(own: Sequence[tuple[Channel, Delivery]], settings: ColumnSettings) -> ColumnHistory:
     name = own[0][0].name
-    logged = union(filter(None, (d.extents.get(name, d.during) for _, d in own)))
+    extents = list(filter(None, (d.extents.get(name, d.during) for _, d in own)))
     facts = [
         (d.during, Mounting(None, None, c.height_m, c.boom_deg, step_s=d.step_s)) for c, d in own
     ]
     beside = frozenset(id(delivery.layout) for _, delivery in own)
     timeline = _with_statements(_from_files(facts), settings)
-    return ColumnHistory(described(own[-1][0], settings), settings, timeline, logged, beside)
+    column, first_seen = described(own[-1][0], settings), extents[0][0] if extents else inf
+    return ColumnHistory(column, settings, timeline, union(extents), beside, first_seen)
 
 
 def _from_files(facts: Sequence[tuple[Interval, Mounting]]) -> Timeline:
@@ -85,9 +88,9 @@ def _from_files(facts: Sequence[tuple[Interval, Mounting]]) -> Timeline:
         _paint(timeline, during, mounting)
     current = Mounting()
     for _, mounting in reversed(timeline):
-        current = _over(mounting, current)
+        current = over(mounting, current)
     for at, (time, mounting) in enumerate(timeline):
-        current = _over(mounting, current)
+        current = over(mounting, current)
         timeline[at] = time, current
     return _without_repeats(timeline)
 
@@ -120,10 +123,11 @@ def _paint(timeline: Timeline, during: Interval, said: Mounting) -> None:
             timeline.insert(at, (time, timeline[at - 1][1]))
         edges.append(at)
     for at in range(*edges):
-        timeline[at] = timeline[at][0], _over(said, timeline[at][1])
+        timeline[at] = timeline[at][0], over(said, timeline[at][1])
 
 
-def _over(top: Mounting, below: Mounting) -> Mounting:
+def over(top: Mounting, below: Mounting) -> Mounting:
+    """Return a mounting with the facts that another states in place of its own."""
     stated = {name: value for name in _FACTS if (value := getattr(top, name)) is not None}
     return replace(below, **stated)
 

@@ -35,11 +35,12 @@ from service.store.stations.results import withdraw_results
 from service.wording import cell
 from wind.errors import Warnings
 from wind.intervals import Interval, moments_of
+from wind.repairs import calibrations
 from wind.stations import Station
 from wind.times import DAY_S
 
-# Two names for one sensor agree but for rounding. A week of their overlap is enough to tell.
-_SAME_VALUE, _COMPARED_S = 0.051, 7 * DAY_S
+# Two names for one sensor agree but for rounding, and for what a later file has corrected in one.
+_SAME_VALUE, _COMPARED_S = 0.006, 30 * DAY_S
 
 
 def derive(
@@ -105,7 +106,7 @@ def _station(station: str, delivered: Sequence[Delivery], stated: dict[str, obje
 def _agree(connection: Connection, station: str, a: str, b: str, during: Interval) -> bool:
     period = Period(*moments_of((during[0], min(during[1], during[0] + _COMPARED_S))))
     both = read_columns(connection, station, [a, b], period).dropna()
-    return bool(len(both)) and np.allclose(both[a], both[b], rtol=0, atol=_SAME_VALUE)
+    return bool(len(both)) and bool(np.median(np.abs(both[a] - both[b])) <= _SAME_VALUE)
 
 
 def _moves(before: Sensors, now: Sensors) -> Iterator[str]:
@@ -122,4 +123,12 @@ def _moves(before: Sensors, now: Sensors) -> Iterator[str]:
             at = "" if height_m is None else f", at {height_m:g} m"
             moved = sum(other == column for other, _ in firsts) > 1
             remedy = "`windkeep channel set --height`" if moved else "`windkeep channel split`"
+            own = tuple(m for m in means[name].mountings if m.column == column)
+            applied = [
+                repair.action for repair in calibrations([replace(means[name], mountings=own)])
+            ]
+            at += f", with the calibration to {applied[0]}" if applied else ""
             yield f"{since} {column} shows as channel {name}{at}. If that is wrong, use {remedy}."
+    for column, name in sorted(known - firsts.keys()):
+        if column != name and column in means and name in means:
+            yield f"Column {column} no longer shows as channel {name}."

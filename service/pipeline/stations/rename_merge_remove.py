@@ -14,7 +14,7 @@ from service.store.database.connection import Store
 from service.store.ingest.files import delete_file, file_totals, files_numbered, list_files
 from service.store.ingest.layouts import other_layouts
 from service.store.ingest.removed_files import note_removed
-from service.store.quality.decisions import limit_decision, list_decisions
+from service.store.quality.decisions import limit_decision, list_decisions, standing_repairs
 from service.store.quality.flags import replace_automatic
 from service.store.references.series import (
     add_reference,
@@ -30,14 +30,16 @@ from service.store.stations import moves
 from service.store.stations.channels import station_channels
 from service.store.stations.column_settings import (
     ColumnSettings,
+    Statement,
     save_column_settings,
     settings_of_columns,
 )
 from service.wording import cell
-from wind.channels import same_height
+from wind.channels import Mounting, same_height
 from wind.errors import InputError, Warnings
 from wind.geography import distance_km
 from wind.intervals import ALL_TIME, Interval, intersection, interval_of, moments_of
+from wind.repairs import calibrations
 from wind.wording import counted
 
 _NO_FILE = 2**62
@@ -57,7 +59,12 @@ def rename_station(store: Store, old: str, new: str) -> Moved:
     """Give a station another id. Files and folders that name the old one go to the new."""
     with store.write() as connection:
         stations.lock_station(connection, old)
-        if stations.find_station(connection, stations.check_id(new)):
+        try:
+            stations.check_id(new)
+        except InputError as error:
+            remedy = "Give up to 100 printable characters, with no slash"
+            raise InputError(error.cause, remedy, field="id") from None
+        if stations.find_station(connection, new):
             remedy = "Choose another id, or use `windkeep station merge`"
             raise InputError(f"There is already a station {new!r}", remedy, field="id")
         moves.change_id(connection, old, new)
@@ -81,11 +88,8 @@ def merge_stations(store: Store, source: str, target: str) -> Moved:
             *_distance_warnings(connection, source, target),
             *(_conflicts(connection, source, target, overlap[0]) if overlap else ()),
             *_merge_references(connection, source, target),
-            *(
-                _limit_repairs(connection, source, extents[0][0], extents[1][0])
-                if all(extents)
-                else ()
-            ),
+            *_limit_repairs(connection, source, target),
+            *_calibration_warnings(connection, source, target),
         ]
         _merge_settings(connection, source, target, next(iter(extents[0]), ALL_TIME))
         replace_automatic(connection, source, ())
@@ -159,23 +163,43 @@ def _merge_references(connection: Connection, source: str, target: str) -> Itera
         yield f"The two references {name!r} differ, so that of {source} is now named {free!r}."
 
 
-def _limit_repairs(
-    connection: Connection, source: str, own: Interval, other: Interval
-) -> Iterator[str]:
-    """End an open-ended repair with the values that it was made for, where others lie beyond."""
-    first, end = moments_of(own)
-    for decision in list_decisions(connection, source):
-        period = Period(
-            decision.start or (first if other[0] < own[0] else None),
-            decision.end or (end if other[1] > own[1] else None),
-        )
-        if decision.action == "repair" and not decision.undone_at and period != decision.period:
-            limit_decision(connection, decision.id, period)
-            yield f"{named(decision)} had an open end, and now ends with the records of {source}."
+def _limit_repairs(connection: Connection, source: str, target: str) -> Iterator[str]:
+    """End an open-ended repair with the values that it was made for, where others lie beyond.
+
+    The target's repairs go on to cover the source's values, unless those have their own.
+    """
+    extents = {station: _extent(connection, station) for station in (source, target)}
+    repaired = {name for repair in standing_repairs(connection, source) for name in repair.channels}
+    for station, other in ((source, target), (target, source)) if all(extents.values()) else ():
+        [own], [theirs] = extents[station], extents[other]
+        first, end = moments_of(own)
+        for decision in list_decisions(connection, station):
+            period = Period(
+                decision.start or (first if theirs[0] < own[0] else None),
+                decision.end or (end if theirs[1] > own[1] else None),
+            )
+            is_repair = decision.action == "repair" and not decision.undone_at
+            is_contested = station == source or repaired.intersection(decision.channels)
+            if is_repair and is_contested and period != decision.period:
+                limit_decision(connection, decision.id, period)
+                yield f"{named(decision)} had an open end, and now ends with {station}'s records."
+
+
+def _calibration_warnings(connection: Connection, source: str, target: str) -> Iterator[str]:
+    theirs = station_channels(connection, source)
+    bare = {c.name for c in theirs if c.statistic == "mean" and not calibrations([c])}
+    for repair in calibrations(station_channels(connection, target)):
+        reaches = intersection([interval_of(repair.start, repair.end)], _extent(connection, source))
+        for name in sorted(bare.intersection(repair.channels)) if reaches else ():
+            yield (
+                f"The calibration of {name} ({repair.action}) applies to the values from {source} "
+                "too. If it should not, date it with `windkeep channel set`."
+            )
 
 
 def _merge_settings(connection: Connection, source: str, target: str, own: Interval) -> None:
-    """What was stated of the target holds, but not over another height stated of the source."""
+    """What was stated of the target holds, but the source's values keep their own instrument,
+    calibration and, where the two differ, height."""
     facts = stations.stated_facts(connection, source) | stations.stated_facts(connection, target)
     stations.state_facts(connection, target, facts)
     heights = [
@@ -184,18 +208,19 @@ def _merge_settings(connection: Connection, source: str, target: str, own: Inter
     settings = settings_of_columns(connection, target)
     for name, weaker in settings_of_columns(connection, source).items():
         stronger = settings.get(name, ColumnSettings())
-        statements = *weaker.statements, *stronger.statements
         both = [known[name] for known in heights if known.get(name) is not None]
-        if len(both) == 2 and not same_height(*both):
-            dated = (
-                replace(said, mounting=replace(said.mounting, start=start, end=end), imported=False)
-                for said in weaker.statements
-                for part in intersection(
-                    [interval_of(said.mounting.start, said.mounting.end)], [own]
-                )
-                for start, end in [moments_of(part)]
-            )
-            statements = *stronger.statements, *dated
+        is_elsewhere = len(both) == 2 and not same_height(*both)
+        below, above = [], []
+        for statement in weaker.statements:
+            m = statement.mounting
+            place = Mounting(m.start, m.end, m.height_m, m.boom_deg)
+            kept = m if is_elsewhere else replace(m, height_m=None, boom_deg=None)
+            below += [] if is_elsewhere else [replace(statement, mounting=place)]
+            during = [own] if name in heights[1] else [ALL_TIME]
+            for part in intersection([interval_of(m.start, m.end)], during):
+                start, end = moments_of(part)
+                above.append(Statement(replace(kept, start=start, end=end)))
+        statements = *below, *stronger.statements, *above
         said = {field: value for field, value in vars(stronger).items() if value}
         merged = replace(replace(weaker, **said), statements=statements)
         # Two stations may have joined the same two columns in opposite directions.

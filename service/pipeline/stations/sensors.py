@@ -4,18 +4,18 @@ A column that moves to another height feeds another channel from then on. A colu
 from another feeds that one's channel, where there is no doubt about which.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
 
-from service.pipeline.stations.column_history import ColumnHistory, periods
+from service.pipeline.stations.column_history import ColumnHistory, over, periods
 from service.store.stations.channels import Feed, Question
 from service.wording import cell
 from wind.channels import Channel, Mounting, same_height
 from wind.directions import direction_difference
-from wind.intervals import ALL_TIME, Interval, intersection, moments_of, union
+from wind.intervals import ALL_TIME, Interval, difference, intersection, moments_of, union
 from wind.times import timestamp
 from wind.wording import listed
 
@@ -24,6 +24,7 @@ _SAME_BOOM_DEG = 30.0
 
 # Whether two columns have the same values during an interval.
 Agree = Callable[[str, str, Interval], bool]
+_Dated = list[tuple[Interval, Mounting]]
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class _Placing:
 
     history: ColumnHistory
     mean: str | None
-    mountings: list[tuple[Interval, Mounting]] = field(default_factory=list)
+    mountings: _Dated = field(default_factory=list)
     logged: list[Interval] = field(default_factory=list)
 
     @property
@@ -52,6 +53,12 @@ class _Placing:
     def line(self) -> str:
         """The name that joined columns share."""
         return self.history.settings.same_as or self.name
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether it is left to the evidence which sensor it continues."""
+        said = self.history.settings
+        return self.history.column.kind != "other" and not said.separate and not said.same_as
 
     @property
     def during(self) -> list[Interval]:
@@ -130,35 +137,48 @@ class _Sorter:
         groups: dict[object, list[_Placing]] = {}
         for placing in sorted(placings, key=lambda p: p.start):
             groups.setdefault(placing.measures, []).append(placing)
+        found: list[list[_Placing]] = []
+        doubts: list[tuple[_Placing, list[list[_Placing]]]] = []
         for alike in groups.values():
-            own: dict[str, list[_Placing]] = {}
-            # Columns that all began together continue none, and a lidar has hundreds.
-            together = len({p.start for p in alike}) == 1 and all(p.line == p.name for p in alike)
-            for at, placing in enumerate(alike):
-                name = None if together else self._continued(placing, own, alike[at + 1 :])
-                name = name or self._new_name(placing)
-                own[name] = self.channels[name] = [*own.get(name, ()), placing]
+            found += self._sensors(alike, doubts)
+        owners = _name_owners(placings)
+        names = {parts[0]: self._named(parts, owners) for parts in found}
+        self.questions += (_question(new, [names[p[0]] for p in free]) for new, free in doubts)
 
-    def _continued(
-        self, new: _Placing, channels: Mapping[str, list[_Placing]], later: Sequence[_Placing]
-    ) -> str | None:
-        """Return the channel that a placing continues; ask where that could be several."""
-        for name, parts in channels.items():
-            if any(p.line == new.line and _at_one_height(p, new) for p in parts):
-                return name
-        settings = new.history.settings
-        if new.history.column.kind == "other" or settings.separate or not new.logged:
-            return None
-        free = {n: parts for n, parts in channels.items() if _may_continue(parts, new)}
-        if len(free) == 1:
-            [(name, parts)] = free.items()
-            others = (p for p in later if p.line != new.line and _may_continue(parts, p))
-            has_rival = any(intersection(p.logged, new.logged) for p in others)
-            if not has_rival and self._is_evident(parts, new, alone=len(channels) == 1):
-                return name
-        if free and new.history.column.statistic == "mean" and not settings.same_as:
-            self.questions.append(_question(new, list(free)))
-        return None
+    def _sensors(
+        self, alike: Sequence[_Placing], doubts: list[tuple[_Placing, list[list[_Placing]]]]
+    ) -> list[list[_Placing]]:
+        """Gather placings that measure one thing, and note those that may continue several."""
+        # Columns that all began together continue none, and a lidar has hundreds.
+        if len({p.start for p in alike}) == 1 and all(p.line == p.name for p in alike):
+            return [[placing] for placing in alike]
+        sensors: list[list[_Placing]] = []
+        # Those that could still continue some other column.
+        loose = [p for p in alike if p.is_loose]
+        for new in alike:
+            joined = (
+                s for s in sensors if any(p.line == new.line and _at_one_height(p, new) for p in s)
+            )
+            parts = next(joined, None)
+            free = (
+                [s for s in sensors if _may_continue(s, new)] if new.is_loose and not parts else []
+            )
+            if len(free) == 1:
+                rivals = (p for p in loose if p.line != new.line and p not in free[0])
+                is_contested = any(
+                    _may_continue(free[0], p) and intersection(p.logged, new.logged) for p in rivals
+                )
+                if not is_contested and self._is_evident(free[0], new, alone=len(sensors) == 1):
+                    parts = free[0]
+            if parts:
+                new.mountings = _with_instrument(new.mountings, parts[-1].mountings)
+                parts.append(new)
+                loose = [p for p in loose if p is not new]
+                continue
+            sensors.append([new])
+            if free and new.history.column.statistic == "mean":
+                doubts.append((new, free))
+        return sensors
 
     def _is_evident(self, parts: Sequence[_Placing], new: _Placing, *, alone: bool) -> bool:
         """Whether the heights, or the lack of any other sensor, make two columns one sensor."""
@@ -171,13 +191,46 @@ class _Sorter:
         side_by_side = any(part.history.beside & new.history.beside for part in parts)
         return alone and not side_by_side and _at_one_height(parts[-1], new)
 
-    def _new_name(self, placing: _Placing) -> str:
-        name = placing.line
-        if name in self.channels and placing.first.height_m is not None:
-            name = f"{name}@{placing.first.height_m:g}m"
-        while name in self.channels or (name != placing.line and name in self._columns):
-            name += "'"
+    def _named(self, parts: list[_Placing], owners: Collection[_Placing]) -> str:
+        name = next((part.line for part in parts if part in owners), None)
+        if name is None or name in self.channels:
+            line, height_m = parts[0].line, parts[0].first.height_m
+            name = line if height_m is None else f"{line}@{height_m:g}m"
+            while name in self.channels or name in self._columns:
+                name += "'"
+        self.channels[name] = parts
         return name
+
+
+def _name_owners(placings: Sequence[_Placing]) -> set[_Placing]:
+    """A column's name stays with the height at which it first came, whatever is added later."""
+
+    def claim(p: _Placing) -> tuple[bool, bool, float]:
+        came_first = any(start <= p.history.first_seen < end for start, end in p.during)
+        return p.line == p.name, came_first, -p.start
+
+    return set({p.line: p for p in sorted(placings, key=claim)}.values())
+
+
+def _with_instrument(own: _Dated, before: _Dated) -> _Dated:
+    """A column that continues a sensor has its instrument and calibration, or else its own."""
+    found = []
+    for whole, mounting in own:
+        rest = [whole]
+        for then, old in before:
+            for during in intersection([whole], [then]):
+                kept = replace(old, height_m=None, boom_deg=None, step_s=None)
+                if (mounting.factor, mounting.offset, mounting.angle_deg) != (None, None, None):
+                    kept = replace(kept, factor=None, offset=None, angle_deg=None)
+                found.append((during, over(mounting, kept)))
+                rest = difference(rest, [during])
+        found += ((during, mounting) for during in rest)
+    joined: _Dated = []
+    for during, mounting in sorted(found, key=lambda pair: pair[0]):
+        if joined and (joined[-1][0][1], joined[-1][1]) == (during[0], mounting):
+            during = joined.pop()[0][0], during[1]
+        joined.append((during, mounting))
+    return joined
 
 
 def _at_one_height(old: _Placing, new: _Placing) -> bool:

@@ -7,37 +7,44 @@ sensor's, the decision goes with them. Values that arrive afterwards come under 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import inf
 
-import pandas as pd
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 
-from service.store.database.tables import files
-from service.store.series.blocks import Period
+from service.store.ingest.files import FileTotals, file_totals
+from service.store.series.blocks import ALWAYS, Period
 from service.store.stations.channels import Feed, station_feeds
-from wind.intervals import ALL_TIME, Interval, intersection, moments_of, union
+from wind.intervals import (
+    ALL_TIME,
+    Interval,
+    difference,
+    intersection,
+    interval_of,
+    moments_of,
+    union,
+)
 
 
 @dataclass(frozen=True)
 class Scope:
-    """What a decision's channels showed when it was made: periods of columns, up to `until`."""
+    """What a decision's channels showed when it was made: periods of columns, within `seen`."""
 
     columns: tuple[tuple[str, str, Period], ...]
-    until: pd.Timestamp | None
+    seen: Period
 
 
 def scope_of(
     connection: Connection, station: str, channels: Sequence[str], period: Period
 ) -> Scope:
     """Return the scope of a decision that is being made."""
-    last = connection.scalar(select(func.max(files.c.last)).filter_by(station=station))
+    totals = file_totals(connection, station).get(station, FileTotals())
+    first, last = interval_of(totals.first, totals.last)
     columns = (
         (feed.channel, feed.column, Period(*moments_of(during)))
         for feed in station_feeds(connection, station)
         if feed.channel in channels
         for during in intersection([feed.during], [period.interval])
     )
-    return Scope(tuple(columns), last and pd.Timestamp(last) + pd.Timedelta(seconds=1))
+    return Scope(tuple(columns), Period(*moments_of((first, last + 1))))
 
 
 def parts_of(
@@ -47,8 +54,8 @@ def parts_of(
 
     A decision from before revision 0005 has no scope, and names columns.
     """
-    scope = scope or Scope(tuple((name, name, period) for name in channels), None)
-    seen = (-inf, scope.until.timestamp()) if scope.until else ALL_TIME
+    scope = scope or Scope(tuple((name, name, period) for name in channels), ALWAYS)
+    seen = scope.seen.interval
     by_column, by_channel = defaultdict(list), defaultdict(list)
     for feed in feeds:
         by_column[feed.column].append(feed)
@@ -62,7 +69,7 @@ def parts_of(
                 covered[name].append(feed.during)
         heir = by_column[name][-1].channel if by_column[name] and not by_channel[name] else name
         if by_channel[heir]:
-            covered[heir].append((seen[1], inf))
+            covered[heir] += difference([ALL_TIME], [seen])
         elif not any(by_column[column] for column in own):
             # Its files are gone. The decision stays on show, for when they come back.
             covered[name].append(ALL_TIME)

@@ -13,6 +13,8 @@ from service.store.stations.description import AnyRow, Part, lock_station, versi
 from service.version import windkeep_version
 from wind.method_versions import METHOD_VERSIONS
 
+_STANDING = results.c.withdrawn.is_(False)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -60,20 +62,20 @@ def save_result(
 
 def find_result(connection: Connection, station: str, kind: str) -> Result | None:
     """Return a station's result of a kind, if it has one."""
-    return _results(connection, (results.c.kind == kind) & (results.c.station == station)).get(
-        station
-    )
+    own = (results.c.kind == kind) & (results.c.station == station)
+    return _results(connection, own & _STANDING).get(station)
 
 
 def all_results(connection: Connection, kind: str) -> dict[str, Result]:
     """Return the results of a kind, by station."""
-    return _results(connection, results.c.kind == kind)
+    return _results(connection, (results.c.kind == kind) & _STANDING)
 
 
-def last_settings(connection: Connection, station: str, kind: str) -> dict[str, Any] | None:
-    """Return the settings of a station's last result of a kind, even one that is withdrawn."""
-    stored = connection.scalar(select(results.c.settings).filter_by(station=station, kind=kind))
-    return dict(stored) if stored else None
+def last_result(connection: Connection, station: str, kind: str) -> Result | None:
+    """Return a station's last result of a kind for its settings, even one that is withdrawn."""
+    return _results(connection, (results.c.kind == kind) & (results.c.station == station)).get(
+        station
+    )
 
 
 def withdraw_results(connection: Connection, station: str) -> None:
@@ -90,9 +92,7 @@ def changes_since(row: AnyRow) -> tuple[str, ...]:
 
 def _results(connection: Connection, which: ColumnElement[bool]) -> dict[str, Result]:
     query = select(results, stations).join(stations, stations.c.id == results.c.station)
-    rows = connection.execute(
-        query.where(which, results.c.withdrawn.is_(False)).order_by("station")
-    )
+    rows = connection.execute(query.where(which).order_by("station"))
     names = [field.name for field in fields(Result) if field.name != "changed"]
     return {
         row.station: Result(**{n: getattr(row, n) for n in names}, changed=changes_since(row))

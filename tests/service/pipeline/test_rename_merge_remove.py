@@ -71,3 +71,21 @@ def test_a_station_is_removed_only_after_a_yes(windkeep, two, store, monkeypatch
     windkeep("station", "remove", "hil")
     assert ids(windkeep) == ["hill"]
     assert sql(store, "SELECT count(*) FROM windkeep.contents") == [(1,)]
+
+
+@pytest.mark.parametrize("how", ["calibration", "repair"])
+def test_a_merge_keeps_each_stations_own_factor(windkeep, two, how):
+    for station, factor in (("hill", 3), ("hil", 1.5)):
+        words = {
+            "calibration": ("channel", "set", station),
+            "repair": ("repair", "add", station, "--channel"),
+        }
+        windkeep(*words[how], "speed", "--factor", factor)
+    windkeep("station", "merge", "hil", "hill")
+    clean = exported(windkeep, "hill", "clean")["speed"]
+    assert clean.tolist() == pytest.approx((3 * WIND["speed"]).tolist())
+
+
+def test_a_merge_says_that_a_calibration_covers_the_values_that_arrive(windkeep, two):
+    windkeep("channel", "set", "hill", "speed", "--factor", 3)
+    assert "applies to the values from hil too" in windkeep("station", "merge", "hil", "hill").err

@@ -179,3 +179,31 @@ def test_exported_metadata_describe_the_same_sensors_at_another_station(
     windkeep("station", "import", tmp_path / "m.json")
     deliver("a.csv", WIND, "--column=A=speed", "--column=B=speed", A=2, B=1)
     assert (factors(windkeep), heights(windkeep)) == before
+
+
+def test_a_renamed_column_keeps_the_sensors_calibration(windkeep, deliver):
+    deliver("a.csv", EARLY, Spd80m=1, Spd80mStd=0.1)
+    windkeep("channel", "set", "m", "Spd80m", "--factor", 2)
+    assert "calibration to multiply by 2" in deliver("b.csv", LATE, WS80m=1, WS80mStd=0.1)
+    assert factors(windkeep, "clean") == {"Spd80m": (2, 2), "Spd80mStd": (0.2, 0.2)}
+
+
+def test_of_two_columns_that_could_continue_one_neither_is_chosen(windkeep, deliver):
+    deliver("a.csv", EARLY, WS40m=1)
+    assert deliver("b.csv", LATE, A_WS40m=1, B_WS40m=2).count("may continue WS40m") == 2
+    assert len(heights(windkeep)) == 3
+
+
+def test_an_older_file_at_another_height_takes_neither_the_name_nor_the_repair(windkeep, deliver):
+    deliver("b.csv", LATE, "--column", "WS=speed@80", WS=2)
+    windkeep("repair", "add", "m", "--channel", "WS", "--factor", 3)
+    deliver("a.csv", EARLY, "--column", "WS=speed@40", WS=1)
+    assert factors(windkeep, "clean") == {"WS@40m": (1, 0), "WS": (0, 6)}
+    assert "taken as at 40 m" in deliver("c.csv", wind(24, "2020-02")["speed"], WS=2)
+
+
+def test_a_correction_of_a_few_values_does_not_undo_a_renaming(windkeep, deliver):
+    deliver("a.csv", WIND[:72], Spd80m=1)
+    deliver("b.csv", LATE, WS80m=1)
+    deliver("fix.csv", WIND[50:56], Spd80m=1.2)
+    assert list(heights(windkeep)) == ["Spd80m"]

@@ -88,3 +88,13 @@ def test_results_go_with_the_last_file_and_choices_stay(windkeep, store, correct
     drop(store, "m/b.csv", MAST)
     windkeep("sync")
     assert corrected()[0] == "Spd40m"
+
+
+def test_a_chosen_sensor_holds_when_the_file_that_named_it_is_removed(windkeep, store, corrected):
+    windkeep("correct", "--channel", "Spd40m")
+    drop(store, "m/b.csv", LATER.rename(columns={"Spd40m": "WS40m"}))
+    windkeep("sync")
+    windkeep("files", "remove", "a.csv")
+    windkeep("sync")
+    assert corrected()[0] == "WS40m"
+    assert changes(windkeep) == []
