@@ -12,8 +12,8 @@ from benchmarks import qc_sites
 from benchmarks.rivals import run_rival
 from qc.context import CheckContext
 from qc.inputs import CheckInput
-from qc.settings import PROFILES
 from qc.suite import CHECKS, run_checks
+from qc.thresholds import PROFILES
 from tests.qc.weather import airport, among_neighbours
 from wind.records import Records
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from qc.inputs import CheckInput
 from qc.sensor_layout import SensorLayout
-from qc.settings import Settings
 from qc.statistics.daily_means import Days, correlation
 from qc.statistics.runs import Spells, Trace, trace_of
+from qc.thresholds import Settings
 from wind.arrays import Floats, Ints, Mask
 from wind.channels import Channel, Kind
 from wind.flags import Flag, Severity, by_channel, covered

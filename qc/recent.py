@@ -7,8 +7,8 @@ from dataclasses import replace
 import pandas as pd
 
 from qc.inputs import CheckInput, Learnt
-from qc.settings import Settings
 from qc.suite import CHECKS, CheckStatus, Outcome, outcome_of, run_checks
+from qc.thresholds import Settings
 from wind.flags import Flag
 from wind.times import timestamp
 

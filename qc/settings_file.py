@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from qc.settings import PROFILES, Settings
+from qc.thresholds import PROFILES, Settings
 from wind.errors import InputError
 from wind.flags import CHECKS
 

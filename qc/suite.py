@@ -12,7 +12,7 @@ from qc.inputs import CheckInput, Learnt
 from qc.loggers import by_logger, logger_records
 from qc.mast import icing, relational, shadow
 from qc.network import duplicate, neighbour
-from qc.settings import Settings, settings_for, suggested_profile
+from qc.thresholds import Settings, settings_for, suggested_profile
 from qc.values import calm, contradiction, flat, gross, step, trend
 from wind.flags import Flag, by_channel
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from qc.context import CannotRunError, CheckContext
-from qc.settings import Settings
 from qc.statistics.runs import value_text
+from qc.thresholds import Settings
 from qc.values.weather_signs import in_storm
 from wind.arrays import Ints, Mask
 from wind.channels import Channel

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from qc.recent import CONTEXT_DAYS, check_recent, needs_full_run
-from qc.settings import settings_for
 from qc.suite import CHECKS, run_checks
+from qc.thresholds import settings_for
 from tests.qc.weather import airport, harmed, mast, with_frame, with_weather
 
 

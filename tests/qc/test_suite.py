@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qc.settings import Settings
 from qc.settings_file import settings_in
 from qc.suite import CHECKS
+from qc.thresholds import Settings
 from tests.qc.weather import (
     START_S,
     airport,

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from qc.inputs import CheckInput, Neighbour
-from qc.settings import settings_for
 from qc.suite import CHECKS, run_checks
+from qc.thresholds import settings_for
 from wind.channels import Channel
 from wind.directions import from_components
 from wind.flags import covered

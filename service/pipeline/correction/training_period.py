@@ -13,8 +13,8 @@ from sqlalchemy import Connection
 
 from correction.pairing import measured_before
 from qc.inputs import CheckInput, Neighbour
-from qc.settings import settings_for
 from qc.suite import run_checks
+from qc.thresholds import settings_for
 from service.pipeline.quality.checks import NEIGHBOURS, REACH_KM
 from service.pipeline.series.station_data import StationData
 from service.store.database.connection import Store

@@ -157,7 +157,7 @@ def overruled(connection: Connection, file: StoredFile, layout: Layout) -> Itera
                 f"{feed.column} is at {own:g} m here, and is taken as at {shown:g} m from the "
                 "station's settings. `windkeep channel set --start` dates a change."
             )
-        elif own is not None and inside and feed.column == feed.channel:
+        elif own is not None and inside:
             others = {heights[f.channel] for f in feeds if f.column == feed.column} - {shown, None}
             if others and not file.options.columns:
                 yield f"{feed.column} is taken as at {own:g} m here. It has been at other heights."

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection
 
 from qc.mast.swapped_columns import swapped_columns
-from qc.settings import settings_for
 from qc.settings_file import SettingsFile, settings_in
 from qc.suite import CheckStatus, run_checks
+from qc.thresholds import settings_for
 from service.home import SETTINGS_FILE
 from service.pipeline.quality.check_inputs import check_input
 from service.pipeline.quality.new_records import Progress, Run, recounted, run_on_new_records

@@ -9,8 +9,8 @@ from sqlalchemy import Connection
 
 from qc.mast.swapped_columns import Swap
 from qc.recent import CONTEXT_DAYS, check_recent, needs_full_run
-from qc.settings import settings_for
 from qc.suite import CHECKS, CheckStatus, Outcome
+from qc.thresholds import settings_for
 from service.documents import typed
 from service.pipeline.quality.check_inputs import check_input
 from service.pipeline.series.station_data import StationData
