@@ -203,7 +203,8 @@ def _require_wind(pieces: list[_Piece], typed: ReadOptions, warnings: list[str])
         warnings.append(
             f"--column names {listed(absent, MOST_SHOWN)}, but the file's columns are: {titles}."
         )
-    kinds = {s.channel.kind for s in series if s.channel.statistic != "sd"}
+    winds = (s for s in series if s.channel.statistic == "mean" or not np.isnan(s.values).all())
+    kinds = {s.channel.kind for s in winds if s.channel.statistic != "sd"}
     unknown = [one.column.title for one in series if one.unknown]
     told = any(choice.kind and choice.name not in absent for choice in choices)
     if "speed" in kinds or told or ("direction" in kinds and not unknown):

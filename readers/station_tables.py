@@ -25,6 +25,9 @@ from wind.wording import listed
 
 Remembered = Callable[[str], ReadOptions]
 
+# Words for a date in languages that never put the month first.
+_DAY_FIRST_NAME = re.compile(r"(?i)\b(fecha|datum|dato|tarih|tanggal|дата)\b")
+
 
 @dataclass(frozen=True, eq=False)
 class StationTable:
@@ -112,6 +115,10 @@ def _with_clock_named(table: Table, clock: list[Column]) -> Table:
         stamp=said and ("end" if said[1].lower().startswith("end") else "start"),
         date_order=order and ("dmy" if order[1] else "mdy"),
     )
+    if _DAY_FIRST_NAME.search(header):
+        table = table.usually(date_order="dmy")
+    if re.search(r"(?i)(norsk|svensk|dansk) normaltid", header):
+        table = table.stating(timezone="+01:00")
     clocks = (line for line in table.above if re.search(r"(?i)time|zeit|heure|hora|tijd", line))
     if winter := re.search(r"(?<![A-Za-z])(CET|EET|WET)(?![A-Za-z/])", " ".join((header, *clocks))):
         table = table.with_facts(winter_zone=winter[1])
@@ -156,7 +163,7 @@ def _all_stamps(
         fallbacks = (
             (next(iter(orders)) if len(orders) == 1 else None, "as elsewhere in the file"),
             (remembered(part.station_id).date_order, "as in this station's earlier files"),
-            (part.table.facts.usual.date_order, "as is usual in this format"),
+            (part.table.facts.usual.date_order, "as is usual in this format or language"),
         )
         return read(part, *next((pair for pair in fallbacks if pair[0]), (None, "")))
 

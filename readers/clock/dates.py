@@ -30,6 +30,9 @@ DATE_THEN_CLOCK = (
 )
 CLOCK_THEN_DATE = r"^(\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?),? +(.*\d[-/. ].*\d\d)$"
 YEAR_LAST = rf"^((?:{_L}{{3}} )?{_L}{{3}} +\d\d?) (\d\d:\d\d.*) (\d{{4}})$"
+# Day and month, in either order, and a year. A station's number may look the same, so only a column
+# that is named as a date is read so.
+FIGURES_YEAR_LAST = r"^([0-3]?\d)([0-3]\d)((?:19|20)\d\d)$"
 # The last is for programs that took 2019112700 for a number.
 REORDERINGS = (
     (CLOCK_THEN_DATE, r"\2 \1"),
@@ -37,12 +40,18 @@ REORDERINGS = (
     (r"^(\d\d|\d{4}) (\d\d) (\d\d|\d{4}) (\d\d:\d\d(?::\d\d)?)$", r"\1/\2/\3 \4"),
     (r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일] ?", r"\1-\2-\3 "),
     (r"^(\d{4}-\d\d?-\d\d? \d\d?) ?[時时시]$", r"\1:00"),
-    (r" ([-+]\d{4}) [A-Z]{3,4}$", r" \1"),
+    (r"([-+]\d{4}) (?:[A-Z]{3,4}|\([A-Za-z ]+\))$", r"\1"),
+    (r"^(\d{4})[_:](\d\d)[_:](\d\d)", r"\1-\2-\3"),
+    (r"^(\d{4}-\d\d-\d\d)[_ T](\d\d)[-_](\d\d)[-_](\d\d)$", r"\1 \2:\3:\4"),
+    (r" (?:上午|午前|오전) ?(\d[\d:]+)$", r" \1 AM"),
+    (r" (?:下午|午後|오후) ?(\d[\d:]+)$", r" \1 PM"),
+    (r"^\((\d[^()]+\d)\)$", r"\1"),
     (r"^(\d{8,14})\.0+$", r"\1"),
 )
 
 _CLOCK = re.compile(
-    r"(?P<h>\d\d?)(?:[:h.,]?(?P<m>\d\d)(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?))?)?\s*(?:h|uhr)?\s*"
+    r"(?P<h>\d\d?)(?:[:h.,]?(?P<m>\d\d|(?<=:)\d(?!\d))"
+    r"(?:[:.]?(?P<s>\d\d(?:[.,]\d+)?|(?<=:)\d(?!\d))(?::\d{3})?)?)?\s*(?:h|hs\.?|uhr|local)?\s*"
     r"(?:(?P<half>[ap])\.?\s?(?:m\.?)?)?\s*"
     r"(?P<zone>[a-z]{3,4}|z|ut)?\s*(?P<offset>[-+−–]\s?\d\d?(?::?\d\d)?)?(?:\[[\w/]+\])?",
     re.IGNORECASE,
@@ -53,7 +62,7 @@ ZONE_HOURS = {
     "MESZ": 2, "EET": 2, "EEST": 3, "SAST": 2, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7,
     "MDT": -6, "PST": -8, "PDT": -7, "NZST": 12, "NZDT": 13, "AEST": 10, "AEDT": 11, "AWST": 8,
     "ACST": 9.5, "JST": 9, "BRT": -3, "KST": 9, "HST": -10, "AKST": -9, "AKDT": -8, "HKT": 8,
-    "SGT": 8, "MSK": 3, "WIB": 7,
+    "SGT": 8, "MSK": 3, "WIB": 7, "HOA": -3,
 }  # fmt: skip
 UNCLEAR_ZONES = r"CST|IST|BST|AST|ADT|NST|GST"
 # English, German, French, Spanish, Portuguese, Italian, Dutch, Nordic, Polish and Russian.
@@ -166,4 +175,5 @@ def is_date(cell: str) -> bool:
 
 def is_clock(cell: str) -> bool:
     """Tell whether a cell is a time of day, and could not be a plain number."""
-    return bool(re.match(r"(?i)\d\d?[:h]\d\d|\d{1,4} ?([ap]m|utc|z)$", cell) and clock_of(cell))
+    shape = r"(?i)\d\d?[:h]\d\d|\d\d?:\d(:\d\d?)?$|\d{1,4} ?([ap]m|utc|z)$"
+    return bool(re.match(shape, cell) and clock_of(cell))

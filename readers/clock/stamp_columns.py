@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from readers import limits
 from readers.clock.dates import (
+    FIGURES_YEAR_LAST,
     UNCLEAR_ZONES,
     ZONE_HOURS,
     date_and_clock,
@@ -109,7 +110,9 @@ def _is_label(said: str) -> bool:
 
 
 def _date_role(sample: Sample, timely: bool, unnamed_first: bool) -> str | None:
-    if _mostly(sample, is_date):
+    if _mostly(sample, is_date) or (
+        timely and _mostly(sample, re.compile(FIGURES_YEAR_LAST).match)
+    ):
         return "date"
     if (timely or unnamed_first) and _mostly(sample, _SERIAL.fullmatch):
         # A station's number in an unnamed first column never changes.
@@ -121,6 +124,7 @@ def _named_parts(names: Sequence[str], samples: Sequence[Sample]) -> dict[str, i
     parts: dict[str, int] = {}
     for at, name in enumerate(names):
         said = " ".join(_CLOCK_NAME.sub("", bare_words(name)).split())
+        said = re.sub(r"^(time|date|obs|observation) (?=[a-z]+$)(?!time)", "", said)
         if name in ZONE_HOURS or re.fullmatch(f"{UNCLEAR_ZONES}|LST", name):
             # A column that is named for a zone holds the time of day in it.
             said = "hour"
@@ -226,7 +230,7 @@ def _time_of_day(
     for at, sample in enumerate(samples):
         # The time of a day's highest gust is not the record's.
         beside = at - 1 in taken or at + 1 in taken
-        aside = re.search(r"max|min|peak|gust|racha", words(names[at]))
+        aside = re.search(r"max|min|peak|gust|racha|sun ?(rise|set)", words(names[at]))
         is_time = at not in taken and not aside and _mostly(sample, is_clock)
         if is_time and (beside or not _are_distinct(samples, taken)):
             return {"hour": at}

@@ -72,6 +72,8 @@ def _date_cells(columns: dict[str, Column], clock: Floats) -> pa.Array:
         years = {text[:2] for text in distinct(cells)[0] if re.match(r"\d\d/", text)}
         for year in years:
             cells = pc.replace_substring_regex(cells, f"^{year}/", f"{dates.full_year(int(year))}/")
+    if any(re.match(dates.FIGURES_YEAR_LAST, cell) for cell in columns["date"].sample):
+        cells = pc.replace_substring_regex(cells, dates.FIGURES_YEAR_LAST, r"\1/\2/\3")
     blank = pc.equal(cells, "")
     # People write the date on a day's first row only, and then the day's times must rise.
     rises = np.diff(clock, prepend=np.inf) > 0
@@ -94,7 +96,7 @@ def _iso(cells: pa.Array) -> Stamps | None:
 def _written(cells: pa.Array, clock: Floats, lines: Ints, clues: OrderClues) -> Stamps:
     """Cut each cell in two, so that only the different dates and times need reading."""
     for pattern, replacement in dates.REORDERINGS:
-        if any(re.match(pattern, cell) for cell in cells[:50].to_pylist()):
+        if any(re.search(pattern, cell) for cell in cells[:50].to_pylist()):
             cells = pc.replace_substring_regex(cells, pattern, replacement)
     halves = pc.extract_regex(cells, dates.DATE_THEN_CLOCK)
     own_clock, offsets = _clocks(pc.struct_field(halves, "clock"))

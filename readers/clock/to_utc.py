@@ -8,6 +8,7 @@ from readers import limits
 from readers.clock import zones
 from readers.clock.dates import ZONE_HOURS
 from readers.clock.stamps import Stamps
+from readers.columns.names import meaning_of
 from readers.guesses.stamps import stray_stamps
 from readers.options import OptionSources
 from readers.tables.table import Table
@@ -106,6 +107,14 @@ def _has_offsets(zone: str, offsets: Floats) -> bool:
     return winter is not None and bool(np.isin(known - winter.total_seconds(), (0, 3600)).all())
 
 
+def _is_american(table: Table) -> bool:
+    """Tell the CST of North America from those of China, Australia and Cuba."""
+    if (lon := table.facts.station.lon) is not None:
+        return -115 < lon < -85
+    said = (meaning_of(column.name, column.header).unit for column in table.columns)
+    return any(unit and unit.label in ("mph", "°F") for unit in said)
+
+
 def _zone(table: Table, offsets: Floats, sources: OptionSources, warnings: list[str]) -> str:
     typed, stated, remembered = (
         v.timezone for v in (sources.typed, sources.stated, sources.remembered)
@@ -122,6 +131,12 @@ def _zone(table: Table, offsets: Floats, sources: OptionSources, warnings: list[
         if not typed:
             warnings.append(f"The file names no time zone, so the station's was used: {zone}.")
         return zone
+    if table.facts.unclear_zone == "CST" and _is_american(table):
+        warnings.append(
+            "The file's clock is CST, which was read as -06:00 because its units or position are "
+            "American. --timezone changes that."
+        )
+        return "-06:00"
     if name := table.facts.unclear_zone:
         raise InputError(
             f"The file's clock is {name}, which does not settle its offset from UTC",

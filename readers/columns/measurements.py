@@ -19,6 +19,7 @@ from wind.channels import Kind, Statistic
 # A vertical or along-boom wind is below zero this often; a speed never is.
 _SIGNED_SHARE = 0.1
 _WORDED_SHARE = 0.5
+_STRONGEST_COMPONENT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,8 @@ def measurements_of(columns: list[Column]) -> list[Measurement]:
     """Read the columns that hold measurements, leaving out text, counters and labels."""
     measures: list[Measurement] = []
     components = {meaning_of(c.name).component for c in columns if c.kind in (None, "speed")}
+    if {"u", "v"} <= components and (others := _not_components(columns)):
+        columns = [replace(c, kind="other") if c in others else c for c in columns]
     for column in _with_bare_speed(columns, components):
         if column.kind is None and _is_bookkeeping(column, columns):
             continue
@@ -65,6 +68,14 @@ def measurements_of(columns: list[Column]) -> list[Measurement]:
         if _holds_measurements(measure):
             measures.append(measure)
     return measures
+
+
+def _not_components(columns: list[Column]) -> list[Column]:
+    """`u` and `v` with no unit may be a humidity and a visibility, which are far larger."""
+    bare = [c for c in columns if c.name.lower() in ("u", "v") and not (c.kind or any(c.header))]
+    read = (numerals(column.cells).values for column in bare)
+    usable = (values[~coded(values, "direction", None) & ~np.isnan(values)] for values in read)
+    return bare if any(len(v) and np.median(v) > _STRONGEST_COMPONENT for v in usable) else []
 
 
 def _with_bare_speed(columns: list[Column], components: set[str | None]) -> list[Column]:

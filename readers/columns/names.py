@@ -32,11 +32,19 @@ _BARE_HEIGHT = re.compile(
 _ASIDE = re.compile(
     r"(?<![\d.])(?:1|2|5|10|15|30|(?<!\w)60)[ -]?(?:min(?![a-z])|mn\b|[Mm]inutes?)"
     r"|(?i:\b(?:per|na|last|\d+)[ -](?:hours?|hora|h|s|sec)\b|above (?:mean )?sea level)"
+    r"|(?<![\d.])(?:1|2|5|10|15|30)[ _-]?M(?:in|IN)(?=[ _.]*(?i:av|mean|gust|max|wind))"
 )
 # Letters that are no words: those of a model, such as `200P`, and Campbell's `WVc`.
 _LABEL = re.compile(r"(?<=\d\d0)[PSH]\b|WVc")
 # After a word for a sensor, `W` is its boom and not the vertical wind.
 _WEST_BOOM = re.compile(r"\b((?:speed|spd|ws|anem\w*|cup|dir|direction|wd|vane)(?: \d+)?) w\b")
+# In `WSpd`, `W.Dir` and `HorWdSpd`, the first letters are the wind's.
+_SHORT_WIND = re.compile(r"(?<![A-Z])W(?:\.|d)?(?=Spe?e?d|Dir|Gust|V[sv]\b)")
+# A bearing is the wind's only if the name says so. A `true wind angle` is from a boat's bow.
+_WIND_BEARING = re.compile(
+    r"(?<!true )\b(wind(?: dir| direction)?) (?:angle|azimuth|heading|compass)\b"
+    r"|^compass (true) direction"
+)
 _SUBHEADING = re.compile(r"^(dir|direction|flag|quality|qc|風向|品質情報|均質番号)$")
 _COMPONENT = re.compile(
     r"\b(?:(u|ugrd|uwnd|uas|wspu|eastward|zonal)"
@@ -71,7 +79,7 @@ def meaning_of(name: str, below: tuple[str, ...] = ()) -> Meaning:
     more = [cell for cell in below if cell != unit_text and not _LABEL.fullmatch(cell)]
     height, boom, rest = _height(_ASIDE.sub(" ", bare))
     height = height or next(filter(None, (_height(cell)[0] for cell in more)), None)
-    said = words(_LABEL.sub(" ", rest))
+    said = words(_SHORT_WIND.sub(" Wind ", _LABEL.sub(" ", rest)))
     named = _kind_by_name(said) or next(filter(None, (_kind_by_name(words(c)) for c in more)), None)
     # Under a name that spans several columns, a lower row says which is which.
     lower = {_kind_by_name(words(cell)) for cell in more if _SUBHEADING.search(words(cell))}
@@ -135,7 +143,13 @@ def _height(name: str) -> tuple[float | None, float | None, str]:
 
 
 def _kind_by_name(said: str) -> Kind | None:
+    said = _WIND_BEARING.sub(r"\1\2 direction", said)
     if vocabulary.OTHER.search(_WEST_BOOM.sub(r"\1", said)):
+        return "other"
+    if vocabulary.WIND.search(said):
+        # Beside a word for wind, `t` and `p` are no temperature and pressure.
+        said = re.sub(r"\b[tp]\b", "", said)
+    elif vocabulary.NOT_AIR.search(said):
         return "other"
     for kind, pattern in vocabulary.KINDS.items():
         if pattern.search(said):

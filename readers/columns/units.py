@@ -56,10 +56,10 @@ _PER = r" ?(?:/|per|p|pro|par|por|_| |\.|\+1)? ?"
 _HOUR = r"(?:h|hr|hour|hora|heure|u|uur|t|std|stunde)"
 _DEG = r"(?:°|deg(?:rees?)?|grad(?:os|en|er|i)?|graus?|degres?)"
 _SPELLINGS = {
-    rf"m(?:et(?:er|re|ro)s?)?{_PER}s(?:ec(?:ond)?s?|eg(?:undo)?|ek(?:unde)?)?(?:\W*1)?|м/с": (
+    rf"m(?:et(?:er|re|ro)s?|trs?)?{_PER}s(?:ec(?:ond)?s?|eg(?:undo)?|ek(?:unde)?)?(?:\W*1)?|м/с": (
         METRES_PER_SECOND
     ),
-    r"kts?|kn|knts?|knots?|knoten|noeuds?|nœuds?|nudos?|nodi|knopen|knop|wezl\w*": Unit(
+    r"kts?|kn|knts?|knots?|knoten|noeuds?|nœuds?|nudos?|nodi|knopen|knop|nmi?/h|wezl\w*": Unit(
         "speed", "knots", KNOT_MS
     ),
     rf"mp/?h|mi(?:les?)?{_PER}h(?:ou)?r?": Unit("speed", "mph", MPH_MS),
@@ -72,7 +72,8 @@ _SPELLINGS = {
     rf"(?:{_DEG}|o|\ufffd)?[ _.]*c(?:el[sc]ius|entigrade)?": CELSIUS,
     rf"(?:{_DEG}|\ufffd)?[ _.]*f(?:ahrenheit)?": FAHRENHEIT,
     rf"{_DEG}?[ _.]*k(?:elvin)?": KELVIN,
-    rf"{_DEG}[ _]?(?:t|true|compass|n|north|from n|from north)?|0-360|gr|° \(gr\)|град": DEGREES,
+    rf"{_DEG}[ _]?(?:t|true|compass|n|north|from n|from north)?": DEGREES,
+    r"0-360|360 ?degrees?|gr|° \(gr\)|град": DEGREES,
     r"rad(?:ians?)?": Unit("direction", "rad", 57.29577951308232),
     r"h ?pa|mb|mbars?|millibars?|hectopascals?|гпа": HECTOPASCALS,
     r"pa|pascals?": PASCALS,
@@ -147,6 +148,10 @@ def _stands_alone(text: str, spelt: str, start: int, stop: int) -> bool:
 
 def _glued_unit(text: str) -> tuple[Unit, int, int] | None:
     """Find the unit in `windspeedKmph`, `windspeedmph` or `WindSpeedm/s`."""
+    if system := re.search(r"(?:wspd|wgust)([mi])$", text):
+        # Weather Underground's names end in m for metric or i for imperial.
+        text, start = {"m": "km/h", "i": "mph"}[system[1]], system.start(1)
+        return speed_unit(text), start, start + 1
     found = re.search(r"(?i)(km/?p?h|kph|mph|knots|kts|m/s|mps|hpa|°[cf]?)$", text)
     found = found or re.search(r"(?<=[a-z])(Kt|KT|Kn|C|F|K)$", text)
     unit = found and unit_of(found[0])

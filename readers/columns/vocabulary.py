@@ -21,30 +21,32 @@ WIND = _any(
 )
 GUST = _any(
     "gust rafal racha rafaga rajada raffic windstoot windboe windspitze vindkast byvind poryw "
-    "puuska naraz порыв peak rafega rukwind ratxa 瞬間 瞬时 阵风 陣風 极大 순간",
-    "gst wgst wpgt raj boe boen boee fx fxx fxi fxy",
+    "puuska naraz порыв peak rafega rukwind ratxa 瞬間 瞬时 阵风 陣風 极大 순간 "
+    "windstot spitzenbo szellok maxwind ^high_wind",
+    "gst wgst wpgt raj boe boen boee fx fxx fxi fxy ff_x ddd_x wsg wsmx wspdx",
 )
 # The first kind that matches is taken, so that `wind speed direction` is a direction.
 KINDS: dict[Kind, re.Pattern[str]] = {
     "direction": _any(
         "direction richtung direccion direcao direccao direzion richting retning riktning kierun "
         "suunta направлен διευθυνσ winddir directia irany rumbo veleta girouette windfahne "
-        "windvane wind_?bearing wind_degree 風向 风向 풍향 arah_angin",
+        "windvane wind_?bearing wind_degree 風向 风向 풍향 arah_angin напрям huong_gio "
+        "wind_cardinal wind_from$ ^prevailing_wind$",
         "dir wd wdir wddir drct dirn direc dd ddd vane wr dv smer yonu wdr wdd winddeg wind_deg "
-        "wnddir wa_avg wdirn dirv dvv",
+        "wnddir wa_avg wdirn dirv dvv wdird wdirv wdirection twd",
     ),
     "speed": _any(
         "speed geschw vitesse veloci snelheid hastighe hastigh predkosc nopeus rychlost скорост "
         "ταχυτ windspd anemo viteza sebesseg windstarke vindstyrke middelvind medelvind "
         "windstaerke windkracht windsp wndsp brzina hitrost kiirus atrums greitis kecepatan "
-        "風速 风速 풍속",
+        "風速 风速 풍속 швидк toc_do_gio",
         "ws spd wspd wsp wdsp wnd_spd anem vel ff fh ffm wg sknt sped hizi cup velmedia wvel "
-        "awnd sfc_wind wss wsd wspm wspeed vmoy vmed wind_ms",
+        "awnd sfc_wind wss wsd wspm wspeed vmoy vmed wind_ms wind_sp hws wspd[imv]",
     ),
     "temperature": _any(
         "temperat teplota lampotila температур θερμοκρασ sicaklik airtemp lufttemp dry_?bulb "
         "気温 气温 氣溫 温度 溫度 기온",
-        "temp tmp t ta tt tc tair air_t atmp tmpf tmpc tmean tavg tmax tmin tmed drybulb",
+        "temp tmp t ta tt tc tair air_t atmp tmpf tmpc tmean tavg tmax tmin tmed drybulb temp[im]",
     ),
     "pressure": _any(
         "pressure pression presion pressao druck luchtdruk trykk? cisnien давлен πιεση barom "
@@ -62,8 +64,8 @@ OTHER = _any(
     "flag qualit availab count samples packets turbulen chill vertical vertikal upward dew "
     "taupunkt rosee rocio orvalho wet_?bulb soil boden water_temp batter panel internal vapou?r "
     "tendenc wave swell rotor generator shear veer power energy sound sea_level apparent feel "
-    "heat index specific absolute dopp tilt zenith azimuth compass yaw nacelle_(pos|dir) "
-    "radia irradia "
+    "heat index specific absolute_(hum|feucht) humid[a-z]*_abs dopp tilt zenith azimuth compass "
+    "yaw nacelle_(pos|dir) radia irradia "
     "precip \\brain density status error uncertain occurrence frequen inflow mixing skin "
     "potential unit_id friction ustar ctime niveau_(de_la_)?mer nivel_(del_|do_)?(mar|mer) reduzid "
     "reduziert meeresh zeeniveau kastepiste dauwpunt daggpunkt duggpunkt rugiada globe "
@@ -71,20 +73,31 @@ OTHER = _any(
     "visib angle "
     "heading inclin latitud longitud wind_?run indoor inside forecast backup stress roughness "
     "covarian gradient normal kvalit calidad qualid probab duration departure "
+    "varianc uncert anomal crosswind headwind tailwind rel(ative)?_(wind|dir|pres) "
+    "dir(ection)?_rel std_er winding ^[fq]_wind_(spd|dir) "
     "플래그 해면 증기압 이슬점 지면 지중 시각 海面 海平面 露点 露點 蒸気 品質 均質 起時",
     "qc qa qf qn ti run z_wind w cnr snr sea sst msl slp mslp qnh qff batt int p_temp ptemp "
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
     "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun q tpot "
     "vap vp vpd vert hum_in pitch roll gen rpm water sky ground surface_temp in_temp temp_in "
-    "mar id",
+    "mar id pts rated cut_in in_humidity dir_rad pnm pmer l_dred tp",
+)
+# These have speeds, temperatures and pressures of their own, unless the name speaks of wind.
+NOT_AIR = _any(
+    "gear bearing_temp (nacelle|hub)_temp(erature)?(_[a-z]+)?$ stator transformer converter "
+    "inverter hydraul rotat shaft blade spinner brake cabinet controller coolant "
+    "(ship|vessel|boat|platform)_(speed|dir) speed_over_ground",
+    "oil road grass leaf module fuel stream",
 )
 STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sd": _any(
         "deviat dispersion abweich ecart desviac desvio deviaz afwijk odchyl stdev stddev sigma",
         "sd std stdv st_dev dev sig stdabw stabw σ",
     ),
-    "max": _any("maxim massim maks макс 最大 最高 최대 최고", "max mx hi highest tmax vmax wsmax"),
-    "min": _any("minim 最低 最小 최저", "min lowest tmin vmin wsmin"),
+    "max": _any(
+        "maxim massim maks макс 最大 最高 최대 최고", "max mx hi highest hoyeste tmax vmax wsmax"
+    ),
+    "min": _any("minim 最低 最小 최저", "min lowest lull tmin vmin wsmin"),
     "mean": _any(
         "average mittel moyen gemiddeld middel medel sredni средн",
         "avg ave av mean moy med media medio promedio",
@@ -113,6 +126,7 @@ TIME_PARTS = {
 _PLACE = (
     "station|stations|stn|sta|site|mast|estacion|estacao|stazione|stacja|stasjon|standort"
     "|poste|location|tower|buoy|turbine|wtg|wind turbine|estacio|havaintoasema"
+    "|(automatic )?weather station"
 )
 _NUMBER = "id|no|nr|num|number|nummer|code|codigo|numero|identifier|kennung"
 # What describes a station, as a column's name or as a key above the table.
@@ -123,8 +137,8 @@ STATION_FIELDS = {
     rf"|{plain('지점')}",
     "place": _PLACE,
     "code": r"wmo( id| code)?|icao|usaf|source id|id|code|codigo",
-    "name": rf"({_PLACE}|stas) ?(name|desc|description)|name|nom|nombre|nome|naam|nom usuel"
-    rf"|stationsnam[en]|{plain('지점명')}",
+    "name": rf"(?!location desc)({_PLACE}|stas) ?(name|desc|description)|name|nom|nombre"
+    rf"|nome|naam|nom usuel|stationsnam[en]|{plain('지점명')}",
     "lat": r"lat|latitude|latitud|latitudine|breite|breitengrad|geo ?breite",
     "lon": r"lon|long|lng|longitude|longitud|longitudine|laenge|lange|langengrad|geo ?laenge",
     "elevation_m": r"(site |station )?(elev|elevation|alt|altitude|altitud|altitudine)"

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from functools import lru_cache
 
 _LETTERS = str.maketrans({"ß": "ss", "ø": "o", "æ": "ae", "ł": "l", "ı": "i", "đ": "d"})
@@ -9,6 +10,10 @@ _BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 
 
 def _unaccented(text: str) -> str:
+    if "Ã" in text or "Â" in text:
+        # UTF-8 that another program read as Western text, and saved again.
+        with suppress(UnicodeError):
+            text = text.encode("cp1252").decode()
     parts = unicodedata.normalize("NFKD", text.replace("º", "°"))
     return "".join(part for part in parts if not unicodedata.combining(part))
 

@@ -17,6 +17,10 @@ _MISSING_CODE = re.compile(
     rf"(?i)(?:missing|no ?data|fehlwert)(?: values?| data| codes?)*\W*?(?:is |are |as )?{_CODE}"
     rf"|{_CODE} ?(?:=|:|is|means|marks|indicates) ?(?:missing|no data)"
 )
+_BLOWING_TO = re.compile(
+    r"(?i)^(?!.*\b(current|wave|from|meteorological)).*\bwinds?\b.*"
+    r"(\(oceanographic\)|oceanographic (convention|sense))"
+)
 
 
 def with_legend(table: Table) -> Table:
@@ -31,7 +35,14 @@ def with_legend(table: Table) -> Table:
     codes = (found[1] or found[2] for found in map(_MISSING_CODE.search, notes) if found)
     missing = tuple({number(code) or 0.0 for code in codes})
     table = table.each_column(lambda c: _with_defaults(_explained(c, notes), height_m, missing))
+    if any(_BLOWING_TO.search(line[:300]) for line in notes):
+        table = table.each_column(_as_blowing_to)
     return table.with_facts(stated=stated)
+
+
+def _as_blowing_to(column: Column) -> Column:
+    is_vane = (column.kind or meaning_of(column.name, column.below).kind) == "direction"
+    return replace(column, name=f"{column.name} blowing to") if is_vane else column
 
 
 def _with_defaults(column: Column, height_m: float | None, missing: tuple[float, ...]) -> Column:
@@ -51,7 +62,9 @@ def _with_defaults(column: Column, height_m: float | None, missing: tuple[float,
 def _explained(column: Column, notes: list[str]) -> Column:
     if not notes or not column.name or column.kind or meaning_of(column.name, column.below).unit:
         return column
-    entry = re.compile(rf"[#\s\"]*{re.escape(column.name)}(?:\s*[:=][-\s]*|\s+-\s+|\s\s+|\t)(.+)")
+    # A legend may give each column's place first, as in `24-28 FG : wind speed`.
+    name = rf"(?:\d+(?:-\d+|[.)])? +)?{re.escape(column.name)}"
+    entry = re.compile(rf"[#\s\"]*{name}(?:\s*[:=][-\s]*|\s+-\s+|\s\s+|\t)(.+)")
     text = next((found[1] for found in map(entry.match, notes) if found), None)
     if text is None:
         return column

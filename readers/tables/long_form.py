@@ -12,10 +12,11 @@ from readers import limits
 from readers.columns.names import meaning_of
 from readers.columns.numerals import number
 from readers.columns.units import unit_of
-from readers.columns.words import bare_words
+from readers.columns.words import bare_words, words
 from readers.tables.preamble import metres
 from readers.tables.table import Column, Table, distinct
 from wind.arrays import Ints
+from wind.stations import Station
 
 _VARIABLE = (
     r"(variable|parameter|param|element|channel|sensor|quantity|measurement|metric|phenomenon)"
@@ -69,13 +70,15 @@ def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
     rest = replace(table, columns=tuple(c for c in table.columns if c not in keys))
     several_heights = height is not None and pc.count_distinct(height.text).as_py() > 1
     # One `height` beside a position may as well be the station's above the sea.
-    is_unplaced = not several_heights and table.facts.station.lat is not None
+    is_unplaced = not several_heights and _may_be_elevation(height, table.facts.station)
     if not several_heights and any(meaning_of(c.name, c.below).height_m for c in rest.columns):
         # Where names give heights, nothing says which of the other columns a lone one is for.
         is_unplaced = True
     if variable and (value := _named(rest, _VALUE)):
         # The other columns describe the value: they are not more of its kind.
         rest = rest.each_column(lambda c: c if c is value or _is_statistic(c) else None)
+    # Among several columns of no known kind, nothing says which of them a unit is for.
+    unnamed = [c.name for c in rest.columns if not (c.kind or meaning_of(c.name, c.below).kind)]
     for at, label in enumerate(labels):
         said = dict(zip(keys, label.split(_BREAK), strict=False))
         height_m = metres(said[height], height.name) if height and not is_unplaced else None
@@ -85,20 +88,33 @@ def widened(table: Table) -> Iterator[tuple[Table, Ints | None]]:
             suffix=f" {height_m:g}m" if several_heights and height_m is not None else "",
             height_m=height_m,
             unit=said[unit] if unit and number(said[unit]) is None else None,
+            unitless=unnamed if len(unnamed) > 1 else [],
         )
         rows = np.flatnonzero(which == at)
         part = rest.rows(rows).each_column(rename)
         yield (replace(part, broken=(), after=()) if at else part), rows
 
 
+def _may_be_elevation(height: Column | None, station: Station) -> bool:
+    is_bare = height is not None and not re.search("sensor|measurement|agl", words(height.name))
+    return station.lat is not None or (is_bare and station.name is not None)
+
+
 def _renamed(
-    column: Column, variable: str, suffix: str, height_m: float | None, unit: str | None
+    column: Column,
+    variable: str,
+    suffix: str,
+    height_m: float | None,
+    unit: str | None,
+    unitless: list[str],
 ) -> Column:
     is_the_value = variable and re.fullmatch(_VALUE, bare_words(column.name))
     name = variable if is_the_value else f"{column.name} {variable}".strip()
     # A column of units speaks of the speed, and not of the direction beside it.
     named, stated = meaning_of(name, column.below).kind, unit_of(unit or "")
     if not is_the_value and named and not (stated and stated.kind == named):
+        unit = None
+    if column.name in unitless and not re.fullmatch(_VALUE, bare_words(column.name)):
         unit = None
     return replace(
         column,

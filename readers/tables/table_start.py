@@ -235,5 +235,6 @@ def _key_pattern(sample: list[str]) -> str:
     if any(re.match(r"\d*\W*[^\W\d]{2}", cell) for cell in sample):
         return r"^[^;|\t]*\d[^;|\t]*\d\d[^;|\t]*$"
     return (
-        r"^[\s\"']*(\d+[-/.,: ]+\d+[-/.,:T ]+\d|\d{4}[-/]\d{3}\b|\d{8}|\d\d?[- ]\pL{3})[^;|\t]*\s*$"
+        r"^[\s\"'(]*(\d+[-/.,:_ ]+\d+[-/.,:T_ ]+\d|\d{4}[-/]\d{3}\b|\d{8}|\d\d?[- ]\pL{3})"
+        r"[^;|\t]*\s*$"
     )

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import pyarrow.compute as pc
 
@@ -10,11 +11,12 @@ from readers.columns.words import words
 from readers.tables.table import Column, Table, distinct
 
 _UNIT_NAME = re.compile(r"(?:(.+) (?:units?|uom|einheit|unite|unidad)|units? (?:of )?(.+))")
+_REMARK = re.compile(r"\b(status|flag|quality|qc)\b")
 
 
 def with_unit_columns(table: Table) -> Table:
     """Give each column the unit that stands beside it, which may change from row to row."""
-    changed: dict[Column, Column | None] = {}
+    changed = _beside_bare_units(table.columns)
     for column in table.columns:
         named = _UNIT_NAME.fullmatch(words(column.name))
         if not named or not any(re.search(r"[^\d\s.,-]", cell) for cell in column.sample):
@@ -26,6 +28,20 @@ def with_unit_columns(table: Table) -> Table:
                 changed[other] = _in_units(other, column, spelt)
                 changed[column] = None
     return table.each_column(lambda column: changed.get(column, column))
+
+
+def _beside_bare_units(columns: tuple[Column, ...]) -> dict[Column, Column | None]:
+    """Where several columns are named only `Unit`, each is for the last measurement before it."""
+    bare = [at for at, c in enumerate(columns) if re.fullmatch(r"units?( \d+)?", words(c.name))]
+    changed: dict[Column, Column | None] = {}
+    for start, at in pairwise([-1, *bare] if len(bare) > 1 else []):
+        between = reversed(columns[start + 1 : at])
+        subject = next((c for c in between if not _REMARK.search(words(c.name))), None)
+        spelt = [text for text in distinct(columns[at].text)[0] if text]
+        changed[columns[at]] = None
+        if subject and spelt:
+            changed[subject] = _in_units(subject, columns[at], spelt)
+    return changed
 
 
 def _in_units(column: Column, units: Column, spelt: list[str]) -> Column:
