@@ -21,6 +21,7 @@ from readers.tables.long_form import widened
 from readers.tables.preamble import zone_named
 from readers.tables.table import Column, Table
 from readers.tables.unit_columns import with_unit_columns
+from readers.tables.wind_cells import with_winds_split
 from wind.wording import listed
 
 Remembered = Callable[[str], ReadOptions]
@@ -79,7 +80,7 @@ def _by_station(
             clock = [table.columns[at] for at in time]
             named = [table.columns[at] for role, at in found.roles.items() if role != "zone"]
             measured = [column for at, column in enumerate(table.columns) if at not in time]
-            table = with_unit_columns(replace(table, columns=tuple(measured)))
+            table = with_winds_split(with_unit_columns(replace(table, columns=tuple(measured))))
             table = _with_clock_named(table, named)
             previous = table = _continued(table, previous)
             roles = StampColumns({role: time.index(at) for role, at in found.roles.items()})

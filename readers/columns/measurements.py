@@ -67,7 +67,18 @@ def measurements_of(columns: list[Column]) -> list[Measurement]:
         measure = _measure(column, measures[-1] if measures else None, {"u", "v"} <= components)
         if _holds_measurements(measure):
             measures.append(measure)
-    return measures
+    return [replace(m, kind=None, unit=None) if _is_outranked(m, measures) else m for m in measures]
+
+
+def _is_outranked(measure: Measurement, measures: list[Measurement]) -> bool:
+    """Beside a named wind, what has nothing but its unit may be a current's or a wave's."""
+    meaning = measure.meaning
+    if measure.kind not in ("speed", "direction") or measure.column.kind or not meaning.by_unit:
+        return False
+    if measure.height_m or meaning.statistic or vocabulary.WIND.search(words(measure.name)):
+        return False
+    named = (words(m.name) for m in measures if m.is_mean(measure.kind))
+    return any(vocabulary.WIND.search(said) or re.match("wspd|wdir", said) for said in named)
 
 
 def _not_components(columns: list[Column]) -> list[Column]:

@@ -21,7 +21,7 @@ _HEIGHT = re.compile(
     r"(?P<unit>(?i:met(?:er|re)s?|feet|ft)|m(?![a-z/])|M(?![A-Za-z/])"
     r"|(?i:m(?=[nsew]{1,2}(?:std|sd|max|min|avg)?$|(?:std|max|min|avg|agl)\b)))"
     r"(?:[ _-]?(?P<boom>(?i:[nsew]{1,2}?(?=(?:std|sd|max|min|avg)$))"
-    r"|[NSEW]{1,3}(?![a-z])|(?<=m)[nsew]{1,2}$))?"
+    r"|[NSEW]{1,3}(?![a-z]|T?D$)|(?<=m)[nsew]{1,2}$))?"
 )
 # `WS_62_mean` and `u100` give a height, while `WS2` numbers a sensor.
 _BARE_HEIGHT = re.compile(
@@ -30,7 +30,7 @@ _BARE_HEIGHT = re.compile(
 )
 # What says how long or how high, and would mislead as a word: `10 min`, `per hour`, `sea level`.
 _ASIDE = re.compile(
-    r"(?<![\d.])(?:1|2|5|10|15|30|(?<!\w)60)[ -]?(?:min(?![a-z])|mn\b|[Mm]inutes?)"
+    r"(?<![\d.])(?:1|2|5|10|15|30|(?<!\w)60)[ -]?(?:mins?(?![a-z])|mn\b|[Mm]inutes?)"
     r"|(?i:\b(?:per|na|last|\d+)[ -](?:hours?|hora|h|s|sec)\b|above (?:mean )?sea level)"
     r"|(?<![\d.])(?:1|2|5|10|15|30)[ _-]?M(?:in|IN)(?=[ _.]*(?i:av|mean|gust|max|wind))"
 )
@@ -92,6 +92,9 @@ def meaning_of(name: str, below: tuple[str, ...] = ()) -> Meaning:
         unit, unit_text, bare = (
             (None, None, name) if len(unit_text or "") == 1 else (unit, unit_text, bare)
         )
+    if named == "temperature" and re.search(r"(?<![\w.])-\d+ ?cm\b", name):
+        # A depth in the soil.
+        named = "other"
     kind = _kind(named, unit, unit_text, said)
     return Meaning(
         kind=kind,

@@ -189,7 +189,17 @@ def _compass_points(texts: list[str], name: str) -> dict[str, float]:
     swedish_west = "W" if "O" in seen and "W" not in seen and "V" in seen else "?"
     table = str.maketrans({"O": meaning_of_o, "Z": "S", "L": "E", "V": swedish_west})
     english = {text: point.translate(table) for text, point in letters.items()}
-    return {text: COMPASS[point] or 360.0 for text, point in english.items() if point in COMPASS}
+    bearings = {text: COMPASS.get(point, _by_point(point)) for text, point in english.items()}
+    return {text: bearing or 360.0 for text, bearing in bearings.items() if bearing is not None}
+
+
+def _by_point(letters: str) -> float | None:
+    """Read one of the 32 points: `SEbS` is one point, 11.25°, from south-east towards south."""
+    found = re.fullmatch(r"([NSEW]|[NS][EW])BY?([NSEW])", letters)
+    if not found:
+        return None
+    start, towards = COMPASS[found[1]], COMPASS[found[2]]
+    return (start + (11.25 if (towards - start) % 360 < 180 else -11.25)) % 360
 
 
 def _point_letters(text: str) -> str:

@@ -55,10 +55,11 @@ BEAUFORT = Unit("speed", "Beaufort")
 _PER = r" ?(?:/|per|p|pro|par|por|_| |\.|\+1)? ?"
 _HOUR = r"(?:h|hr|hour|hora|heure|u|uur|t|std|stunde)"
 _DEG = r"(?:°|deg(?:rees?)?|grad(?:os|en|er|i)?|graus?|degres?)"
+_METRE = r"m(?:et(?:er|re|ro)s?|trs?)?"
+_SECOND = r"s(?:ec(?:ond)?s?|eg(?:undo)?|ek(?:unde)?)?"
 _SPELLINGS = {
-    rf"m(?:et(?:er|re|ro)s?|trs?)?{_PER}s(?:ec(?:ond)?s?|eg(?:undo)?|ek(?:unde)?)?(?:\W*1)?|м/с": (
-        METRES_PER_SECOND
-    ),
+    # The s of `meters` is no second.
+    rf"(?!m(?:eter|etre|etro|tr)s$){_METRE}{_PER}{_SECOND}(?:\W*1)?|м/с": METRES_PER_SECOND,
     r"kts?|kn|knts?|knots?|knoten|noeuds?|nœuds?|nudos?|nodi|knopen|knop|nmi?/h|wezl\w*": Unit(
         "speed", "knots", KNOT_MS
     ),
@@ -69,7 +70,7 @@ _SPELLINGS = {
     rf"f(?:ee)?t{_PER}s(?:ec(?:ond)?)?|fps": Unit("speed", "ft/s", FOOT_M),
     rf"f(?:ee)?t{_PER}min(?:ute)?|fpm": Unit("speed", "ft/min", FOOT_M / 60),
     r"bft|beaufort": BEAUFORT,
-    rf"(?:{_DEG}|o|\ufffd)?[ _.]*c(?:el[sc]ius|entigrade)?": CELSIUS,
+    rf"(?:{_DEG}|o|'|\ufffd)?[ _.]*c(?:el[sc]ius|entigrade)?": CELSIUS,
     rf"(?:{_DEG}|\ufffd)?[ _.]*f(?:ahrenheit)?": FAHRENHEIT,
     rf"{_DEG}?[ _.]*k(?:elvin)?": KELVIN,
     rf"{_DEG}[ _]?(?:t|true|compass|n|north|from n|from north)?": DEGREES,
@@ -79,8 +80,17 @@ _SPELLINGS = {
     r"pa|pascals?": PASCALS,
     r"k ?pa|kilopascals?": KILOPASCALS,
     r"in\.? ?hg|inches(?: of mercury| hg)": INCHES_OF_MERCURY,
+    r"atm": Unit("pressure", "atm", 1013.25),
     r"mm ?hg|torr": Unit("pressure", "mmHg", 1.33322),
     r"% ?(?:rh|rf|hr)?|percent|pct": PERCENT,
+}
+# Names that imply a unit: Weather Underground's metric and imperial ones, and GEMPAK's.
+_IN_NAME = {
+    r"(?:wspd|wgust)(m)$": "km/h",
+    r"(?:wspd|wgust)(i)$": "mph",
+    r"(?i)(?:speed|gust)[ _]?(miles)$": "mph",
+    r"(?i)(?<![a-z])sknt()$": "knots",
+    r"(?i)^te?mpf()$": "°F",
 }
 _MULTIPLE = re.compile(
     r"(?:in |en )?(?:(?P<tenth>0[.,]1|1/10|tenths?(?: of)?(?: an?)?|zehntel)"
@@ -88,13 +98,16 @@ _MULTIPLE = re.compile(
     r"(?P<times_ten> ?[x*×] ?10| ?[x*×] ?0[.,]1|/10)?"
 )
 # What is certainly a unit, but of none of the kinds that are converted.
-_FOREIGN = re.compile(r"m?v|volts?|m?a|hz|rpm|k?w|kwh|w/.+|mm|db|kg/.+|counts?|ohms?|sec|s|hrs?")
+_FOREIGN = re.compile(
+    r"m?v|volts?|m?a|hz|rpm|k?w|kwh|w/.+|mm|db|kg/.+|counts?|ohms?|sec|s|hrs?|meters|metres|seconds"
+)
 
 
 @lru_cache(maxsize=5000)
 def unit_of(text: str) -> Unit | None:
     """Return the unit that a text spells, and nothing more."""
     spelt = plain(text).replace("−", "-").strip(" _").removeprefix("a°").strip()
+    spelt = spelt.removeprefix("wmounit:").removesuffix("_(angle)")
     if re.fullmatch(r"[(\[].*[)\]]", spelt):
         spelt = spelt[1:-1].strip()
     found = _MULTIPLE.fullmatch(spelt)
@@ -143,15 +156,17 @@ def _stands_alone(text: str, spelt: str, start: int, stop: int) -> bool:
         return spelt.lower() == "ms" and spelt != "mS"
     if spelt.isalpha() and len(spelt) == 1:
         return start > 0 and stop == len(text)
+    if spelt.lower() == "atm":
+        # Out of brackets it is short for atmospheric.
+        return False
     return spelt.lower() not in {"rad", "gr", "pa"} or start > 0
 
 
 def _glued_unit(text: str) -> tuple[Unit, int, int] | None:
     """Find the unit in `windspeedKmph`, `windspeedmph` or `WindSpeedm/s`."""
-    if system := re.search(r"(?:wspd|wgust)([mi])$", text):
-        # Weather Underground's names end in m for metric or i for imperial.
-        text, start = {"m": "km/h", "i": "mph"}[system[1]], system.start(1)
-        return speed_unit(text), start, start + 1
+    for name, spelt in _IN_NAME.items():
+        if (implied := re.search(name, text)) and (unit := unit_of(spelt)):
+            return unit, *implied.span(1)
     found = re.search(r"(?i)(km/?p?h|kph|mph|knots|kts|m/s|mps|hpa|°[cf]?)$", text)
     found = found or re.search(r"(?<=[a-z])(Kt|KT|Kn|C|F|K)$", text)
     unit = found and unit_of(found[0])

@@ -23,15 +23,15 @@ GUST = _any(
     "gust rafal racha rafaga rajada raffic windstoot windboe windspitze vindkast byvind poryw "
     "puuska naraz порыв peak rafega rukwind ratxa 瞬間 瞬时 阵风 陣風 极大 순간 "
     "windstot spitzenbo szellok maxwind ^high_wind",
-    "gst wgst wpgt raj boe boen boee fx fxx fxi fxy ff_x ddd_x wsg wsmx wspdx",
+    "gst wgst wpgt raj boe boen boee fx fxx fxi fxy ff_x ddd_x wsg wsmx wspdx gspd",
 )
 # The first kind that matches is taken, so that `wind speed direction` is a direction.
 KINDS: dict[Kind, re.Pattern[str]] = {
     "direction": _any(
-        "direction richtung direccion direcao direccao direzion richting retning riktning kierun "
+        "direction richtung direcc direcao direzion richting retning riktning kierun "
         "suunta направлен διευθυνσ winddir directia irany rumbo veleta girouette windfahne "
         "windvane wind_?bearing wind_degree 風向 风向 풍향 arah_angin напрям huong_gio "
-        "wind_cardinal wind_from$ ^prevailing_wind$",
+        "wind_cardinal wind_dr$ wind_from$ ^prevailing_wind$",
         "dir wd wdir wddir drct dirn direc dd ddd vane wr dv smer yonu wdr wdd winddeg wind_deg "
         "wnddir wa_avg wdirn dirv dvv wdird wdirv wdirection twd",
     ),
@@ -80,14 +80,14 @@ OTHER = _any(
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
     "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun q tpot "
     "vap vp vpd vert hum_in pitch roll gen rpm water sky ground surface_temp in_temp temp_in "
-    "mar id pts rated cut_in in_humidity dir_rad pnm pmer l_dred tp",
+    "[xy]_wind mar id pts rated cut_in in_humidity dir_rad pnm pmer l_dred tp",
 )
 # These have speeds, temperatures and pressures of their own, unless the name speaks of wind.
 NOT_AIR = _any(
     "gear bearing_temp (nacelle|hub)_temp(erature)?(_[a-z]+)?$ stator transformer converter "
     "inverter hydraul rotat shaft blade spinner brake cabinet controller coolant "
     "(ship|vessel|boat|platform)_(speed|dir) speed_over_ground",
-    "oil road grass leaf module fuel stream",
+    "cur tip mwd peak_direction oil road grass leaf module fuel stream",
 )
 STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "sd": _any(

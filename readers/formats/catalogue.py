@@ -105,6 +105,7 @@ FORMATS = (
     Format("Oklahoma Mesonet", oklahoma_mesonet.HEAD, find=oklahoma_mesonet.find_mesonet),
     Format("NOAA GHCN daily", _with("STATION", "DATE", "AWND") + "(?!.*Hourly)", _unit_varies),
     Format("WeeWX", _with("dateTime", "usUnits"), _unit_varies),
+    Format("Weather Display", _with("gustspeed", "rainlastmin"), _unit_varies),
     Format("AEMET daily", _with("indicativo", "velmedia", "racha"), aemet.daily),
     Format("rp5", r"\bT\W+P[o0]\W+P\W+(Pa\W+)?U\W+DD\W+Ff\b", rp5.rp5),
     Format("FLUXNET", _with("TIMESTAMP_START", "TIMESTAMP_END", r"WS\w*"), fluxnet.fluxnet),

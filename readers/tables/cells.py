@@ -13,6 +13,11 @@ _NUMBER = re.compile(
     r"[-+−]?(?:\d+(?:[.,]\d*)?|[.,]\d+|\d{1,3}(?:[,.' \xa0]\d{3})+[.,]\d+)(?:[eE][-+]?\d+)?"
 )
 _ONLY_FIGURES = re.compile(r"[-+\d\s.,;:|/]*\d[-+\d\s.,;:|/]*")
+# The first wind group of a report follows its time; later ones are forecasts.
+METAR_WIND = re.compile(
+    r"\b\d{6}Z (?:(?:AUTO|COR|CC[A-Z]) )*(?P<direction>\d{3}|VRB)(?P<speed>\d{2,3})"
+    r"(?:G(?P<gust>\d{2,3}))?(?P<unit>KT|MPS|KMH)\b"
+)
 _LUMP_SHARE = 0.2
 _STATION_LINE = re.compile(
     r"(?P<id>\d{4,8}[A-Z]?\d?)[\s,;]+(?:(?P<name>[^\W\d][^,;\t]*?)[\s,;]+)?"
@@ -87,7 +92,7 @@ def record_separator(line: str) -> str | None:
 def _is_record(cells: list[str], values: list[str], separator: str) -> bool:
     if len(cells) < 2 or not values or is_comment(cells[0]):
         return False
-    if is_date(cells[0]):
+    if is_date(cells[0]) or (any(map(is_date, values)) and any(map(METAR_WIND.search, cells))):
         return True
     # Stars stand for missing values.
     if separator == SPACES and len(values) * 2 < sum(bool(cell.strip("*")) for cell in cells):

@@ -12,6 +12,7 @@ from readers.tables import fixed_width
 from readers.tables.cells import (
     SEPARATORS,
     SPACES,
+    is_number,
     is_value,
     split_line,
     station_line,
@@ -57,7 +58,7 @@ def find_header(
     _, place, names, spans = max(scored, key=lambda found: found[:2])
     if not _could_be_names(names, rows, next_to_records=place == len(near) - 1):
         return None
-    cut = {at: _header_cells(line, rows, separator, spans) for at, line in near}
+    cut = {at: _with_metres(_header_cells(line, rows, separator, spans)) for at, line in near}
     lines = [near[place][0]]
     if place and _is_upper_row(cut[near[place - 1][0]], names, near[place - 1][1], bool(spans)):
         names = _stacked(cut[near[place - 1][0]], names, carry=not spans)
@@ -68,6 +69,13 @@ def find_header(
         tuple(_cell(cut[at], column) for at in (*under, *over)) for column in range(len(names))
     ]
     return Header(names, below, over + lines + under, spans)
+
+
+def _with_metres(cells: list[str]) -> list[str]:
+    """Write a row such as `height,10,80` as heights, so that it is not taken for a record."""
+    if not cells or not re.fullmatch(r"(?i)(sensor |measurement )?heights?(\W*m\W?)?", cells[0]):
+        return cells
+    return ["", *(f"{cell} m" if is_number(cell) else cell for cell in cells[1:])]
 
 
 def _has_figures(line: str, separator: str) -> bool:

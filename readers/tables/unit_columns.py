@@ -10,7 +10,9 @@ from readers.columns.units import unit_of
 from readers.columns.words import words
 from readers.tables.table import Column, Table, distinct
 
-_UNIT_NAME = re.compile(r"(?:(.+) (?:units?|uom|einheit|unite|unidad)|units? (?:of )?(.+))")
+_UNIT_NAME = re.compile(
+    r"(?:(.+) (?:units?|unit code|uom|einheit|unite|unidad)|units? (?:of )?(.+))"
+)
 _REMARK = re.compile(r"\b(status|flag|quality|qc)\b")
 
 

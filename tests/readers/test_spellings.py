@@ -124,3 +124,52 @@ def test_the_height_of_a_named_station_is_not_its_anemometer_s():
 def test_an_empty_gust_column_is_no_wind():
     with pytest.raises(InputError, match="--column"):
         read(hourly("time,gust,K1", ",4.5", ",5.5"))
+
+
+def test_a_length_in_meters_is_no_speed():
+    reading = read(hourly("time,Hmax,WindSpeed\nUTC,meters,knots", "2.5,10"))
+    assert [c.name for c in reading.records.of_kind("speed")] == ["WindSpeed"]
+
+
+@pytest.mark.parametrize(("name", "speed"), [("windspeedMiles", 4.47), ("sknt", 5.144)])
+def test_a_name_may_imply_its_unit(name, speed):
+    assert speeds(read(hourly(f"time,{name}", "10"))) == [speed]
+
+
+def test_a_row_of_heights_under_the_names_places_the_sensors():
+    reading = read(hourly("name,wind_speed,wind_speed\nheight,20,60", "4.5,5.5", "4.6,5.6"))
+    assert sorted(c.height_m for c in reading.records.of_kind("speed")) == [20, 60]
+    assert reading.skipped_lines == 0
+
+
+def test_the_32_points_of_the_compass_are_read():
+    assert directions(read(hourly("time,speed,dir", "4,North by West", "4,SEbS"))) == [
+        348.75,
+        146.25,
+    ]
+
+
+def test_columns_known_only_by_their_unit_yield_to_a_named_wind():
+    header = "time,HCSP (m/s),VMDR (deg),Wind speed (m/s),Wind direction (deg)"
+    reading = read(hourly(header, "0.3,100,4.5,200"))
+    assert (speeds(reading), directions(reading)) == ([4.5], [200])
+
+
+def test_a_cell_may_hold_direction_speed_and_gust():
+    reading = read(hourly("time,Wind (km/h)", "NW 18 G 36", "Calm", "Vrbl 9"))
+    assert (speeds(reading), directions(reading)) == ([5, 0, 2.5], [315, None, None])
+    assert values(reading, "wind gust") == [10, None, None]
+
+
+def test_the_wind_of_a_metar_is_the_observed_one():
+    report = "XXXX 130000Z 31010KT 9999 05/01 Q1010 BECMG 20030KT"
+    reading = read(
+        f"station,time,report\nXXXX,2020-01-13 00:00,{report}\n"
+        "XXXX,2020-01-13 01:00,XXXX 130100Z AUTO 30004MPS CAVOK\n"
+    )
+    assert (speeds(reading), directions(reading)) == ([round(10 * KNOT, 3), 4], [310, 300])
+
+
+def test_a_program_whose_logs_come_in_any_unit_needs_one():
+    with pytest.raises(InputError, match="--unit"):
+        read(hourly("time,windspeed,gustspeed,rainlastmin", "4.5,6.5,0"))
