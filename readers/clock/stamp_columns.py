@@ -224,7 +224,8 @@ def _time_of_day(
     is_own = after < len(names) and re.search(r"^time\b|\btime$", bare_words(names[after]))
     if is_own and _mostly(samples[after], is_clock) and parts.get("hour", after) < after:
         return {"hour": after}
-    if "hour" in parts and parts["hour"] not in taken:
+    hour = parts.get("hour")
+    if hour is not None and hour not in taken and not _is_humidity(names[hour], samples[hour]):
         later = {"minute": "minute", "second": "seconds"}
         return {"hour": parts["hour"]} | {later[r]: parts[r] for r in later if r in parts}
     for at, sample in enumerate(samples):
@@ -243,6 +244,12 @@ def _time_of_day(
         if not any(names) or (in_parts and _unread_names(names))
         else {}
     )
+
+
+def _is_humidity(name: str, sample: Sample) -> bool:
+    """`H` and `HR` name the hour or the humidity. No hour, nor hhmm, keeps from 25 to 100."""
+    in_range = _mostly(sample, re.compile(r"(2[5-9]|[3-9]\d|100)([.,]\d+)?").fullmatch)
+    return bare_words(name) in ("h", "hr") and in_range and set(sample) != {"100"}
 
 
 def _counts_the_day(name: str, samples: Sequence[Sample], date: set[int]) -> bool:

@@ -95,6 +95,9 @@ def _with_bare_speed(columns: list[Column], components: set[str | None]) -> list
     if "u" in components or "speed" in kinds:
         return columns
     bare = [c for c in columns if not c.kind and re.fullmatch(r"vv?( \d+( m)?)?", words(c.name))]
+    if {"v", "vv"} <= {words(c.name) for c in bare}:
+        # One of them is the visibility.
+        return columns
     return [replace(c, kind="speed") if c in bare and not any(c.below) else c for c in columns]
 
 

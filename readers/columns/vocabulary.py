@@ -31,7 +31,7 @@ KINDS: dict[Kind, re.Pattern[str]] = {
         "direction richtung direcc direcao direzion richting retning riktning kierun "
         "suunta направлен διευθυνσ winddir directia irany rumbo veleta girouette windfahne "
         "windvane wind_?bearing wind_degree 風向 风向 풍향 arah_angin напрям huong_gio "
-        "wind_cardinal wind_dr$ wind_from$ ^prevailing_wind$",
+        "wind_cardinal windir wind_dr$ wind_from$ ^prevailing_wind$",
         "dir wd wdir wddir drct dirn direc dd ddd vane wr dv smer yonu wdr wdd winddeg wind_deg "
         "wnddir wa_avg wdirn dirv dvv wdird wdirv wdirection twd",
     ),
@@ -80,7 +80,7 @@ OTHER = _any(
     "logger pod cpu time hora hour date tend delta diff src source type code ind valid n_obs num "
     "twet tdew tgmin tgrad dwpt dwpf samp tx fan current cloud volts? solar sun q tpot "
     "vap vp vpd vert hum_in pitch roll gen rpm water sky ground surface_temp in_temp temp_in "
-    "[xy]_wind mar id pts rated cut_in in_humidity dir_rad pnm pmer l_dred tp",
+    "flg [xy]_wind mar id pts rated cut_in in_humidity dir_rad pnm pmer l_dred tp",
 )
 # These have speeds, temperatures and pressures of their own, unless the name speaks of wind.
 NOT_AIR = _any(

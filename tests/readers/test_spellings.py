@@ -35,6 +35,7 @@ def test_names_of_wind_are_known(name, kind, statistic):
     [
         "windSpeedVariance",
         "Crosswind",
+        "flg_windSpeed",
         "WindDir Relative",
         "True wind angle",
         "Shaft speed",
@@ -173,3 +174,13 @@ def test_the_wind_of_a_metar_is_the_observed_one():
 def test_a_program_whose_logs_come_in_any_unit_needs_one():
     with pytest.raises(InputError, match="--unit"):
         read(hourly("time,windspeed,gustspeed,rainlastmin", "4.5,6.5,0"))
+
+
+def test_v_beside_vv_is_not_guessed_since_one_is_the_visibility():
+    with pytest.raises(InputError, match="--column"):
+        read(hourly("time,vv,v", "5.5,4.5", "6.5,4.7"))
+
+
+def test_a_humidity_named_h_is_not_the_hour():
+    reading = read("day,h,speed\n2021-03-14,72,4.5\n2021-03-15,68,5.5\n")
+    assert times(reading) == ["2021-03-14T00:00", "2021-03-15T00:00"]
