@@ -17,8 +17,8 @@ from readers.unpack.large_bytes import Bytes, release
 from service.store.database import binary_copy as binary_copy
 from service.store.database.tables import contents, file_parts
 
-# Far below PostgreSQL's limit of 1 GB for one value.
-_CHUNK_BYTES = 32 * 2**20
+# A chunk is copied several times on its way to PostgreSQL.
+_CHUNK_BYTES = 8 * 2**20
 # A content is rebuilt through its whole chain of bases, so these bound the work of reading one.
 _MOST_BASES, _MOST_REBUILT_BYTES = 500, 2**29
 _PROBE_BYTES = 512
