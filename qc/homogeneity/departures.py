@@ -53,6 +53,7 @@ class LevelChange:
 
     `error` is that of the factor's logarithm. The factor is `trusted` to name a unit unless ice or
     a season could have given it. It may be so low that the sensor must be `failing`.
+    `mistake` names the wrong unit, where the values themselves have already shown it.
     """
 
     cup: Channel
@@ -62,6 +63,7 @@ class LevelChange:
     against: str
     trusted: bool = True
     failing: bool = False
+    mistake: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

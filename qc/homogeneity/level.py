@@ -10,6 +10,7 @@ from qc.homogeneity.drift import drifting
 from qc.homogeneity.level_on_mast import changes_on_mast
 from qc.homogeneity.level_outside import FEWEST_DAYS, changes_outside, to_ten_metres
 from qc.homogeneity.reporting_resolution import off_resolution
+from qc.homogeneity.scaled_values import changes_of_unit
 from qc.homogeneity.unit_changes import change_around, explain, nearest_unit
 from qc.statistics.comparison_series import Comparisons, comparison_series
 from wind.arrays import Floats
@@ -34,11 +35,10 @@ def check(context: CheckContext) -> list[Flag]:
         changes = [
             c for cup in anemometers for c in changes_on_mast(context, cup, comparisons.anomalies)
         ]
-        for change in changes:
-            inside = within(context.seconds, change.period)
-            speeds[change.cup] = np.where(inside, np.nan, speeds[change.cup])
+    changes += changes_of_unit(context, _without(context, speeds, changes))
+    speeds = _without(context, speeds, changes)
     outside = [changes_outside(context, cup, speeds[cup], comparisons) for cup in anemometers]
-    if all(found is None for found in outside):
+    if not changes and all(found is None for found in outside):
         raise CannotRunError(f"it needs {2 * FEWEST_DAYS} days of speeds")
     if not comparisons.anomalies:
         context.status_notes.append("only the station's own seasons were compared")
@@ -49,6 +49,18 @@ def check(context: CheckContext) -> list[Flag]:
         changes, drifts = changes + found, drifts + drift
     flags = [flag for group in _grouped(changes) for flag in _flags(context, group)]
     return (flags or _whole_record(context, anemometers[0])) + drifts
+
+
+def _without(
+    context: CheckContext, speeds: dict[Channel, Floats], changes: list[LevelChange]
+) -> dict[Channel, Floats]:
+    """Blank the periods that are explained, so that each is found once."""
+    left = dict(speeds)
+    for change in changes:
+        left[change.cup] = np.where(
+            within(context.seconds, change.period), np.nan, left[change.cup]
+        )
+    return left
 
 
 def _whole_record(context: CheckContext, cup: Channel) -> list[Flag]:
@@ -98,6 +110,8 @@ def _grouped(changes: list[LevelChange]) -> list[list[LevelChange]]:
         for group in groups:
             apart = np.abs(np.subtract(group[0].period, change.period)).max()
             alike = abs(np.log(group[0].factor / change.factor)) < 0.1
+            if group[0].mistake or change.mistake:
+                alike = group[0].mistake == change.mistake
             if alike and apart <= 3 * DAY_S:
                 group.append(change)
                 break

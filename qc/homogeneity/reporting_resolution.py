@@ -45,11 +45,18 @@ def off_resolution(speed: Floats) -> list[tuple[int, int]]:
     return sorted((int(rows[first]), int(rows[stop - 1])) for first, stop in stretches)
 
 
+def is_finer_than_tenths(speed: Floats) -> bool:
+    """Whether most speeds above zero are written with more than one decimal."""
+    blowing = speed[speed > 0]
+    sample = blowing[:: len(blowing) // 2000 + 1]
+    return bool(_on(sample, _TENTH_MS, 1e-6).sum() < len(sample) / 2)
+
+
 def _coarser_than_tenths(speed: Floats) -> list[tuple[int, int]]:
     """Return the stretches that take only whole numbers, or only tenths of a m/s in some unit."""
     rows = np.flatnonzero(speed > 0)
     values, found = speed[rows], set()
-    if _on(values[:: len(values) // 2000 + 1], _TENTH_MS, 1e-6).sum() < min(len(values), 1000) / 2:
+    if is_finer_than_tenths(values):
         return []
     units = (_TENTH_MS / size for size in SPEED_UNITS_MS.values() if size != 1)
     for spacing, rounding in ((1.0, 1e-6), *((unit, _TENTH_MS / 2 + 1e-6) for unit in units)):

@@ -15,10 +15,11 @@ from wind.units import SPEED_UNITS_MS
 
 # What a speed is multiplied by when it is read as m/s from each other unit.
 _FACTORS = {name: 1 / size for name, size in SPEED_UNITS_MS.items() if size != 1}
+READ_AS_MS = {f"{name} read as m/s": factor for name, factor in _FACTORS.items()}
 # Each mistake, and its factor. Two units taken for each other differ so little that only the
 # values themselves can show it.
 _MISTAKES = {
-    **{f"{name} read as m/s": factor for name, factor in _FACTORS.items()},
+    **READ_AS_MS,
     **{f"m/s converted as {name}": 1 / factor for name, factor in _FACTORS.items()},
 }
 _MIX_UPS = {
@@ -91,7 +92,8 @@ def change_around(
 def explain(speed: Floats, inside: Mask, change: LevelChange) -> tuple[float, bool, str]:
     """Return the factor that repairs the speeds `inside`, whether they are `bad`, and why."""
     factor, error, known = change.factor, change.error, _MISTAKES | _MIX_UPS
-    exact = _exact(speed, inside, factor, max(_WEATHER, 2.5 * error))
+    tolerance = max(_WEATHER, 2.5 * error)
+    exact = [change.mistake] if change.mistake else _exact(speed, inside, factor, tolerance)
     misses = {name: abs(np.log(factor / size)) for name, size in _MISTAKES.items()}
     near = sorted(misses, key=lambda name: misses[name])
     fitting = [n for n in near if misses[n] <= np.clip(_ERRORS * error, *_TOLERANCE)]
