@@ -14,14 +14,18 @@ import numpy as np
 from benchmarks import qc_sites
 from benchmarks.qc_hadisd import hadisd_marks
 from benchmarks.rivals import run_rival
+from climate.extremes import extreme_wind
 from qc.suite import run_checks
 from qc.summary.findings import grouped
 from wind.arrays import runs
 from wind.flags import covered
+from wind.series import possible, wind_series
 
 RIVAL = Path(__file__).parent / "rival_scripts" / "qc_real.py"
 # A fault counts as found when this share of its values goes.
 FOUND_SHARE = 0.8
+# A 50-year wind counts as lowered when it falls by this much (m/s): reports give it in tenths.
+LOWERED_MS = 0.05
 YEAR_S = 365.25 * 86400
 
 
@@ -70,8 +74,25 @@ def by_saqc(inputs):
 TOOLS = {"windkeep": by_windkeep, "HadISD limits": by_hadisd, "SaQC": by_saqc}
 
 
+def fifty_year_winds(records, removed):
+    """Return the raw and the clean fit of each anemometer that has enough data for both."""
+    fits = {}
+    for cup in records.of_kind("speed"):
+        raw = records.values(cup.name)
+        pair = [
+            extreme_wind(wind_series(records.seconds, speed)) if possible(speed).any() else None
+            for speed in (raw, np.where(removed[cup.name], np.nan, raw))
+        ]
+        if all(pair):
+            fits[cup.name] = pair
+    return fits
+
+
 def score(inputs, tool, periods=()):
-    """Count what a tool raises at a site, the periods that it gets right, and maxima it lowers."""
+    """Count what a tool raises at a site, the periods that it gets right, and extremes it lowers.
+
+    Also return a line on each 50-year wind that it lowers.
+    """
     records, (removed, counts) = inputs.records, tool(inputs)
     counts["years"] = records.steps_s.sum() / YEAR_S
     stamps = records.frame.index
@@ -87,7 +108,17 @@ def score(inputs, tool, periods=()):
             s.groupby(stamps.year).max() for s in (speed, speed[~removed[cup.name]].reindex(stamps))
         )
         counts.update(maxima=int(raw.count()), lowered=int((clean < raw).sum()))
-    return counts
+    fits = fifty_year_winds(records, removed)
+    lowered = [
+        f"      {name}: 50-year wind {raw.speed_50_year:.2f} m/s by {raw.method}, "
+        f"clean {clean.speed_50_year:.2f} by {clean.method}; peaks no longer fitted: "
+        + ", ".join(f"{p.speed:.1f} at {p.time}" for p in raw.peaks if p.time not in kept)
+        for name, (raw, clean) in fits.items()
+        if raw.speed_50_year - clean.speed_50_year >= LOWERED_MS
+        for kept in [{p.time for p in clean.peaks}]
+    ]
+    counts.update(fits=len(fits), fits_lowered=len(lowered))
+    return counts, lowered
 
 
 def line(name, counts):
@@ -96,7 +127,8 @@ def line(name, counts):
     if counts["weather"] or counts["fault"]:
         words += f"; weather kept {counts['weather right']}/{counts['weather']}"
         words += f", faults found {counts['fault right']}/{counts['fault']}"
-    return f"  {name:15}{words}; annual maxima lowered {counts['lowered']}/{counts['maxima']}"
+    words += f"; annual maxima lowered {counts['lowered']}/{counts['maxima']}"
+    return f"  {name:15}{words}, 50-year winds {counts['fits_lowered']}/{counts['fits']}"
 
 
 def show(title, sites, tools):
@@ -104,11 +136,12 @@ def show(title, sites, tools):
     for name in tools:
         scores = {i.station.id: score(i, TOOLS[name], periods) for i, periods in sites}
         total = Counter()
-        for counts in scores.values():
+        for counts, _ in scores.values():
             total.update(counts)
         print(line(name, total))
         if name == "windkeep" and len(sites) > 1:
-            print(*(line(f"  {site}", counts) for site, counts in scores.items()), sep="\n")
+            for site, (counts, lowered) in scores.items():
+                print(line(f"  {site}", counts), *lowered, sep="\n")
 
 
 def buoy_level_flags():

@@ -40,12 +40,12 @@ def test_pontevedras_rise_by_three_quarters_is_dated_to_early_2002():
 @pytest.mark.parametrize("name", ["gc-south-dome", "minna-bluff", "petrolina"])
 def test_a_hard_place_keeps_its_weather_and_loses_its_faults(name):
     periods = qc_sites.labelled_periods(name)
-    counts = qc_real.score(qc_sites.hard_place(name), qc_real.by_windkeep, periods)
+    counts, _ = qc_real.score(qc_sites.hard_place(name), qc_real.by_windkeep, periods)
     assert counts["weather right"] == counts["weather"]
     assert counts["fault right"] >= 0.9 * counts["fault"] > 0
 
 
 def test_a_validated_station_in_knmis_layout_has_few_flags_and_keeps_its_squalls():
-    counts = qc_real.score(qc_sites.schiphol(), qc_real.by_windkeep)
+    counts, _ = qc_real.score(qc_sites.schiphol(), qc_real.by_windkeep)
     assert counts["flags"] <= counts["years"]
-    assert counts["spikes"] == counts["lowered"] == 0
+    assert counts["spikes"] == counts["lowered"] == counts["fits_lowered"] == 0 < counts["fits"]
