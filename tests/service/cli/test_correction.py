@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -154,13 +155,16 @@ def test_merged_takes_the_hours_that_the_correction_took(windkeep, add):
 def test_what_is_measured_after_train_until_never_changes_the_series(windkeep, add):
     wind = observed().round(1)
     until = wind.index[2000]
-    # A day's calm is a dead cup where calms are rare, but usual where they come every night.
-    wind.iloc[700:730, 0] = 0.0
+    # Half a day of one speed is a stuck cup, unless the station's values often repeat.
+    wind.iloc[700:712, 0] = wind.iloc[700, 0]
     early, late = wind.iloc[:2000], wind.iloc[2000:]
+    lengths = np.random.default_rng(0).geometric(0.4, len(late))
+    repeated = np.repeat(np.cumsum(lengths) - lengths, lengths)[: len(late)]
     futures = {
         "none": None,
         "usual": late,
         "calm": late.assign(speed=late["speed"].where(late.index.day % 4 == 0, 0.0)),
+        "repeating": late.assign(speed=late["speed"].iloc[repeated].to_numpy()),
         "turned": late.assign(speed=2 * late["speed"], direction=(late["direction"] + 90) % 360),
     }
     series, removed = {}, set()
