@@ -32,7 +32,9 @@ from service.store.stations.channels import station_feeds
 from tests.service.samples import as_csv, sql, wind
 from wind.repairs import Repair
 
-DAYS = 6
+# Decisions, and files of every logger, fall in the first days. In the rest there is one logger, so
+# that its files can share their rows.
+DAYS, ALL_DAYS = 6, 12
 START = pd.Timestamp("2020-01-29", tz="UTC")
 SIGNED = Signature("analyst")
 # Each logger's speed columns, with their heights.
@@ -45,7 +47,7 @@ LOGGERS = (
     {"A": 30},
 )
 PROVIDER = "provider"
-WEATHER = [wind(24 * DAYS, START.isoformat(), seed=seed)["speed"] for seed in range(6)]
+WEATHER = [wind(24 * ALL_DAYS, START.isoformat(), seed=seed)["speed"] for seed in range(6)]
 
 
 def day(number):
@@ -198,6 +200,11 @@ class Histories(RuleBasedStateMachine):
         else:
             self.add(side, new)
 
+    @rule(side=sides, first=st.integers(DAYS, DAYS + 1), version=st.sampled_from([0, 0, 1]))
+    def deliver_rolling_windows(self, side, first, version):
+        for later in range(3):
+            self.deliver(side, Delivery("log.csv", 1, version, first + later, 3))
+
     def deliver_again(self, event, name):
         replace(event.what, name=name).give(self.used, self.ids[event.station])
         known, own = self.files(event.station), event.what
@@ -217,7 +224,7 @@ class Histories(RuleBasedStateMachine):
     def deliver_another_version(self, pick, how):
         event = self.files()[pick % len(self.files())]
         old = event.what
-        more = int(old.first + old.days < DAYS)
+        more = int(old.first + old.days < ALL_DAYS)
         changes = {
             "again": {},
             "grown": {"days": old.days + more},
