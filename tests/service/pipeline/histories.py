@@ -317,7 +317,8 @@ class Histories(RuleBasedStateMachine):
             expected = frame.combine_first(expected) if len(expected) else frame
         with self.used.read() as connection:
             stored = read_columns(connection, station, list(expected), Period())
-        np.testing.assert_allclose(stored, expected)
+        # Hours that only the provider's files reach have no value in these columns.
+        np.testing.assert_allclose(stored.dropna(how="all"), expected)
 
 
 def assert_alike(used, fresh, station):
